@@ -1,0 +1,14 @@
+"""Runs netrel and its peers side by side: python benches/compare.py [SUITE ...]."""
+
+import argparse
+import importlib
+
+SUITES = ("exact", "backbones", "bitstream", "scale")
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
+    for suite in parser.parse_args().suites or SUITES:
+        if suite not in SUITES:
+            parser.error(f"no suite {suite!r}")
+        importlib.import_module(f"suites.{suite}").main()

@@ -1,0 +1,64 @@
+//! Criterion benchmarks of the hot loops, on one thread: `cargo bench`.
+
+use criterion::{Criterion as Bench, Throughput, criterion_group, criterion_main};
+use netrel_core::{
+    Control, Criterion, Graph, Limits, Method, Problem, Request, Sequences, VectorPath, reliability,
+};
+
+fn grid(side: usize, corners_only: bool, q: f64) -> Problem {
+    let nodes = side * side;
+    let across = (0..nodes).filter(|v| v % side > 0).map(|v| (v - 1, v));
+    let graph = Graph::undirected(nodes, across.chain((side..nodes).map(|v| (v - side, v))));
+    let terminals = (0..nodes).step_by(if corners_only { nodes - 1 } else { 1 });
+    Problem::uniform(graph, Criterion::connecting(terminals), q).unwrap()
+}
+
+fn complete(nodes: usize) -> Problem {
+    let graph = Graph::undirected(nodes, (0..nodes).flat_map(|u| (0..u).map(move |v| (u, v))));
+    Problem::uniform(graph, Criterion::connecting(0..nodes), 0.1).unwrap()
+}
+
+fn solve(problem: &Problem, request: &Request) -> f64 {
+    let control = Control::new(Limits { threads: Some(1), ..Limits::default() });
+    reliability(problem, request, &control).unwrap().chance.down
+}
+
+fn exact(bench: &mut Bench) {
+    let mut group = bench.benchmark_group("exact");
+    for (name, problem, method) in [
+        ("frontier/grid 4x4", grid(4, false, 0.1), Method::Frontier),
+        ("frontier/grid 11x11", grid(11, false, 0.1), Method::Frontier),
+        ("frontier/grid 10x10 corners", grid(10, true, 0.1), Method::Frontier),
+        ("frontier/K12", complete(12), Method::Frontier),
+        ("enumeration/grid 4x4", grid(4, false, 0.1), Method::Enumeration),
+    ] {
+        group.bench_function(name, |b| b.iter(|| solve(&problem, &method.into())));
+    }
+}
+
+fn bitstream(bench: &mut Bench) {
+    let mut group = bench.benchmark_group("bitstream");
+    let samples = 1 << 17;
+    group.throughput(Throughput::Elements(samples));
+    for (name, q, sequences) in [
+        ("q 0.1", 0.1, Sequences::Independent),
+        ("q 0.001", 0.001, Sequences::Independent),
+        ("q 0.1, fixed count", 0.1, Sequences::FixedCount { length: 4096 }),
+    ] {
+        let problem = grid(30, false, q);
+        for vectors in VectorPath::available() {
+            let request =
+                Request { samples: Some(samples), vectors, ..Method::Bitstream(sequences).into() };
+            group.bench_function(format!("grid 30x30, {name}/{}", vectors.name), |b| {
+                b.iter(|| solve(&problem, &request))
+            });
+        }
+    }
+}
+
+criterion_group! {
+    name = benches;
+    config = Bench::default().sample_size(10);
+    targets = exact, bitstream
+}
+criterion_main!(benches);

@@ -1,0 +1,98 @@
+"""The main question: how likely is the network to fail?"""
+
+from collections.abc import Iterable
+
+from .. import _core
+from .._checks import positive, whole
+from .._methods.run import Seed, limited, seed_from
+from .._methods.settings import Method, method_for_core
+from .._model.components import Node
+from .._model.criterion import criterion_of
+from .._model.network import Network
+from .result import ReliabilityResult, result_from
+
+
+def reliability(
+    net: Network,
+    terminals: Iterable[Node] | None = None,
+    *,
+    sources: Iterable[Node] | None = None,
+    max_hops: int | None = None,
+    method: Method = "auto",
+    rel_error: float = 0.01,
+    samples: int | None = None,
+    time_limit: float | None = 60,
+    memory_limit: int | None = None,
+    rng: Seed = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> ReliabilityResult:
+    """Find the probability that the terminals are not all connected.
+
+    Parameters
+    ----------
+    net : Network
+        The network and its probabilities.
+    terminals : iterable of nodes, optional
+        The nodes that must work and be connected; all of them if left out. In a directed graph
+        the first must reach the others.
+    sources : iterable of nodes, optional
+        If given, each terminal must be reached from some working source instead.
+    max_hops : int, optional
+        The most edges on the way to each terminal, from a source or else the first terminal.
+    method : str or settings object
+        ``"auto"`` is exact where that is affordable and samples otherwise. ``"exact"`` and
+        ``"sampling"`` choose within their family. The others are listed in docs/methods.md.
+    rel_error : float
+        The target standard error, relative to the smaller of reliability and unreliability.
+    samples : int, optional
+        The number of samples, instead of `rel_error`.
+    time_limit : float or None
+        In seconds. A sampler that runs out returns what it has, not converged.
+    memory_limit : int, optional
+        The bytes that a method may use; 4 GB if left out.
+    rng : int or numpy.random.Generator, optional
+        Fixes the result on any number of threads, unless the time limit ends the run.
+    threads : int, optional
+        All cores if left out.
+    progress : bool, optional
+        Whether to show a progress bar. Left out, a long call shows one on a terminal or in a
+        notebook.
+
+    Returns
+    -------
+    ReliabilityResult
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid, or the method cannot serve this network or criterion.
+    LimitError
+        If an exact method cannot finish within the limits.
+    KeyboardInterrupt
+        On Ctrl-C. Its ``partial_result`` holds what a sampler had found by then, if anything.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.dodecahedral_graph(), edge_failure=1e-6)
+    >>> result = netrel.reliability(net, terminals=[0, 15])
+    >>> print(f"{result.unreliability:.6e}", result.exact)
+    2.000006e-18 True
+    """
+    criterion = criterion_of(net, terminals, sources, max_hops)
+    seed = seed_from(rng)
+    with limited(time_limit, memory_limit, threads, progress) as limits:
+        fields, interruption = _core.reliability(
+            criterion.on(net),
+            method_for_core(method),
+            positive(rel_error, "rel_error"),
+            None if samples is None else whole(samples, "samples"),
+            seed,
+            limits,
+        )
+    result = result_from(fields, seed, criterion.notes)
+    if interruption is not None:
+        vars(interruption)["partial_result"] = result
+        raise interruption
+    return result

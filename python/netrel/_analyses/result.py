@@ -1,0 +1,237 @@
+"""The answer to the main question."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from .._checks import as_real, brief
+from .._errors import InputError
+from .interval import Interval
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ReliabilityResult:
+    """How likely a network is to fail, and how well that is known.
+
+    Attributes
+    ----------
+    unreliability, reliability : float
+        The probabilities of being down and up. Each keeps its relative accuracy when tiny.
+    exact : bool
+        Whether they are exact up to rounding.
+    std_error : float
+        The standard error of both; 0 if exact.
+    unreliability_bounds, reliability_bounds : Interval
+        Limits that hold for certain.
+    method : str
+        The method that gave the answer.
+    samples : int
+        The number of samples; 0 unless sampled.
+    seed : int or None
+        Repeats a sampled run when passed as ``rng``.
+    converged : bool
+        Whether the run reached its target with an error bar that can be relied on.
+    warnings : tuple of str
+        Why it did not converge, and anything else worth knowing.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.cycle_graph(3), edge_failure=0.1)
+    >>> print(netrel.reliability(net))
+    unreliability  0.028
+    reliability    0.972
+    method         frontier (exact)
+    """
+
+    unreliability: float
+    reliability: float
+    exact: bool
+    std_error: float
+    unreliability_bounds: Interval
+    reliability_bounds: Interval
+    method: str
+    samples: int
+    seed: int | None
+    converged: bool
+    warnings: tuple[str, ...]
+    # Failures, trials, and the chances of being down and up of the part that was not sampled.
+    _binomial: tuple[int, int, float, float] | None = None
+    _degrees_of_freedom: int | None = None
+    _version: int = field(default=FORMAT_VERSION, compare=False)
+
+    def unreliability_interval(self, confidence_level: float = 0.95) -> Interval:
+        """Return a confidence interval for the unreliability, within its certain bounds.
+
+        For a count of failures it is Clopper and Pearson's, which holds even if none was seen.
+
+        Parameters
+        ----------
+        confidence_level : float
+            Strictly between 0 and 1.
+
+        Returns
+        -------
+        Interval
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> net = netrel.Network(nx.cycle_graph(3), edge_failure=0.1)
+        >>> result = netrel.reliability(net, method="bitstream", rng=1)
+        >>> low, high = result.unreliability_interval(0.999)
+        >>> low < 0.028 < high
+        True
+        """
+        return self._interval(confidence_level, of_failure=True)
+
+    def reliability_interval(self, confidence_level: float = 0.95) -> Interval:
+        """Return a confidence interval for the reliability, accurate even when that is tiny.
+
+        Parameters
+        ----------
+        confidence_level : float
+            Strictly between 0 and 1.
+
+        Returns
+        -------
+        Interval
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> net = netrel.Network(nx.path_graph(2), edge_reliability=1e-30)
+        >>> netrel.reliability(net).reliability_interval()
+        Interval(low=1e-30, high=1e-30)
+        """
+        return self._interval(confidence_level, of_failure=False)
+
+    def _interval(self, confidence_level: float, *, of_failure: bool) -> Interval:
+        if not 0 < as_real(confidence_level) < 1:
+            raise InputError(
+                f"confidence_level must be between 0 and 1, not {brief(confidence_level)}."
+            )
+        tail = (1 - confidence_level) / 2
+        bounds = self.unreliability_bounds if of_failure else self.reliability_bounds
+        if self._binomial is not None:
+            failures, trials, settled_down, settled_up = self._binomial
+            shares = _clopper_pearson(failures if of_failure else trials - failures, trials, tail)
+            low, high = (
+                (settled_down if of_failure else 0) + settled_up * share for share in shares
+            )
+        elif self._degrees_of_freedom is not None:
+            from scipy.special import stdtrit
+
+            margin = -float(stdtrit(self._degrees_of_freedom, tail)) * self.std_error
+            centre = self.unreliability if of_failure else self.reliability
+            low, high = centre - margin, centre + margin
+        else:
+            return bounds
+        if high < bounds.low or low > bounds.high:
+            return bounds
+        return Interval(max(low, bounds.low), min(high, bounds.high))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as plain values, ready for JSON.
+
+        Returns
+        -------
+        dict
+            The attributes, the 95% intervals and a ``format_version``.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> net = netrel.Network(nx.path_graph(2), edge_failure=0.25)
+        >>> netrel.reliability(net).to_dict()["unreliability_bounds"]
+        {'low': 0.25, 'high': 0.25}
+        """
+        return {
+            "format_version": FORMAT_VERSION,
+            "unreliability": self.unreliability,
+            "reliability": self.reliability,
+            "exact": self.exact,
+            "std_error": self.std_error,
+            "confidence_level": 0.95,
+            "unreliability_interval": self.unreliability_interval()._asdict(),
+            "reliability_interval": self.reliability_interval()._asdict(),
+            "unreliability_bounds": self.unreliability_bounds._asdict(),
+            "reliability_bounds": self.reliability_bounds._asdict(),
+            "method": self.method,
+            "samples": self.samples,
+            "seed": self.seed,
+            "converged": self.converged,
+            "warnings": list(self.warnings),
+        }
+
+    @property
+    def _kind(self) -> str:
+        kind = "exact" if self.exact else "estimated" if self.samples else "bounded"
+        return kind if self.converged else f"{kind}, NOT CONVERGED"
+
+    def __str__(self) -> str:
+        rows = [
+            ("unreliability", self._digits(self.unreliability)),
+            ("reliability", self._digits(self.reliability)),
+        ]
+        if not self.exact:
+            is_failure_rarer = self.unreliability <= self.reliability
+            side = "unreliability" if is_failure_rarer else "reliability"
+            span = "{0.low:.4g} <= " + side + " <= {0.high:.4g}"
+            if self.samples:
+                rows.append(("std error", f"{self.std_error:.2g}"))
+                rows.append(
+                    ("95% interval", span.format(self._interval(0.95, of_failure=is_failure_rarer)))
+                )
+            rows.append(("certain", span.format(getattr(self, f"{side}_bounds"))))
+        rows.append(("method", f"{self.method} ({self._kind})"))
+        if self.samples:
+            rows.append(("samples", f"{self.samples:,} (seed {self.seed})"))
+        rows += [("warning", warning) for warning in self.warnings]
+        return "\n".join(f"{label:<15}{text}" for label, text in rows)
+
+    def _digits(self, value: float) -> str:
+        """Round the smaller side to four digits unless exact, and show the larger to match."""
+        if self.exact or value > 0.5:
+            smaller = min(self.unreliability, self.reliability)
+            text = f"{value:.12g}" if self.exact else f"{1 - float(f'{smaller:.4g}'):.12g}"
+            return f"1 - {smaller:.4g}" if text == "1" and smaller > 0 else text
+        return f"{value:.4g}"
+
+    def __repr__(self) -> str:
+        error = "" if self.exact else f", std_error={self.std_error:.2g}"
+        return (
+            f"<ReliabilityResult unreliability={self.unreliability:.7g}, "
+            f"reliability={self.reliability:.7g}{error}, by {self.method} ({self._kind})>"
+        )
+
+
+def result_from(
+    fields: Mapping[str, Any], seed: int, notes: tuple[str, ...] = ()
+) -> ReliabilityResult:
+    """Wrap the fields that the core returns."""
+    return ReliabilityResult(
+        unreliability=fields["unreliability"],
+        reliability=fields["reliability"],
+        exact=fields["exact"],
+        std_error=fields["std_error"],
+        unreliability_bounds=Interval(*fields["unreliability_bounds"]),
+        reliability_bounds=Interval(*fields["reliability_bounds"]),
+        method=fields["method"],
+        samples=fields["samples"],
+        seed=seed if fields["samples"] else None,
+        converged=fields["converged"],
+        warnings=(*fields["warnings"], *notes),
+        _binomial=fields.get("binomial"),
+        _degrees_of_freedom=fields.get("student"),
+    )
+
+
+def _clopper_pearson(hits: int, trials: int, tail: float) -> tuple[float, float]:
+    from scipy.special import betainccinv, betaincinv
+
+    low = float(betaincinv(hits, trials - hits + 1, tail)) if hits > 0 else 0.0
+    high = float(betainccinv(hits + 1, trials - hits, tail)) if hits < trials else 1.0
+    return low, high

@@ -1,0 +1,1 @@
+"""The choice of method, and the options of a run."""

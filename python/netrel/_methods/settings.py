@@ -1,0 +1,61 @@
+"""The methods by name, and the settings that some of them take."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from .._checks import one_of, whole
+from .._errors import InputError
+
+METHOD_NAMES = ("auto", "exact", "sampling", "frontier", "enumeration", "bitstream")
+_DEFAULT_LENGTH = 4096
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bitstream:
+    """Settings of direct sampling with one bit per sample (Zhu, Han, Guo and Lombardi).
+
+    Parameters
+    ----------
+    sequences : {"independent", "fixed-count"}
+        With ``"fixed-count"``, the paper's non-Bernoulli sequences, each component is down in a
+        fixed share of each sequence. The count is rounded at random, so there is no bias, and
+        the error bar comes from replicates.
+    length : int, optional
+        The bits in one fixed-count sequence; 4096 if left out. ``samples`` is rounded up to a
+        multiple of it.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.cycle_graph(4), edge_failure=0.1)
+    >>> method = netrel.Bitstream(sequences="fixed-count", length=1000)
+    >>> round(netrel.reliability(net, method=method, rng=1).unreliability, 2)
+    0.05
+    """
+
+    sequences: Literal["independent", "fixed-count"] = "independent"
+    length: int | None = None
+
+    def __post_init__(self) -> None:
+        self._for_core()
+
+    def _for_core(self) -> tuple[str, int | None]:
+        if one_of(self.sequences, "sequences", ("independent", "fixed-count")) == "fixed-count":
+            return "bitstream", _DEFAULT_LENGTH if self.length is None else whole(
+                self.length, "length", 2, 2**24
+            )
+        if self.length is not None:
+            raise InputError(
+                'length applies to sequences="fixed-count" only. Use samples to fix the count.'
+            )
+        return "bitstream", None
+
+
+Method: TypeAlias = str | Bitstream
+
+
+def method_for_core(method: Method) -> tuple[str, int | None]:
+    """Return a method's name and its setting."""
+    if isinstance(method, Bitstream):
+        return method._for_core()
+    return one_of(method, "method", METHOD_NAMES), None

@@ -1,0 +1,1 @@
+"""The network, how its components fail, and when it counts as up."""

@@ -1,0 +1,61 @@
+"""When a network counts as up."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from .. import _core
+from .._checks import brief, whole
+from .._errors import InputError
+from .components import Node
+from .network import Network
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """Every terminal is reached from some working source. Nodes are given by position."""
+
+    sources: list[int]
+    terminals: list[int]
+    max_hops: int | None
+    notes: tuple[str, ...] = ()
+
+    def on(self, net: Network) -> _core.Problem:
+        """Return the question in the form that the core takes."""
+        return _core.Problem(
+            net._ends, net._one_way, net._down, net._up, self.sources, self.terminals, self.max_hops
+        )
+
+
+def criterion_of(
+    net: Network,
+    terminals: Iterable[Node] | None,
+    sources: Iterable[Node] | None,
+    max_hops: int | None,
+) -> Criterion:
+    """Check a user's criterion against the network."""
+    if not isinstance(net, Network):
+        raise InputError(
+            f"Expected a netrel.Network, not {type(net).__name__}. "
+            "Build one with netrel.Network(G, edge_failure=...)."
+        )
+    if not net.nodes:
+        raise InputError("The network has no nodes.")
+    ends = (
+        list(range(len(net.nodes)))
+        if terminals is None
+        else net._nodes.positions(terminals, "terminals")
+    )
+    if not ends:
+        raise InputError("terminals is empty. Leave it out to mean all nodes.")
+    starts = ends[:1] if sources is None else net._nodes.positions(sources, "sources")
+    if not starts:
+        raise InputError("sources is empty. Leave it out to start from the first terminal.")
+    if max_hops is None:
+        return Criterion(starts, ends, None)
+    notes: tuple[str, ...] = ()
+    if sources is None and len(set(ends)) > 2:
+        first = brief(net.nodes[ends[0]])
+        notes = (
+            f"hops are counted from the first terminal, {first}; name it in sources to confirm",
+        )
+    return Criterion(starts, ends, whole(max_hops, "max_hops", least=0), notes)

@@ -1,0 +1,171 @@
+"""A graph together with the chance that each of its components fails."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import InputError
+from .components import Edge, Edges, Node, Nodes, edge_attributes, edges_of, require_graph
+from .probabilities import Floats, Probabilities, down_and_up
+
+_PICKLE_VERSION = 1
+
+
+class Network:
+    """An immutable snapshot of a graph whose edges and nodes fail independently.
+
+    Each probability argument is one value for all, the name of an attribute, a mapping from
+    component to value, a sequence in the graph's order, or a function of a component's attribute
+    dict. Left out, those components never fail. A failed node loses its edges.
+
+    Parameters
+    ----------
+    G : networkx graph
+        Any of the four kinds. In a directed graph, an edge with ``bidirectional=True`` is one
+        component that carries both ways.
+    edge_failure, node_failure : optional
+        The probability that each edge or node is down.
+    edge_reliability, node_reliability : optional
+        The probability that each is up, instead of the above.
+
+    Raises
+    ------
+    InputError
+        If a probability is missing, not a number or outside [0, 1].
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.path_graph(3), edge_failure=[0.1, 0.2], node_failure=0.01)
+    >>> net.edges
+    ((0, 1), (1, 2))
+    >>> net.edge_failure
+    array([0.1, 0.2])
+    """
+
+    __slots__ = ("_down", "_edges", "_ends", "_nodes", "_one_way", "_up")
+
+    def __init__(
+        self,
+        G: nx.Graph,
+        *,
+        edge_failure: Probabilities | None = None,
+        node_failure: Probabilities | None = None,
+        edge_reliability: Probabilities | None = None,
+        node_reliability: Probabilities | None = None,
+    ) -> None:
+        require_graph(G)
+        nodes, edges = Nodes(G), edges_of(G)
+        edge_down, edge_up = down_and_up(
+            edges, edge_failure, edge_reliability, lambda: edge_attributes(G)
+        )
+        node_down, node_up = down_and_up(
+            nodes, node_failure, node_reliability, lambda: list(G.nodes.values())
+        )
+        self._set_graph(nodes, edges)
+        self._set_chances(
+            np.concatenate((edge_down, node_down)), np.concatenate((edge_up, node_up))
+        )
+
+    def _set_graph(self, nodes: Nodes, edges: Edges) -> None:
+        self._nodes, self._edges, index = nodes, edges, nodes.index
+        ends = [index[end] for edge in edges.names for end in edge[:2]]
+        self._ends: NDArray[np.uint32] = np.array(ends, dtype=np.uint32)
+        self._one_way: NDArray[np.bool_] = np.array(edges.one_way, dtype=np.bool_)
+
+    def _set_chances(self, down: Floats, up: Floats) -> None:
+        """Store the probabilities of the edges and then the nodes."""
+        down.flags.writeable = up.flags.writeable = False
+        self._down, self._up = down, up
+
+    def _with_chances(self, down: Floats, up: Floats) -> "Network":
+        other = object.__new__(Network)
+        other._nodes, other._edges = self._nodes, self._edges
+        other._ends, other._one_way = self._ends, self._one_way
+        other._set_chances(down, up)
+        return other
+
+    @property
+    def nodes(self) -> tuple[Node, ...]:
+        """The nodes, in the graph's order."""
+        return self._nodes.names
+
+    @property
+    def edges(self) -> tuple[Edge, ...]:
+        """The edges in the graph's order, as ``(u, v)``, or ``(u, v, key)`` in a multigraph."""
+        return self._edges.names
+
+    @property
+    def edge_failure(self) -> Floats:
+        """The probability that each edge is down, as a read-only array."""
+        return self._down[: len(self._edges)]
+
+    @property
+    def node_failure(self) -> Floats:
+        """The probability that each node is down, as a read-only array."""
+        return self._down[len(self._edges) :]
+
+    def given(
+        self,
+        *,
+        failed_edges: Iterable[Edge] = (),
+        failed_nodes: Iterable[Node] = (),
+        working_edges: Iterable[Edge] = (),
+        working_nodes: Iterable[Node] = (),
+    ) -> "Network":
+        """Return the what-if network in which some components are known to be down or up.
+
+        Parameters
+        ----------
+        failed_edges, failed_nodes : iterable, optional
+            The components that are down.
+        working_edges, working_nodes : iterable, optional
+            The components that are up.
+
+        Returns
+        -------
+        Network
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> ring = netrel.Network(nx.cycle_graph(3), edge_failure=0.1)
+        >>> round(netrel.reliability(ring.given(failed_edges=[(0, 1)])).unreliability, 6)
+        0.19
+        """
+        down, up = self._down.copy(), self._up.copy()
+        for components, offset, failed, working in (
+            (self._edges, 0, failed_edges, working_edges),
+            (self._nodes, len(self._edges), failed_nodes, working_nodes),
+        ):
+            are_down = components.positions(failed, f"failed_{components.kind}s")
+            are_up = components.positions(working, f"working_{components.kind}s")
+            if both := set(are_down) & set(are_up):
+                raise InputError(
+                    f"{components.describe(min(both))} is given as both failed and working."
+                )
+            down[offset:][are_down], up[offset:][are_down] = 1, 0
+            down[offset:][are_up], up[offset:][are_up] = 0, 1
+        return self._with_chances(down, up)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            "version": _PICKLE_VERSION,
+            "nodes": self.nodes,
+            "edges": self.edges,
+            "one_way": self._one_way,
+            "down": self._down,
+            "up": self._up,
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state["version"] > _PICKLE_VERSION:
+            raise InputError("This network was stored by a newer netrel. Upgrade to open it.")
+        self._set_graph(Nodes(state["nodes"]), Edges(state["edges"], state["one_way"].tolist()))
+        self._set_chances(state["down"], state["up"])
+
+    def __repr__(self) -> str:
+        return f"<Network of {len(self._nodes)} nodes and {len(self._edges)} edges>"

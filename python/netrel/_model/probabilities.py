@@ -1,0 +1,145 @@
+"""Turns the ways of giving probabilities into one value per component."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._checks import as_real, brief, suggestion
+from .._errors import InputError
+from .components import Components
+
+Floats: TypeAlias = NDArray[np.float64]
+Attributes: TypeAlias = Callable[[], Sequence[Mapping[Any, Any]]]
+Probabilities: TypeAlias = float | str | Mapping[Any, float] | ArrayLike | Callable[[Any], float]
+
+
+def down_and_up(
+    components: Components,
+    failure: Probabilities | None,
+    reliability: Probabilities | None,
+    attributes: Attributes | None,
+) -> tuple[Floats, Floats]:
+    """Return each component's probabilities of being down and up. The given one stays exact."""
+    kind = components.kind
+    if reliability is None:
+        down = per_component(
+            components, 0.0 if failure is None else failure, f"{kind}_failure", attributes
+        )
+        return down, 1 - down
+    if failure is not None:
+        raise InputError(f"Give {kind}_failure or {kind}_reliability, not both.")
+    up = per_component(components, reliability, f"{kind}_reliability", attributes)
+    return 1 - up, up
+
+
+def per_component(
+    components: Components, given: Any, argument: str, attributes: Attributes | None
+) -> Floats:
+    """Return a checked probability for each component."""
+    if isinstance(given, np.ndarray) and given.ndim == 0:
+        given = given.item()
+    if isinstance(given, str) or callable(given):
+        if attributes is None:
+            raise InputError(f"{argument} must be given as numbers here, not as {brief(given)}.")
+        read = attribute_values if isinstance(given, str) else _function_values
+        values = read(components, given, argument, attributes())
+    elif not isinstance(given, Iterable):
+        if not 0 <= as_real(given) <= 1:
+            raise InputError(f"{argument} must be a probability from 0 to 1, not {brief(given)}.")
+        return np.full(len(components), abs(float(given)))
+    elif isinstance(given, Mapping) or _is_labelled_series(given, components):
+        values = _mapped_values(components, given, argument)
+    elif isinstance(given, Set):
+        raise InputError(f"{argument} is a set, which has no order. Give a list or a mapping.")
+    else:
+        values = given if isinstance(given, np.ndarray) else list(given)
+        if len(values) != len(components):
+            raise InputError(
+                f"{argument} has {len(values)} values for {len(components)} {components.kind}s."
+            )
+    return _checked(components, values, argument)
+
+
+def _checked(components: Components, values: Any, argument: str) -> Floats:
+    is_numeric = isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "fiu"
+    floats = values if is_numeric else [v if type(v) is float else as_real(v) for v in values]
+    array: Floats = np.array(floats, dtype=np.float64)
+    is_valid = (array >= 0) & (array <= 1)
+    if not is_valid.all():
+        position = int(is_valid.argmin())
+        value = values[position].item() if is_numeric else values[position]
+        raise InputError(
+            f"{argument} of {components.describe(position)} must be a probability from 0 to 1, not {brief(value)}."
+        )
+    return np.abs(array)
+
+
+def attribute_values(
+    components: Components, name: str, argument: str, attributes: Sequence[Mapping[Any, Any]]
+) -> list[Any]:
+    """Return an attribute that every component must have."""
+    for position, own in enumerate(attributes):
+        if name not in own:
+            raise _missing_attribute(components, position, name, argument, own)
+    return [own[name] for own in attributes]
+
+
+def _missing_attribute(
+    components: Components, position: int, name: object, argument: str, own: Mapping[Any, Any]
+) -> InputError:
+    hint = suggestion(name, own) or (f" It has {brief(list(own))}." if own else "")
+    return InputError(
+        f"{argument}: {components.describe(position)} has no attribute {brief(name)}.{hint}"
+    )
+
+
+def _function_values(
+    components: Components, function: Any, argument: str, attributes: Sequence[Mapping[Any, Any]]
+) -> list[Any]:
+    values = []
+    for position, own in enumerate(attributes):
+        try:
+            values.append(function(own))
+        except KeyError as error:
+            raise _missing_attribute(
+                components, position, next(iter(error.args), ""), argument, own
+            ) from error
+        except Exception as error:
+            raise InputError(
+                f"{argument} raised {error!r} on {components.describe(position)}."
+            ) from error
+    return values
+
+
+def _is_labelled_series(given: Any, components: Components) -> bool:
+    """Whether this is a data-frame column whose index, rather than its order, names components."""
+    if not hasattr(given, "items"):
+        return False
+    labels = [label for label, _ in given.items()]
+    return labels != list(range(len(labels))) or all(
+        components.find(label) is not None for label in labels
+    )
+
+
+def _mapped_values(components: Components, given: Any, argument: str) -> list[Any]:
+    if isinstance(given, dict) and tuple(given) == components.names:
+        return list(given.values())
+    found: dict[int, Any] = {}
+    for name, value in given.items():
+        position = components.position(name, argument)
+        first = found.setdefault(position, value)
+        if first is not value and as_real(first) != as_real(value):
+            raise InputError(
+                f"{argument} gives {components.describe(position)} twice, as {brief(first)} and {brief(value)}."
+            )
+    for position, name in enumerate(components.names):
+        if position not in found:
+            if not hasattr(given, "__missing__"):
+                raise InputError(
+                    f"{argument} has no value for {components.describe(position)}. "
+                    f"Every {components.kind} needs one, even if it never fails."
+                )
+            found[position] = given[name]
+    return [found[position] for position in range(len(components))]

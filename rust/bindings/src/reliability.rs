@@ -1,0 +1,63 @@
+//! The main question.
+
+use netrel_core::{Answer, ErrorLaw, Method, Request, Sequences};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::problem::PyProblem;
+use crate::run::{InputError, PyLimits};
+
+fn method_named(name: &str, setting: Option<u32>) -> PyResult<Method> {
+    Ok(match name {
+        "auto" => Method::Auto,
+        "exact" => Method::Exact,
+        "sampling" => Method::Sampling,
+        "frontier" => Method::Frontier,
+        "enumeration" => Method::Enumeration,
+        "bitstream" => Method::Bitstream(
+            setting.map_or(Sequences::Independent, |length| Sequences::FixedCount { length }),
+        ),
+        _ => return Err(InputError::new_err(format!("unknown method {name:?}"))),
+    })
+}
+
+pub fn answer_fields(py: Python<'_>, answer: Answer) -> PyResult<Bound<'_, PyDict>> {
+    let fields = PyDict::new(py);
+    let (best, worst) = (answer.bounds.best, answer.bounds.worst);
+    fields.set_item("unreliability", answer.chance.down)?;
+    fields.set_item("reliability", answer.chance.up)?;
+    fields.set_item("exact", answer.exact)?;
+    fields.set_item("std_error", answer.std_error)?;
+    fields.set_item("unreliability_bounds", (best.down, worst.down))?;
+    fields.set_item("reliability_bounds", (worst.up, best.up))?;
+    fields.set_item("method", answer.method)?;
+    fields.set_item("samples", answer.samples)?;
+    fields.set_item("converged", answer.converged)?;
+    fields.set_item("warnings", answer.warnings)?;
+    match answer.law {
+        Some(ErrorLaw::Binomial { failures, trials, settled }) => {
+            fields.set_item("binomial", (failures, trials, settled.down, settled.up))?;
+        }
+        Some(ErrorLaw::Student { degrees }) => fields.set_item("student", degrees)?,
+        None => {}
+    }
+    Ok(fields)
+}
+
+/// Returns the answer's fields, and the exception that cut the run short, if any did.
+#[pyfunction]
+pub fn reliability<'py>(
+    py: Python<'py>,
+    problem: &PyProblem,
+    method: (String, Option<u32>),
+    rel_error: f64,
+    samples: Option<u64>,
+    seed: u64,
+    limits: &PyLimits,
+) -> PyResult<(Bound<'py, PyDict>, Option<PyErr>)> {
+    let request = Request { rel_error, samples, seed, ..method_named(&method.0, method.1)?.into() };
+    let (answer, interruption) = limits.run_to_interruption(py, |control| {
+        netrel_core::reliability(&problem.0, &request, control)
+    })?;
+    Ok((answer_fields(py, answer)?, interruption))
+}

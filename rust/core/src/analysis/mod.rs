@@ -1,0 +1,5 @@
+//! The questions that users ask, each answered by calling the methods.
+
+mod reliability;
+
+pub use reliability::{Answer, Method, Request, reliability};

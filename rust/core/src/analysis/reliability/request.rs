@@ -1,0 +1,47 @@
+//! How the caller wants the question answered.
+
+use crate::bits::VectorPath;
+use crate::sampling::Sequences;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Method {
+    /// Exact where that is affordable, sampled otherwise.
+    #[default]
+    Auto,
+    /// The best exact method.
+    Exact,
+    /// The best sampler.
+    Sampling,
+    Frontier,
+    Enumeration,
+    Bitstream(Sequences),
+}
+
+#[derive(Clone, Debug)]
+pub struct Request {
+    pub method: Method,
+    /// The target standard error, relative to the smaller of reliability and unreliability.
+    pub rel_error: f64,
+    /// Fixes the number of samples instead.
+    pub samples: Option<u64>,
+    pub seed: u64,
+    pub vectors: VectorPath,
+}
+
+impl Default for Request {
+    fn default() -> Self {
+        Self {
+            method: Method::Auto,
+            rel_error: 0.01,
+            samples: None,
+            seed: 0,
+            vectors: VectorPath::best(),
+        }
+    }
+}
+
+impl From<Method> for Request {
+    fn from(method: Method) -> Self {
+        Self { method, ..Self::default() }
+    }
+}

@@ -1,0 +1,10 @@
+//! Many network states at once, one bit each (Zhu, Han, Guo and Lombardi).
+
+mod circuit;
+mod lanes;
+mod random;
+
+pub(crate) use circuit::{Circuit, Signals};
+pub use lanes::VectorPath;
+pub(crate) use lanes::{LANES, Lanes};
+pub(crate) use random::{BitSource, WideRng};

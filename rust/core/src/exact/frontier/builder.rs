@@ -1,0 +1,105 @@
+//! Turns one layer of states into the next.
+
+use super::spec::{Spec, State};
+use super::table::{DOWN, FIRST_OPEN, Table, UP};
+use crate::Result;
+use crate::model::Chance;
+use crate::run::Meter;
+
+/// States move in runs this long, which stay in the first-level cache.
+pub(super) const RUN: usize = 512;
+
+/// Shows `visit` the successors of `states`, a run at a time, with the branch that was taken and
+/// the position at which the run starts.
+#[inline(always)]
+pub(super) fn expand<P: Spec>(
+    spec: &P,
+    level: usize,
+    states: &[P::State],
+    run: &mut Vec<P::State>,
+    meter: &mut Meter,
+    mut visit: impl FnMut(usize, usize, &[P::State]) -> Result<()>,
+) -> Result<()> {
+    let decision = &spec.levels()[level];
+    let step_work = (decision.work / decision.states) as usize / decision.weights.len();
+    for (index, parents) in states.chunks(RUN).enumerate() {
+        for branch in 0..decision.weights.len() {
+            meter.spend(20 + step_work * parents.len())?;
+            parents.clone_into(run);
+            spec.step(level, branch, run);
+            visit(branch, index * RUN, run)?;
+        }
+    }
+    Ok(())
+}
+
+/// Distinct states, each with the probability of getting there.
+#[derive(Default)]
+pub(super) struct Layer<S> {
+    table: Table<S>,
+    masses: Vec<f64>,
+    run: Vec<S>,
+}
+
+impl<S: State> Layer<S> {
+    pub fn holding(states: &[S], masses: &[f64]) -> Self {
+        let mut layer = Self::default();
+        layer.reset(states.len());
+        layer.add(states, masses, 1.0);
+        layer
+    }
+
+    pub fn reset(&mut self, expected: usize) {
+        self.table.reset(expected);
+        self.masses.clear();
+        self.masses.resize(FIRST_OPEN, 0.0);
+    }
+
+    pub fn states(&self) -> &[S] {
+        self.table.open()
+    }
+
+    pub fn masses(&self) -> &[f64] {
+        &self.masses[FIRST_OPEN..self.table.len()]
+    }
+
+    /// The mass that has reached a verdict since the last reset.
+    pub fn decided(&self) -> Chance {
+        Chance { down: self.masses[DOWN], up: self.masses[UP] }
+    }
+
+    /// A state, its mass and its share of the table, with the slack of growing vectors.
+    pub fn bytes(&self) -> usize {
+        self.states().first().map_or(0, |state| (2 * state.bytes() + 48) * self.table.len())
+    }
+
+    #[inline]
+    pub fn add(&mut self, states: &[S], masses: &[f64], weight: f64) {
+        let most = self.table.len() + states.len();
+        if self.masses.len() < most {
+            self.masses.resize(most + RUN.min(most), 0.0);
+        }
+        let (totals, masses) = (&mut self.masses[..], &masses[..states.len()]);
+        self.table.insert(states, |position, id| totals[id] += masses[position] * weight);
+    }
+
+    /// Becomes the successors of `states` at `level`.
+    pub fn follow<P: Spec<State = S>>(
+        &mut self,
+        spec: &P,
+        level: usize,
+        states: &[S],
+        masses: &[f64],
+        meter: &mut Meter,
+    ) -> Result<()> {
+        self.reset(states.len());
+        let (weights, control) = (&spec.levels()[level].weights, meter.control());
+        let mut run = std::mem::take(&mut self.run);
+        expand(spec, level, states, &mut run, meter, |branch, start, children| {
+            self.add(children, &masses[start..], weights[branch]);
+            control.reserve(self.bytes())
+        })?;
+        self.run = run;
+        Ok(())
+    }
+}

@@ -1,0 +1,68 @@
+//! Carries probability mass, keeping only the current layer.
+
+use super::shards::Shards;
+use crate::Result;
+use crate::exact::frontier::builder::Layer;
+use crate::exact::frontier::forecast::Pace;
+use crate::exact::frontier::spec::{Fold, Spec};
+use crate::model::Chance;
+use crate::run::{Control, Meter};
+
+/// A layer with more states than this has outgrown the cache, and is worth sharing out.
+const WHOLE_STATES: usize = 60_000;
+/// So is a join of this many steps.
+const WHOLE_STEPS: usize = 4_000_000;
+
+/// The probabilities of the two verdicts. `budget` is lowered by the work done.
+pub(in crate::exact::frontier) struct Sweep<'a> {
+    pub budget: &'a mut f64,
+    pub control: &'a Control,
+}
+
+impl Fold for Sweep<'_> {
+    type Output = Result<Chance>;
+
+    fn over<P: Spec>(self, spec: &P) -> Result<Chance> {
+        Ok(sweep(spec, self.budget, self.control)?.0)
+    }
+}
+
+type Undecided<S> = Vec<(S, f64)>;
+
+/// The mass of each verdict, and the states that are still undecided after the last level.
+pub(in crate::exact::frontier) fn sweep<P: Spec>(
+    spec: &P,
+    budget: &mut f64,
+    control: &Control,
+) -> Result<(Chance, Undecided<P::State>)> {
+    let mut meter = Meter::new(control);
+    let mut pace = Pace::new(spec.levels(), *budget);
+    let mut decided = Chance::default();
+    let (mut layer, mut next) = (Layer::holding(&[spec.start()], &[1.0]), Layer::default());
+    let mut shards: Option<Shards<P::State>> = None;
+    for (level, decision) in spec.levels().iter().enumerate() {
+        let states = shards.as_ref().map_or_else(|| layer.states().len(), Shards::estimated_states);
+        let entered = pace.enter(level, states);
+        *budget = pace.budget_left();
+        control.report("frontier", entered?);
+        let is_small = states <= WHOLE_STATES && states * decision.weights.len() <= WHOLE_STEPS;
+        if is_small {
+            if let Some(shards) = shards.take() {
+                shards.gather_all(&mut layer);
+            }
+            next.follow(spec, level, layer.states(), layer.masses(), &mut meter)?;
+            std::mem::swap(&mut layer, &mut next);
+            decided += layer.decided();
+        } else {
+            let shards = shards.get_or_insert_with(|| {
+                next = Layer::default();
+                Shards::from_layer(&std::mem::take(&mut layer), control)
+            });
+            decided += shards.advance(spec, level, control)?;
+        }
+    }
+    if let Some(shards) = shards {
+        shards.gather_all(&mut layer);
+    }
+    Ok((decided, layer.states().iter().cloned().zip(layer.masses().iter().copied()).collect()))
+}

@@ -1,0 +1,157 @@
+//! Predicts how many states a sweep will meet.
+//!
+//! The prediction counts non-crossing partitions, which is right for planar networks and
+//! optimistic for others: what it refuses is truly out of reach, and a [`Pace`] corrects it on
+//! the way.
+
+use super::spec::Level;
+use super::specs::{self, NIBBLE_SLOTS};
+use super::walk::{End, Walker};
+use crate::model::Problem;
+use crate::topology::ordering::{Item, Route};
+use crate::{Error, Result};
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Forecast {
+    pub work: f64,
+    pub peak_states: f64,
+    /// The most nodes that a state has to describe at once.
+    pub width: usize,
+    /// For each leg, the states going into each of its items and the work of one step there.
+    pub legs: Vec<(Vec<f64>, f64)>,
+}
+
+/// A perfect node that enters as another leaves along their edge can take over its place.
+pub(super) fn hands_over(problem: &Problem, item: Item, ends: &[End]) -> Option<(End, End)> {
+    let (Item::Edge(_), &[a, b]) = (item, ends) else { return None };
+    let (old, new) = if a.leaves { (a, b) } else { (b, a) };
+    let is_perfect = |end: End| problem.node_chance(end.node).never_fails();
+    let fits = old.leaves && !old.enters && new.enters && !new.leaves;
+    (fits && is_perfect(old) && is_perfect(new)).then_some((old, new))
+}
+
+impl Forecast {
+    pub fn of(problem: &Problem, route: &Route) -> Self {
+        let is_named = problem.criterion.named_mask(problem.graph.node_count);
+        let is_plain = problem.is_plain_connectivity();
+        let mut walker = Walker::new(&problem.graph, route);
+        let mut forecast = Self::default();
+        let mut finished: Vec<Gauge> = Vec::with_capacity(route.legs.len());
+        for (index, leg) in route.legs.iter().enumerate() {
+            let mut gauge = Gauge { states: 1.0, ..Gauge::default() };
+            let (mut steps, mut width) = (0.0, 0);
+            let mut going_in = Vec::with_capacity(leg.items.len());
+            walker.walk(index, |item, ends| {
+                let (mut branches, mut effort) = (2.0, 1.0);
+                if let Item::Leg(other) = item {
+                    (branches, effort) = (finished[other].states + 1.0, JOIN_EFFORT);
+                    gauge.terminals_gone += finished[other].terminals_gone;
+                }
+                let kind =
+                    |end: &End| (is_named[end.node], !problem.node_chance(end.node).never_fails());
+                for (is_named, can_fail) in ends.iter().filter(|end| end.enters).map(kind) {
+                    gauge.count(is_named, can_fail, 1);
+                    gauge.states *= if can_fail { 2.0 } else { 1.0 };
+                }
+                let shares_a_slot = is_plain && hands_over(problem, item, ends).is_some();
+                width = width.max(gauge.width as usize - usize::from(shares_a_slot));
+                let states = if problem.criterion.max_hops.is_some() {
+                    gauge.states.sqrt()
+                } else {
+                    gauge.states
+                };
+                going_in.push(states);
+                steps += (states + LEVEL_OVERHEAD) * branches * effort;
+                forecast.peak_states = forecast.peak_states.max(states);
+                for (is_named, can_fail) in ends.iter().filter(|end| end.leaves).map(kind) {
+                    gauge.count(is_named, can_fail, -1);
+                    gauge.terminals_gone += i32::from(is_named);
+                }
+                gauge.states = (gauge.states * branches).min(gauge.most_states());
+            });
+            let step_work = match (is_plain, width) {
+                (false, _) => (60 + 5 * width * width) as f64,
+                (true, 0..=NIBBLE_SLOTS) => 3.0,
+                (true, _) => 10.0 + 0.6 * width as f64,
+            };
+            forecast.work += steps * step_work;
+            forecast.width = forecast.width.max(width);
+            forecast.legs.push((going_in, step_work));
+            finished.push(gauge);
+        }
+        if forecast.width > specs::max_width(problem) {
+            forecast.work = f64::INFINITY;
+        }
+        forecast
+    }
+}
+
+/// A step that joins a leg's result costs this many plain steps.
+pub(super) const JOIN_EFFORT: f64 = 2.0;
+/// Setting up a branch costs as much as moving this many states.
+const LEVEL_OVERHEAD: f64 = 25.0;
+
+#[derive(Default)]
+struct Gauge {
+    states: f64,
+    width: i32,
+    unnamed: i32,
+    fallible: i32,
+    terminals_gone: i32,
+}
+
+impl Gauge {
+    fn count(&mut self, is_named: bool, can_fail: bool, change: i32) {
+        self.width += change;
+        self.unnamed += change * i32::from(!is_named);
+        self.fallible += change * i32::from(can_fail);
+    }
+
+    fn most_states(&self) -> f64 {
+        let catalan =
+            (1..=self.width.min(100)).fold(1.0, |c, n| c * f64::from(4 * n - 2) / f64::from(n + 1));
+        // Each terminal that has left marks one of the blocks that can still be reached.
+        let blocks = 1.0 + 0.15 * f64::from(self.unnamed);
+        let markings = blocks
+            .powi(self.terminals_gone.min(8))
+            .min(1.0 + 0.15 * f64::from(self.unnamed.pow(2).min(1000)));
+        catalan * markings * 1.25f64.powi(self.fallible.min(100))
+    }
+}
+
+/// Rescales the forecast by the states actually met, and gives up once the budget is out of reach.
+pub(super) struct Pace<'a> {
+    levels: &'a [Level],
+    ahead: Vec<f64>,
+    budget: f64,
+    spent: f64,
+}
+
+impl<'a> Pace<'a> {
+    /// Fewer states than this say little about the rest.
+    const TELLING: usize = 20_000;
+
+    pub fn new(levels: &'a [Level], budget: f64) -> Self {
+        let mut ahead = vec![0.0; levels.len() + 1];
+        for (index, level) in levels.iter().enumerate().rev() {
+            ahead[index] = ahead[index + 1] + level.work;
+        }
+        Self { levels, ahead, budget, spent: 0.0 }
+    }
+
+    pub fn budget_left(&self) -> f64 {
+        self.budget - self.spent
+    }
+
+    /// Accounts for `states` going into `level`, and returns the share of the sweep that is done.
+    pub fn enter(&mut self, level: usize, states: usize) -> Result<f64> {
+        let scale = states as f64 / self.levels[level].states;
+        let projected = self.spent + scale * self.ahead[level];
+        let spent = self.spent + scale * self.levels[level].work;
+        if spent > self.budget || (states > Self::TELLING && projected > 2.0 * self.budget) {
+            return Err(Error::over_budget());
+        }
+        self.spent = spent;
+        Ok(self.spent / projected.max(1.0))
+    }
+}

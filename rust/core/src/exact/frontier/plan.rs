@@ -1,0 +1,111 @@
+//! A route through a problem, with its predicted cost.
+
+use super::folds::Sweep;
+use super::forecast::Forecast;
+use super::spec::Fold;
+use super::specs::{self, Distances, Partitions};
+use crate::model::{Chance, Problem};
+use crate::run::{Control, Meter};
+use crate::topology::ordering::{Goal, Route, find_route};
+use crate::{Error, Result};
+
+pub(super) struct Plan<'a> {
+    problem: &'a Problem,
+    route: Route,
+    forecast: Forecast,
+}
+
+impl<'a> Plan<'a> {
+    /// Searches for a cheap route, harder the more the sweep will cost. `may_branch` allows a tree.
+    pub fn search(
+        problem: &'a Problem,
+        may_branch: bool,
+        budget: f64,
+        meter: &mut Meter,
+    ) -> Result<Self> {
+        let criterion = &problem.criterion;
+        let starts = [criterion.sources[0], criterion.terminals[criterion.terminals.len() - 1]];
+        let is_local = criterion.terminals.len() * 4 < problem.graph.node_count;
+        let node_chances = &problem.chances[problem.graph.edges.len()..];
+        let goal = Goal {
+            starts: if is_local { &starts } else { &[] },
+            max_width: specs::max_width(problem),
+            // Two legs would have to agree on the state of a failing node that they share.
+            branching: may_branch
+                && problem.is_plain_connectivity()
+                && node_chances.iter().all(|chance| chance.never_fails()),
+            budget,
+            cost: &|route| Forecast::of(problem, route).work,
+        };
+        meter.control().report("ordering", 0.0);
+        let (route, _) =
+            find_route(&problem.graph, &goal, meter)?.ok_or_else(|| too_wide(problem))?;
+        Self::along(problem, route)
+    }
+
+    pub fn along(problem: &'a Problem, route: Route) -> Result<Self> {
+        if problem.criterion.max_hops.is_some_and(|hops| hops > Distances::MAX_HOPS) {
+            let limit = Distances::MAX_HOPS;
+            return Err(Error::TooLarge(format!("the frontier counts {limit} hops at most")));
+        }
+        let forecast = Forecast::of(problem, &route);
+        if forecast.width > specs::max_width(problem) {
+            return Err(too_wide(problem));
+        }
+        Ok(Self { problem, route, forecast })
+    }
+
+    /// Fails if even the optimistic forecast is past the budget or the memory limit.
+    pub fn refuse_beyond(&self, budget: f64, control: &Control) -> Result<()> {
+        let Forecast { work, peak_states, width, .. } = self.forecast;
+        let limit = if work > budget {
+            "time"
+        } else if control.reserve((peak_states * 16.0) as usize).is_err() {
+            "memory"
+        } else {
+            return Ok(());
+        };
+        Err(Error::TooLarge(format!(
+            "the best order found has a frontier of {width} nodes and about {peak_states:.0e} \
+             states, past the {limit} limit"
+        )))
+    }
+
+    /// Sweeps leg by leg, and lowers `budget` by the work done.
+    pub fn probability(&self, budget: &mut f64, control: &Control) -> Result<Chance> {
+        let chance = if self.problem.is_plain_connectivity() {
+            Partitions::solve(self.problem, &self.route, &self.forecast, budget, control)?
+        } else {
+            self.program().fold(Sweep { budget, control })?
+        };
+        Ok(chance.normalized())
+    }
+
+    /// The transitions along a route that is a path.
+    pub fn program(&self) -> Program {
+        if self.problem.is_plain_connectivity() {
+            Program::Partitions(Partitions::along_path(self.problem, &self.route, &self.forecast))
+        } else {
+            Program::Distances(Distances::new(self.problem, &self.route, &self.forecast))
+        }
+    }
+}
+
+pub(super) enum Program {
+    Partitions(Partitions),
+    Distances(Distances),
+}
+
+impl Program {
+    pub fn fold<F: Fold>(&self, fold: F) -> F::Output {
+        match self {
+            Self::Partitions(partitions) => partitions.fold(fold),
+            Self::Distances(distances) => fold.over(distances),
+        }
+    }
+}
+
+fn too_wide(problem: &Problem) -> Error {
+    let limit = specs::max_width(problem);
+    Error::TooLarge(format!("every order found has a frontier of more than {limit} nodes"))
+}

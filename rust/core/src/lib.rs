@@ -1,0 +1,22 @@
+//! Network reliability, exact or sampled.
+//!
+//! Modules depend one way: `topology`, then `model`, then the methods (`reduce`, `bits`, `exact`,
+//! `sampling`), then `analysis`. All of them answer to `run` for limits and cancellation.
+
+mod analysis;
+mod bits;
+mod error;
+mod exact;
+mod model;
+mod reduce;
+mod run;
+mod sampling;
+mod topology;
+
+pub use analysis::*;
+pub use bits::VectorPath;
+pub use error::{Error, Result};
+pub use model::{Bounds, Chance, ComponentId, Criterion, Problem};
+pub use run::{Control, DEFAULT_MEMORY_LIMIT, Limits, Progress};
+pub use sampling::{ErrorLaw, Sequences};
+pub use topology::{Edge, EdgeId, Graph, NodeId};

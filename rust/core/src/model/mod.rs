@@ -1,0 +1,11 @@
+//! The question: a graph, when it counts as up, and how its components fail.
+
+mod bounds;
+mod chance;
+mod criterion;
+mod problem;
+
+pub use bounds::Bounds;
+pub use chance::Chance;
+pub use criterion::Criterion;
+pub use problem::{ComponentId, Problem};

@@ -1,0 +1,88 @@
+//! A checked reliability question.
+
+use super::{Chance, Criterion};
+use crate::topology::{Graph, NodeId};
+use crate::{Error, Result};
+
+/// Edges come first, by their id, and then nodes.
+pub type ComponentId = usize;
+
+/// Inner loops index with 32 bits, and split each node and edge into a few arcs.
+const MAX_COMPONENTS: usize = 1 << 28;
+
+/// A network of independently failing components, and the criterion that it must meet.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub(crate) graph: Graph,
+    pub(crate) criterion: Criterion,
+    pub(crate) chances: Vec<Chance>,
+}
+
+impl Problem {
+    /// `chances` holds one entry per edge and then one per node.
+    pub fn new(graph: Graph, mut criterion: Criterion, chances: Vec<Chance>) -> Result<Self> {
+        let invalid = |message: String| Err(Error::Input(message));
+        let nodes = graph.node_count;
+        let components = graph.edges.len().saturating_add(nodes);
+        if components > MAX_COMPONENTS {
+            let message = format!("a network may have {MAX_COMPONENTS} edges and nodes at most");
+            return Err(Error::TooLarge(message));
+        }
+        if chances.len() != components {
+            return invalid(format!("{} probabilities for {components} components", chances.len()));
+        }
+        let is_valid = |c: &Chance| c.smaller() >= 0.0 && (c.down + c.up - 1.0).abs() < 1e-9;
+        if let Some(component) = chances.iter().position(|chance| !is_valid(chance)) {
+            return invalid(format!("component {component} has no valid probability"));
+        }
+        if criterion.sources.is_empty() || criterion.terminals.is_empty() {
+            return invalid("a criterion needs a source and a terminal".into());
+        }
+        let named = criterion.sources.iter().chain(&criterion.terminals).copied();
+        let ends = graph.edges.iter().flat_map(|edge| edge.ends());
+        if let Some(node) = named.chain(ends).find(|&node| node >= nodes) {
+            return invalid(format!("node {node} is not among the {nodes} nodes"));
+        }
+        criterion.deduplicate(nodes);
+        // No simple path is that long.
+        criterion.max_hops = criterion.max_hops.filter(|&hops| hops < nodes - 1);
+        Ok(Self { graph, criterion, chances })
+    }
+
+    /// Every edge fails with the same probability, and no node does.
+    pub fn uniform(graph: Graph, criterion: Criterion, edge_failure: f64) -> Result<Self> {
+        let mut chances = vec![Chance::failing(edge_failure); graph.edges.len()];
+        chances.resize(chances.len() + graph.node_count, Chance::UP);
+        Self::new(graph, criterion, chances)
+    }
+
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    pub fn criterion(&self) -> &Criterion {
+        &self.criterion
+    }
+
+    pub fn chances(&self) -> &[Chance] {
+        &self.chances
+    }
+
+    pub fn node_component(&self, node: NodeId) -> ComponentId {
+        self.graph.edges.len() + node
+    }
+
+    pub(crate) fn node_chance(&self, node: NodeId) -> Chance {
+        self.chances[self.node_component(node)]
+    }
+
+    /// The components that may be up or down.
+    pub(crate) fn uncertain(&self) -> impl Iterator<Item = ComponentId> + Clone {
+        (0..self.chances.len()).filter(|&component| self.chances[component].is_uncertain())
+    }
+
+    /// Whether being up means no more than that some nodes are connected.
+    pub(crate) fn is_plain_connectivity(&self) -> bool {
+        self.criterion.max_hops.is_none() && !self.graph.has_arcs()
+    }
+}

@@ -1,0 +1,167 @@
+//! The handle through which a running method learns that it must stop.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, ThreadId};
+use std::time::{Duration, Instant};
+
+use crate::{Error, Result};
+
+/// Fixed rather than read from the machine, so that `auto` decides alike everywhere.
+pub const DEFAULT_MEMORY_LIMIT: usize = 4_000_000_000;
+
+pub(super) const POLL_INTERVAL: Duration = Duration::from_millis(40);
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    pub time: Option<Duration>,
+    /// In bytes.
+    pub memory: usize,
+    /// `None` uses every core.
+    pub threads: Option<usize>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { time: None, memory: DEFAULT_MEMORY_LIMIT, threads: None }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Progress {
+    pub stage: &'static str,
+    /// The estimated share of the stage that is done.
+    pub fraction: f64,
+}
+
+type Observer = Box<dyn Fn(Progress) -> bool + Send + Sync>;
+
+struct Shared {
+    interrupted: AtomicBool,
+    caller: ThreadId,
+    next_poll: Mutex<Instant>,
+    progress: Mutex<Progress>,
+    observer: Option<Observer>,
+}
+
+/// The limits of one call, and its link to whoever watches it.
+#[derive(Clone)]
+pub struct Control {
+    limits: Limits,
+    deadline: Option<Instant>,
+    shared: Arc<Shared>,
+}
+
+impl Default for Control {
+    fn default() -> Self {
+        Self::new(Limits::default())
+    }
+}
+
+impl Control {
+    /// Starts the clock.
+    pub fn new(limits: Limits) -> Self {
+        Self::start(limits, None)
+    }
+
+    /// Starts the clock. `observer` is called now and then, on this thread only, and interrupts
+    /// the run by returning `false`.
+    pub fn observed(
+        limits: Limits,
+        observer: impl Fn(Progress) -> bool + Send + Sync + 'static,
+    ) -> Self {
+        Self::start(limits, Some(Box::new(observer)))
+    }
+
+    fn start(limits: Limits, observer: Option<Observer>) -> Self {
+        let now = Instant::now();
+        let shared = Shared {
+            interrupted: AtomicBool::new(false),
+            caller: thread::current().id(),
+            next_poll: Mutex::new(now + POLL_INTERVAL),
+            progress: Mutex::default(),
+            observer,
+        };
+        let deadline = limits.time.and_then(|time| now.checked_add(time));
+        Self { limits, deadline, shared: Arc::new(shared) }
+    }
+
+    /// Fails once the call is interrupted or out of time.
+    pub fn check(&self) -> Result<()> {
+        let now = Instant::now();
+        self.poll(now);
+        if self.shared.interrupted.load(Ordering::Relaxed) {
+            Err(Error::Interrupted)
+        } else if self.deadline.is_some_and(|deadline| now >= deadline) {
+            Err(Error::TimeLimit)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(super) fn poll(&self, now: Instant) {
+        let shared = &*self.shared;
+        let Some(observer) = &shared.observer else { return };
+        if thread::current().id() != shared.caller || now < *lock(&shared.next_poll) {
+            return;
+        }
+        let progress = *lock(&shared.progress);
+        if !shared.interrupted.load(Ordering::Relaxed) && !observer(progress) {
+            shared.interrupted.store(true, Ordering::Relaxed);
+        }
+        *lock(&shared.next_poll) = Instant::now() + POLL_INTERVAL;
+    }
+
+    pub(crate) fn report(&self, stage: &'static str, fraction: f64) {
+        *lock(&self.shared.progress) = Progress { stage, fraction: fraction.clamp(0.0, 1.0) };
+    }
+
+    /// The share of the time limit that has passed.
+    pub(crate) fn time_used(&self) -> f64 {
+        let left = |(deadline, limit): (Instant, Duration)| {
+            deadline.duration_since(Instant::now()).as_secs_f64() / limit.as_secs_f64()
+        };
+        1.0 - self.deadline.zip(self.limits.time).map_or(1.0, left)
+    }
+
+    pub(crate) fn memory_limit(&self) -> usize {
+        self.limits.memory
+    }
+
+    /// Fails if `bytes` is more than the call may hold.
+    pub(crate) fn reserve(&self, bytes: usize) -> Result<()> {
+        if bytes > self.limits.memory {
+            Err(Error::MemoryLimit(self.limits.memory))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(crate) fn threads(&self) -> usize {
+        let cores = || thread::available_parallelism().map_or(1, usize::from);
+        self.limits.threads.unwrap_or_else(cores).max(1)
+    }
+
+    /// The work that `share` of the time limit buys on one core. It depends on the limit and
+    /// never on the clock, so choices made from it are reproducible.
+    pub(crate) fn work_in(&self, share: f64) -> f64 {
+        self.limits.time.map_or(f64::INFINITY, |time| time.as_secs_f64() * 1e9 * share)
+    }
+
+    /// The same call, ending once `share` of the time that is left has passed.
+    pub(crate) fn for_share(&self, share: f64) -> Self {
+        let now = Instant::now();
+        let deadline = self.deadline.map(|end| now + end.duration_since(now).mul_f64(share));
+        Self { deadline, ..self.clone() }
+    }
+
+    /// The same call without a deadline, for the least work that gives any answer.
+    pub(crate) fn untimed(&self) -> Self {
+        Self { deadline: None, ..self.clone() }
+    }
+}
+
+/// A panic in one worker reaches the caller anyway, so poisoning adds nothing.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

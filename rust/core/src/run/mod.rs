@@ -1,0 +1,9 @@
+//! Limits, cancellation, progress and threads, shared by every method.
+
+mod control;
+mod meter;
+mod threads;
+
+pub(crate) use control::lock;
+pub use control::{Control, DEFAULT_MEMORY_LIMIT, Limits, Progress};
+pub(crate) use meter::Meter;

@@ -1,0 +1,169 @@
+//! Stochastic computation (Zhu, Han, Guo and Lombardi): direct sampling with one bit per sample.
+
+use fearless_simd::{Simd, dispatch};
+use rand::RngExt;
+use serde::{Deserialize, Serialize};
+
+use super::estimate::{ErrorLaw, Estimate};
+use super::sampler::{BLOCK_WORK, Sampler, Stream, Worker};
+use super::tally::{Moments, Tally};
+use crate::Result;
+use crate::bits::{BitSource, Circuit, LANES, Lanes, Signals, VectorPath, WideRng};
+use crate::model::{Chance, Problem};
+use crate::run::Meter;
+
+/// With fewer replicates, or fewer of the rarer outcome, fixed-count sequences keep the binomial
+/// error. Fixing the counts does not raise the variance, so that errs on the safe side.
+const FEW_REPLICATES: u64 = 20;
+const FEW_OUTCOMES: u64 = 100;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Sequences {
+    /// Every bit is drawn independently.
+    #[default]
+    Independent,
+    /// Each component is down in a fixed share of each `length` samples: the paper's non-Bernoulli
+    /// sequences.
+    FixedCount { length: u32 },
+}
+
+/// Series 0 counts failed samples. Series 1 holds the failed share of each fixed-count replicate.
+pub(crate) struct Bitstream {
+    circuit: Circuit,
+    chances: Vec<Chance>,
+    source: BitSource,
+    sequences: Sequences,
+    vectors: VectorPath,
+}
+
+impl Bitstream {
+    pub fn new(problem: &Problem, sequences: Sequences, vectors: VectorPath) -> Self {
+        let circuit = Circuit::new(problem);
+        let chances: Vec<_> = circuit.chances(problem).collect();
+        Self {
+            source: BitSource::new(chances.iter().copied()),
+            circuit,
+            chances,
+            sequences,
+            vectors,
+        }
+    }
+
+    /// The rows of lanes that one component's sequence takes, if it is stored.
+    fn stored_rows(&self) -> usize {
+        match self.sequences {
+            Sequences::Independent => 0,
+            Sequences::FixedCount { length } => (length as usize).div_ceil(LANES),
+        }
+    }
+
+    #[inline(always)]
+    fn independent<S: Simd>(
+        &self,
+        simd: S,
+        signals: &mut Signals,
+        rng: &mut Stream,
+        samples: u64,
+        meter: &mut Meter,
+    ) -> Result<Tally> {
+        let (mut wide, mut working) = (WideRng::new(simd, rng), 0);
+        for done in (0..samples).step_by(LANES) {
+            meter.spend(self.source.work())?;
+            self.source.fill(&mut signals.rows, &mut wide, rng);
+            let up = self.circuit.evaluate(simd, signals, meter)?;
+            working += up.count_first((samples - done) as usize);
+        }
+        Ok(Tally::of(samples, [Moments::of_hits(samples - working, samples), Moments::default()]))
+    }
+
+    /// The working samples in one replicate.
+    #[inline(always)]
+    fn replicate<S: Simd>(
+        &self,
+        simd: S,
+        signals: &mut Signals,
+        stored: &mut [Lanes],
+        length: u32,
+        rng: &mut Stream,
+        meter: &mut Meter,
+    ) -> Result<u64> {
+        let rows = self.stored_rows();
+        for (sequence, &chance) in stored.chunks_exact_mut(rows).zip(&self.chances) {
+            meter.spend(10 + 3 * rows + 3 * (chance.smaller() * f64::from(length)) as usize)?;
+            draw_fixed_count(sequence, length, chance, rng);
+        }
+        let mut working = 0;
+        for row in 0..rows {
+            let column = stored.iter().skip(row).step_by(rows);
+            signals.rows.iter_mut().zip(column).for_each(|(lanes, stored)| *lanes = *stored);
+            working += self
+                .circuit
+                .evaluate(simd, signals, meter)?
+                .count_first(length as usize - row * LANES);
+        }
+        Ok(working)
+    }
+}
+
+/// Places the rarer value at a uniform set of positions, by Floyd's algorithm. Their number is
+/// rounded up or down at random, so each bit has exactly its probability.
+fn draw_fixed_count(sequence: &mut [Lanes], length: u32, chance: Chance, rng: &mut Stream) {
+    let rare_value = chance.up < chance.down;
+    sequence.fill(if rare_value { Lanes::NONE } else { Lanes::ALL });
+    let expected = chance.smaller() * f64::from(length);
+    let count = expected as u32 + u32::from(rng.random_bool(expected.fract()));
+    for last in length - count..length {
+        let drawn = rng.random_range(0..=last) as usize;
+        let is_taken = sequence[drawn / LANES].get(drawn % LANES) == rare_value;
+        let position = if is_taken { last as usize } else { drawn };
+        sequence[position / LANES].set(position % LANES, rare_value);
+    }
+}
+
+impl Sampler for Bitstream {
+    fn block_samples(&self) -> u64 {
+        let rows = BLOCK_WORK / (self.source.work() + self.circuit.work());
+        match self.sequences {
+            Sequences::Independent => (rows.max(1) * LANES) as u64,
+            Sequences::FixedCount { length } => {
+                (rows / 8 / self.stored_rows()).max(1) as u64 * u64::from(length)
+            }
+        }
+    }
+
+    fn worker_bytes(&self) -> usize {
+        self.circuit.signal_bytes() + self.chances.len() * self.stored_rows() * size_of::<Lanes>()
+    }
+
+    fn worker(&self) -> Worker<'_> {
+        let mut signals = self.circuit.signals();
+        let mut stored = vec![Lanes::NONE; self.chances.len() * self.stored_rows()];
+        let level = self.vectors.level;
+        Box::new(move |rng, samples, meter| {
+            let Sequences::FixedCount { length } = self.sequences else {
+                return dispatch!(level, simd => self.independent(simd, &mut signals, rng, samples, meter));
+            };
+            let (mut tally, bits) = (Tally::default(), u64::from(length));
+            while tally.samples < samples {
+                let working = dispatch!(level, simd => self.replicate(simd, &mut signals, &mut stored, length, rng, meter))?;
+                tally.samples += bits;
+                tally.series[0].merge(&Moments::of_hits(bits - working, bits));
+                tally.series[1].add((bits - working) as f64 / bits as f64);
+            }
+            Ok(tally)
+        })
+    }
+
+    fn estimate(&self, tally: &Tally) -> Estimate {
+        let [bits, replicates] = &tally.series;
+        let binomial = Estimate::binomial(bits);
+        if replicates.count < FEW_REPLICATES
+            || bits.positive.min(bits.count - bits.positive) < FEW_OUTCOMES
+        {
+            return binomial;
+        }
+        // Replicates can agree by luck, yet the count is uncertain by one sample at least.
+        let std_error = replicates.std_error().max(1.5 / bits.count as f64);
+        Estimate { std_error, law: ErrorLaw::Student { degrees: replicates.count - 1 }, ..binomial }
+    }
+}

@@ -1,0 +1,69 @@
+//! An estimate, its error, and whether the error can be believed.
+
+use super::tally::Moments;
+use crate::model::Chance;
+
+/// With fewer of the rarer outcome, a standard error describes the estimate poorly.
+const FEW_OUTCOMES: u64 = 10;
+
+/// How to turn an estimate into an interval.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ErrorLaw {
+    /// The unreliability is `settled.down + settled.up * x`, for a binomial proportion `x`.
+    Binomial { failures: u64, trials: u64, settled: Chance },
+    /// The standard error times a quantile of Student's t.
+    Student { degrees: u64 },
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Estimate {
+    pub chance: Chance,
+    pub std_error: f64,
+    pub law: ErrorLaw,
+    /// Why the standard error may mislead.
+    pub doubt: Option<String>,
+}
+
+impl Estimate {
+    /// From a count of failures among independent trials.
+    pub fn binomial(counts: &Moments) -> Self {
+        let (failures, trials) = (counts.positive, counts.count);
+        let share = |count: u64| count as f64 / trials as f64;
+        // One more of each outcome, so that seeing none is never an error of zero.
+        let smoothed = |count: u64| (count + 1) as f64 / (trials + 2) as f64;
+        let (rare, outcome) = (failures, "failed").min((trials - failures, "worked"));
+        Self {
+            chance: Chance { down: share(failures), up: share(trials - failures) },
+            std_error: (smoothed(failures) * smoothed(trials - failures) / trials as f64).sqrt(),
+            law: ErrorLaw::Binomial { failures, trials, settled: Chance::UP },
+            doubt: (rare < FEW_OUTCOMES).then(|| {
+                format!("the network {outcome} in {rare} of {trials} samples: use the interval, not the estimate")
+            }),
+        }
+    }
+
+    /// The estimate for a network that also needs an independent, `settled` part to be up.
+    pub fn in_series_with(mut self, settled: Chance) -> Self {
+        self.chance = settled.and(self.chance);
+        self.std_error *= settled.up;
+        if let ErrorLaw::Binomial { settled: known, .. } = &mut self.law {
+            *known = settled.and(*known);
+        }
+        self
+    }
+
+    /// Relative to the smaller of the reliability and the unreliability.
+    pub fn rel_error(&self) -> f64 {
+        if self.chance.smaller() > 0.0 {
+            self.std_error / self.chance.smaller()
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    /// Whether it meets `rel_error` with an interval that holds. A binomial interval always does.
+    pub fn meets(&self, rel_error: f64) -> bool {
+        let holds = self.doubt.is_none() || matches!(self.law, ErrorLaw::Binomial { .. });
+        holds && self.rel_error() <= rel_error
+    }
+}

@@ -1,0 +1,154 @@
+//! The one loop that runs every sampler.
+//!
+//! Each block has its own random stream, and tallies are merged in block order with the stopping
+//! rule applied after each. So the result does not depend on which thread ran which block.
+
+use std::collections::BTreeMap;
+use std::sync::Mutex;
+
+use serde::{Deserialize, Serialize};
+
+use super::estimate::Estimate;
+use super::sampler::{Sampler, Streams, Worker};
+use super::tally::Tally;
+use crate::model::Chance;
+use crate::run::{Control, Meter, lock};
+use crate::{Error, Result};
+
+/// A run shorter than this is over before another thread could help.
+const SOLO_WORK: f64 = 5e5;
+
+/// When to stop.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Target {
+    pub rel_error: f64,
+    /// Stops at this count, whatever the error.
+    pub samples: Option<u64>,
+    /// Stops after this much counted work.
+    pub work: f64,
+    /// The part of the network that is known exactly, which counts towards the relative error.
+    pub settled: Chance,
+}
+
+/// How far a run has come. It can be continued from here.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Run {
+    pub blocks: u64,
+    pub tally: Tally,
+}
+
+impl Target {
+    pub fn estimate(&self, sampler: &dyn Sampler, tally: &Tally) -> Estimate {
+        sampler.estimate(tally).in_series_with(self.settled)
+    }
+
+    /// The share of the run that is done: one when it should stop.
+    fn progress(&self, sampler: &dyn Sampler, tally: &Tally) -> f64 {
+        if tally.samples == 0 {
+            return 0.0;
+        }
+        let own = match self.samples {
+            Some(samples) if tally.samples >= samples => 1.0,
+            Some(samples) => (tally.samples as f64 / samples as f64).min(0.999),
+            None => match self.estimate(sampler, tally) {
+                estimate if estimate.meets(self.rel_error) => 1.0,
+                estimate => (self.rel_error / estimate.rel_error()).powi(2).min(0.999),
+            },
+        };
+        own.max(tally.work / self.work)
+    }
+}
+
+struct Ledger<'a> {
+    run: &'a mut Run,
+    next_block: u64,
+    samples_left: u64,
+    early: BTreeMap<u64, Tally>,
+    outcome: Option<Result<()>>,
+}
+
+impl Run {
+    /// Adds blocks until `target` is met. On an error, such as the time limit, `self` keeps the
+    /// blocks that were done.
+    pub fn extend(
+        &mut self,
+        sampler: &dyn Sampler,
+        streams: Streams,
+        target: &Target,
+        control: &Control,
+    ) -> Result<()> {
+        if target.progress(sampler, &self.tally) >= 1.0 {
+            return Ok(());
+        }
+        control.reserve(sampler.worker_bytes())?;
+        let solo_until = self.tally.work + SOLO_WORK;
+        let ledger = Mutex::new(Ledger {
+            next_block: self.blocks,
+            samples_left: target.samples.map_or(u64::MAX, |samples| samples - self.tally.samples),
+            early: BTreeMap::new(),
+            outcome: None,
+            run: self,
+        });
+        let work_until = |worker: &mut Worker, pause: f64| {
+            loop {
+                let Some((block, samples)) = lock(&ledger).claim(sampler, pause) else { return };
+                let mut meter = Meter::new(control);
+                let tally = control
+                    .check()
+                    .and_then(|()| worker(&mut streams.block(block), samples, &mut meter));
+                let tally = tally.map(|tally| Tally { work: meter.spent(), ..tally });
+                lock(&ledger).record(block, tally, sampler, target, control);
+            }
+        };
+        work_until(&mut sampler.worker(), solo_until);
+        if lock(&ledger).has_work() {
+            let workers = control.workers_holding(sampler.worker_bytes())?;
+            control.on_threads(workers, || work_until(&mut sampler.worker(), f64::INFINITY));
+        }
+        lock(&ledger).outcome.take().unwrap_or(Ok(()))
+    }
+}
+
+impl Ledger<'_> {
+    fn has_work(&self) -> bool {
+        self.outcome.is_none() && self.samples_left > 0
+    }
+
+    fn claim(&mut self, sampler: &dyn Sampler, pause: f64) -> Option<(u64, u64)> {
+        if !self.has_work() || self.run.tally.work >= pause {
+            return None;
+        }
+        let samples = sampler.block_samples().min(self.samples_left);
+        self.samples_left -= samples;
+        self.next_block += 1;
+        Some((self.next_block - 1, samples))
+    }
+
+    fn record(
+        &mut self,
+        block: u64,
+        tally: Result<Tally>,
+        sampler: &dyn Sampler,
+        target: &Target,
+        control: &Control,
+    ) {
+        match tally {
+            Ok(tally) => drop(self.early.insert(block, tally)),
+            Err(error) if self.outcome.is_none() || error == Error::Interrupted => {
+                self.outcome = Some(Err(error))
+            }
+            Err(_) => {}
+        }
+        while self.outcome != Some(Ok(()))
+            && let Some(tally) = self.early.remove(&self.run.blocks)
+        {
+            self.run.tally.merge(&tally);
+            self.run.blocks += 1;
+            let progress = target.progress(sampler, &self.run.tally);
+            control.report("sampling", progress.max(control.time_used()));
+            if progress >= 1.0 && self.outcome != Some(Err(Error::Interrupted)) {
+                self.outcome = Some(Ok(()));
+            }
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! What is connected to what. Nothing here knows of probabilities.
+
+mod blocks;
+mod disjoint_sets;
+mod graph;
+mod lists;
+pub(crate) mod ordering;
+
+pub(crate) use blocks::blocks_from;
+pub(crate) use disjoint_sets::DisjointSets;
+pub use graph::{Edge, EdgeId, Graph, NodeId};
+pub(crate) use graph::{UNREACHED, hop_distances};
+pub(crate) use lists::Lists;

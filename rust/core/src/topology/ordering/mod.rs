@@ -1,0 +1,9 @@
+//! The order in which an exact sweep meets the edges, which decides its cost.
+
+mod beam;
+mod elimination;
+mod route;
+mod search;
+
+pub(crate) use route::{Item, Leg, Route};
+pub(crate) use search::{Goal, find_route};

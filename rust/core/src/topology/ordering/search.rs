@@ -1,0 +1,168 @@
+//! Tries ever dearer orderings, for as long as the predicted cost of the sweep warrants it.
+
+use super::Route;
+use super::beam::beam_order;
+use super::elimination::{Core, Elimination};
+use crate::Result;
+use crate::run::Meter;
+use crate::topology::{Graph, NodeId, hop_distances};
+
+/// The share of the sweep's predicted work that may go into ordering.
+const EFFORT: f64 = 0.25;
+const MAX_EFFORT: f64 = 2e9;
+/// The most that is spent while no route is affordable.
+const MAX_FRUITLESS_EFFORT: f64 = 3e8;
+/// Searching harder does not close a gap of more than this factor.
+const HOPELESS: f64 = 1e6;
+/// Side legs are tried with boundaries of up to this many nodes.
+const MAX_SIDE_BOUNDARY: usize = 7;
+
+pub(crate) struct Goal<'a> {
+    /// Nodes at which a sweep may do well to start.
+    pub starts: &'a [NodeId],
+    pub max_width: usize,
+    /// Whether the route may be a tree rather than a path.
+    pub branching: bool,
+    /// The work that the sweep may take.
+    pub budget: f64,
+    /// The predicted work of a route.
+    pub cost: &'a dyn Fn(&Route) -> f64,
+}
+
+/// One way to divide the nodes between side legs and the trunk.
+struct Shape {
+    side: Vec<NodeId>,
+    core: Core,
+    branching: bool,
+    best: f64,
+    starts: Vec<u32>,
+}
+
+/// The cheapest route found and its predicted work, unless all are wider than the goal allows.
+pub(crate) fn find_route(
+    graph: &Graph,
+    goal: &Goal,
+    meter: &mut Meter,
+) -> Result<Option<(Route, f64)>> {
+    let mut search = Search { graph, goal, best: None, began: meter.spent() };
+    let mut elimination = Elimination::new(graph, meter)?;
+    elimination.advance(2, meter)?;
+    let mut shapes = vec![Shape::new(&elimination, goal, false)];
+    let mut stale_rounds = 0;
+    for round in 0.. {
+        let before = search.cost();
+        if round == 1 && goal.branching {
+            for max_degree in 3..=MAX_SIDE_BOUNDARY {
+                if !search.is_done(meter) && elimination.advance(max_degree, meter)? {
+                    shapes.push(Shape::new(&elimination, goal, true));
+                    search.try_shape(shapes.last_mut().expect("just pushed"), 0, meter)?;
+                }
+            }
+        }
+        for shape in &mut shapes {
+            // A shape that is far behind does not earn a wider beam.
+            if round <= 1 || shape.best <= search.cost() * if shape.branching { 4.0 } else { 30.0 }
+            {
+                search.try_shape(shape, round, meter)?;
+            }
+        }
+        stale_rounds = if search.cost() < 0.8 * before { 0 } else { stale_rounds + 1 };
+        let patience = if search.cost() > goal.budget { 3 } else { 5 };
+        let is_hopeless = search.cost() >= HOPELESS * goal.budget.min(1e13);
+        if search.is_done(meter) || stale_rounds >= patience || (round >= 1 && is_hopeless) {
+            break;
+        }
+    }
+    Ok(search.best)
+}
+
+struct Search<'a> {
+    graph: &'a Graph,
+    goal: &'a Goal<'a>,
+    best: Option<(Route, f64)>,
+    began: f64,
+}
+
+impl Search<'_> {
+    fn cost(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |&(_, cost)| cost)
+    }
+
+    fn is_done(&self, meter: &Meter) -> bool {
+        let allowed = if self.cost() > self.goal.budget || self.best.is_none() {
+            MAX_FRUITLESS_EFFORT.min(EFFORT * self.goal.budget)
+                + 400.0 * self.graph.edges.len() as f64
+        } else {
+            MAX_EFFORT.min(EFFORT * self.cost())
+        };
+        meter.spent() - self.began > allowed
+    }
+
+    fn try_shape(&mut self, shape: &mut Shape, round: u32, meter: &mut Meter) -> Result<()> {
+        let count = shape.core.nodes.len();
+        // The trail of a beam holds one step per node and partial order.
+        let beam = 3usize.pow(round.min(8)).min(1 + 4_000_000 / count.max(1));
+        let salt = u64::from(round);
+        let mut starts = shape.starts.clone();
+        if round > 0 && count > 0 {
+            starts.extend((1..=4).map(|k| ((4 * round as usize + k) * 7919 % count) as u32));
+        }
+        if count == 0 {
+            self.consider(shape, &[], meter)?;
+        }
+        for start in starts {
+            if self.best.is_some() && self.is_done(meter) {
+                break;
+            }
+            let neighbours = &shape.core.neighbours;
+            if let Some(order) =
+                beam_order(neighbours, start, beam, self.goal.max_width, salt, meter)?
+            {
+                self.consider(shape, &order, meter)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn consider(&mut self, shape: &mut Shape, order: &[u32], meter: &mut Meter) -> Result<()> {
+        meter.spend(150 * self.graph.edges.len())?;
+        let trunk: Vec<_> = order.iter().map(|&node| shape.core.nodes[node as usize]).collect();
+        let route = Route::finishing(self.graph, &shape.side, &trunk, shape.branching);
+        let cost = (self.goal.cost)(&route);
+        if cost < shape.best {
+            shape.best = cost;
+            // Both ends of a good order are good places to start from.
+            for &end in [order.last(), order.first()].into_iter().flatten() {
+                shape.starts.retain(|&start| start != end);
+                shape.starts.insert(0, end);
+            }
+            shape.starts.truncate(4);
+        }
+        if cost < self.cost() {
+            self.best = Some((route, cost));
+        }
+        Ok(())
+    }
+}
+
+impl Shape {
+    fn new(elimination: &Elimination, goal: &Goal, branching: bool) -> Self {
+        let core = elimination.core();
+        let count = core.nodes.len();
+        let mut starts: Vec<_> =
+            goal.starts.iter().filter_map(|&node| core.nearest[node]).collect();
+        if count > 0 {
+            let steps =
+                (0..count).flat_map(|u| core.neighbours[u].iter().map(move |&v| (u, v as usize)));
+            let farthest =
+                |from| hop_distances(count, steps.clone(), [from]).1.pop().unwrap_or(from);
+            let rim = farthest(0);
+            for node in [rim, farthest(rim)] {
+                if !starts.contains(&(node as u32)) {
+                    starts.push(node as u32);
+                }
+            }
+        }
+        Self { side: elimination.order.clone(), core, branching, best: f64::INFINITY, starts }
+    }
+}
