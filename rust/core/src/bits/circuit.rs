@@ -11,7 +11,7 @@ use crate::run::Meter;
 use crate::topology::{Lists, NodeId, hop_distances};
 
 /// After this many sweeps only a few nodes still change, and a work list is cheaper.
-const FULL_SWEEPS: usize = 4;
+const FULL_SWEEPS: usize = 5;
 
 #[derive(Clone, Copy, Default)]
 struct Wire {
@@ -159,13 +159,12 @@ impl Circuit {
         }
         for sweep in 0..FULL_SWEEPS {
             meter.spend(self.sweep_work())?;
-            let mut changed = u64x8::splat(simd, 0);
-            for step in self.sources..count {
-                let gate = if sweep % 2 == 0 { step } else { count - 1 - (step - self.sources) };
-                let now = self.pull(simd, gate, &signals.reached, &signals.rows);
-                changed |= now ^ signals.reached[gate].load(simd);
-                signals.reached[gate] = Lanes::store(now);
-            }
+            let (reached, rows) = (&mut signals.reached[..], &signals.rows[..]);
+            let changed = if sweep % 2 == 0 {
+                self.sweep(simd, self.sources..count, reached, rows)
+            } else {
+                self.sweep(simd, (self.sources..count).rev(), reached, rows)
+            };
             let served = self.served(simd, signals);
             if !any(changed & !served) {
                 return Ok(Lanes::store(served));
@@ -173,6 +172,24 @@ impl Circuit {
         }
         self.spread_by_work_list(simd, signals, meter)?;
         Ok(Lanes::store(self.served(simd, signals)))
+    }
+
+    /// Updates `gates` in turn, and returns the lanes in which any changed.
+    #[inline(always)]
+    fn sweep<S: Simd>(
+        &self,
+        simd: S,
+        gates: impl Iterator<Item = usize>,
+        reached: &mut [Lanes],
+        rows: &[Lanes],
+    ) -> u64x8<S> {
+        let mut changed = u64x8::splat(simd, 0);
+        for gate in gates {
+            let now = self.pull(simd, gate, reached, rows);
+            changed |= now ^ reached[gate].load(simd);
+            reached[gate] = Lanes::store(now);
+        }
+        changed
     }
 
     #[inline(always)]

@@ -9,7 +9,7 @@ use crate::model::Chance;
 use crate::run::{Control, Meter};
 
 /// A layer with more states than this has outgrown the cache, and is worth sharing out.
-const WHOLE_STATES: usize = 60_000;
+const WHOLE_STATES: usize = 260_000;
 /// So is a join of this many steps.
 const WHOLE_STEPS: usize = 4_000_000;
 

@@ -32,7 +32,13 @@ struct Workspace<S> {
     run: Vec<S>,
     children: Vec<S>,
     masses: Vec<f64>,
+    sorter: Sorter,
+}
+
+#[derive(Default)]
+struct Sorter {
     targets: Vec<u16>,
+    order: Vec<u32>,
 }
 
 pub(super) struct Shards<S> {
@@ -49,7 +55,7 @@ impl<S: State> Shards<S> {
     pub fn from_layer(layer: &Layer<S>, control: &Control) -> Self {
         let count = shard_count(layer.states().len());
         let mut batch = Batch::default();
-        batch.fill(layer.states(), layer.masses(), count, &mut Vec::new());
+        batch.fill(layer.states(), layer.masses(), count, &mut Sorter::default());
         let workspaces =
             (0..control.threads().min(MAX_SHARDS)).map(|_| Workspace::default()).collect();
         Self {
@@ -127,13 +133,13 @@ impl<S: State> Workspace<S> {
         shards: usize,
         control: &Control,
     ) -> Result<Chance> {
-        let Self { parents, merged, run, children, masses, targets } = self;
+        let Self { parents, merged, run, children, masses, sorter } = self;
         let weights = &spec.levels()[level].weights;
         let meter = &mut Meter::new(control);
         if weights.len() > 2 {
             // Many branches lead to few states, which are best merged before they are stored.
             merged.follow(spec, level, parents.states(), parents.masses(), meter)?;
-            batch.fill(merged.states(), merged.masses(), shards, targets);
+            batch.fill(merged.states(), merged.masses(), shards, sorter);
             return Ok(merged.decided());
         }
         let most = weights.len() * parents.states().len();
@@ -161,7 +167,7 @@ impl<S: State> Workspace<S> {
             }
             Ok(())
         })?;
-        Ok(batch.fill(&children[..len], &masses[..len], shards, targets))
+        Ok(batch.fill(&children[..len], &masses[..len], shards, sorter))
     }
 }
 
@@ -172,14 +178,9 @@ impl<S: State> Batch<S> {
     }
 
     /// Sorts `states` by shard, and returns the mass of those that are decided.
-    fn fill(
-        &mut self,
-        states: &[S],
-        masses: &[f64],
-        shards: usize,
-        targets: &mut Vec<u16>,
-    ) -> Chance {
+    fn fill(&mut self, states: &[S], masses: &[f64], shards: usize, sorter: &mut Sorter) -> Chance {
         let (down, up) = (S::down(), S::up());
+        let Sorter { targets, order } = sorter;
         targets.clear();
         targets.extend(states.iter().map(|state| {
             // The table uses the top bits of the hash.
@@ -192,18 +193,21 @@ impl<S: State> Batch<S> {
         starts.resize(shards + 4, 0);
         targets.iter().for_each(|&target| starts[usize::from(target) + 2] += 1);
         (2..starts.len()).for_each(|index| starts[index] += starts[index - 1]);
+        // Positions are sorted rather than states, so that the cold batch is written in one stream.
+        order.resize(states.len(), 0);
+        for (&target, position) in targets.iter().zip(0..) {
+            let next = &mut starts[usize::from(target) + 1];
+            order[*next as usize] = position;
+            *next += 1;
+        }
         if self.states.capacity() < states.len() {
             let room = states.len() + states.len() / 6;
             (self.states, self.masses) = (Vec::with_capacity(room), Vec::with_capacity(room));
         }
-        self.states.resize(states.len(), S::default());
-        self.masses.resize(states.len(), 0.0);
-        for ((state, &mass), &target) in states.iter().zip(masses).zip(&*targets) {
-            let next = &mut starts[usize::from(target) + 1];
-            self.states[*next as usize].clone_from(state);
-            self.masses[*next as usize] = mass;
-            *next += 1;
-        }
+        self.states.clear();
+        self.states.extend(order.iter().map(|&position| states[position as usize].clone()));
+        self.masses.clear();
+        self.masses.extend(order.iter().map(|&position| masses[position as usize]));
         let total = |shard: usize| {
             self.masses[starts[shard] as usize..starts[shard + 1] as usize].iter().sum()
         };
