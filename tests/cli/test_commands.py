@@ -1,0 +1,88 @@
+import json
+import subprocess
+import sys
+
+import pytest
+from support import close, shared
+
+from netrel._cli import main
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "ring.csv").write_text("from,to,q,km\n1,2,0.1,100\n2,3,0.1,100\n3,1,0.1,100\n")
+
+    def run(line):
+        status = main(line.split())
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ("--edge-failure 0.1", 0.028),
+        ("--edge-failure q --terminals 1 2", 0.019),
+        ("--edge-reliability 0.9 --terminals 1 2 --max-hops 1", 0.1),
+        ("--edge-failure q --terminals 1 --sources 2 3", 0.01),
+        ("--edge-failure q --directed --terminals 1 3", 0.19),
+        ("--node-failure 0.5", 0.875),
+        ("--cuts-per-1000-km-year 10 --repair-hours 876 --length km --length-unit km", 0.028),
+    ],
+)
+def test_json_stands_alone_on_standard_output(run, options, expected):
+    status, out, err = run(f"reliability ring.csv {options} --json")
+    assert (status, err) == (0, "")
+    assert json.loads(out)["unreliability"] == close(expected)
+
+
+def test_a_sampled_answer_reads_well(run):
+    _, out, _ = run(
+        "reliability ring.csv --edge-failure q --method bitstream --samples 1e5 --seed 4"
+    )
+    assert "95% interval" in out
+    assert "100,000 (seed 4)" in out
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("", "required"),
+        ("reliability ring.csv", "Nothing can fail"),
+        ("reliability rign.csv --edge-failure 0.1", "Did you mean 'ring.csv'"),
+        ("reliability ring.csv --edge-failure 2", "from 0 to 1"),
+        ("reliability ring.csv --edge-failure kms", "Did you mean 'km'"),
+        ("reliability ring.csv --edge-failure q --terminals 1 9", "no node '9'"),
+        ("reliability ring.csv --edge-failure q --max-hops many", "--max-hops"),
+        ("reliability ring.csv --edge-failure q --repair-hours 3", "not both"),
+        ("reliability ring.csv --cuts-per-1000-km-year 3", "--repair-hours"),
+    ],
+)
+def test_bad_input_exits_2_with_one_message(run, line, message):
+    status, out, err = run(line)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert message in err
+
+
+def test_a_limit_exits_3(run):
+    status, _, err = run(
+        "reliability topohub:sndlib/germany50 --edge-failure 0.1 --method enumeration"
+    )
+    assert (status, "2^88" in err) == (3, True)
+
+
+def test_kdl():
+    command = [
+        sys.executable,
+        "-m",
+        "netrel",
+        "reliability",
+        shared("files/zoo/Kdl.gml"),
+        "--edge-failure",
+        "0.001",
+    ]
+    out = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert "0.0716912382195" in out
+    assert "exact" in out

@@ -1,0 +1,65 @@
+"""Seeds, threads, Ctrl-C, forks and progress."""
+
+import multiprocessing
+import signal
+import threading
+from functools import partial
+
+import networkx as nx
+import numpy as np
+import pytest
+from support import grid
+
+import netrel
+
+NET = netrel.Network(grid(8), edge_failure=0.1)
+sample = partial(netrel.reliability, NET, method="bitstream", rel_error=0.002)
+
+# None of these would end for minutes.
+ENDLESS = {
+    "frontier": (nx.complete_graph(18), {"memory_limit": 10**10}),
+    "enumeration": (grid(5), {}),
+    "bitstream": (grid(8), {"samples": 10**15}),
+}
+
+
+def test_a_seed_fixes_the_result_on_any_number_of_threads():
+    assert sample(rng=7, threads=1) == sample(rng=7, threads=2) == sample(rng=7, threads=5)
+    assert sample(rng=7).unreliability != sample(rng=8).unreliability
+
+
+@pytest.mark.parametrize("rng", [None, np.random.default_rng(1), 2**80])
+def test_the_reported_seed_repeats_the_run(rng):
+    first = sample(rng=rng)
+    assert sample(rng=first.seed) == first
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("method", ENDLESS)
+def test_ctrl_c_stops_the_method(method, threads):
+    graph, options = ENDLESS[method]
+    net = netrel.Network(graph, edge_failure=0.1)
+    # The timer is a Python thread, so it fires only if the call has released the GIL.
+    timer = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
+    timer.start()
+    with pytest.raises(KeyboardInterrupt) as caught:
+        netrel.reliability(net, method=method, threads=threads, time_limit=None, **options)
+    timer.join()
+    if method == "bitstream":
+        assert caught.value.partial_result.samples > 0
+        assert not caught.value.partial_result.converged
+
+
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="no fork here")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_works_in_a_forked_worker_after_threads_were_used():
+    expected = sample(rng=1, threads=2)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(sample, kwds={"rng": 1, "threads": 2}).get(60) == expected
+
+
+@pytest.mark.parametrize("progress", [True, False, None])
+def test_progress_shows_only_when_wanted(capsys, progress):
+    sample(rel_error=1e-9, time_limit=0.3, progress=progress)
+    output = capsys.readouterr()
+    assert ("sampling" in output.err, output.out) == (bool(progress), "")

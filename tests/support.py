@@ -1,0 +1,132 @@
+"""Reference networks, random questions, and a brute force built on networkx alone."""
+
+import itertools
+import json
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import networkx as nx
+import pytest
+from hypothesis import strategies as st
+
+import netrel
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+# Zhu et al.'s bridge, whose reliability from T to R is 0.97848 at q = 0.1.
+BRIDGE = nx.Graph([("T", "A"), ("T", "B"), ("A", "R"), ("B", "R"), ("A", "B")])
+
+
+def shared(relative):
+    if not (SHARED / relative).exists():
+        pytest.skip(f"the reference file {relative} is not beside the checkout")
+    return SHARED / relative
+
+
+def reference_cases(name, keep=lambda case: True):
+    """The cases of a reference file as test parameters, or one skip if it is absent."""
+    path = SHARED / "cases" / name
+    if not path.exists():
+        reason = f"the reference file {name} is not beside the checkout"
+        return [pytest.param(None, marks=pytest.mark.skip(reason=reason))]
+    return [
+        pytest.param(case, id=case["name"]) for case in json.loads(path.read_text()) if keep(case)
+    ]
+
+
+def reference_network(case):
+    graph = nx.MultiGraph()
+    graph.add_nodes_from(case.get("nodes") or range(case["n_nodes"]))
+    for u, v, *q in case["edges"]:
+        graph.add_edge(u, v, q=q[0] if q else case["q"])
+    node_failure = [case.get("node_q", {}).get(str(node), 0) for node in graph]
+    return netrel.Network(graph, edge_failure="q", node_failure=node_failure)
+
+
+def close(expected, rel=1e-10):
+    """Relative only: pytest's default absolute tolerance would accept any tiny number."""
+    return pytest.approx(expected, rel=rel, abs=1e-305)
+
+
+def grid(side):
+    return nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side))
+
+
+@dataclass
+class Question:
+    graph: nx.Graph
+    terminals: list | None = None
+    sources: list | None = None
+    max_hops: int | None = None
+
+    @property
+    def net(self):
+        return netrel.Network(self.graph, edge_failure="q", node_failure="q")
+
+    @property
+    def criterion(self):
+        return {"terminals": self.terminals, "sources": self.sources, "max_hops": self.max_hops}
+
+    @property
+    def failure(self):
+        """By component, which is ("edge", name) or ("node", name)."""
+        return {("edge", edge): data["q"] for edge, data in self.graph.edges.items()} | {
+            ("node", node): data["q"] for node, data in self.graph.nodes.items()
+        }
+
+    def is_up(self, failed):
+        alive = nx.DiGraph()
+        alive.add_nodes_from(node for node in self.graph if ("node", node) not in failed)
+        for edge, data in self.graph.edges.items():
+            if ("edge", edge) not in failed and edge[0] in alive and edge[1] in alive:
+                alive.add_edge(*edge[:2])
+                if not self.graph.is_directed() or data.get("bidirectional"):
+                    alive.add_edge(edge[1], edge[0])
+        terminals = self.terminals or list(self.graph)
+        reached = set()
+        for source in set(self.sources or terminals[:1]) & set(alive):
+            reached.update(nx.single_source_shortest_path_length(alive, source, self.max_hops))
+        return reached >= set(terminals)
+
+    def states(self):
+        """Every possible set of failed components, with its probability."""
+        choices = [
+            [(down, mass) for down, mass in (({name}, q), (set(), 1 - q)) if mass > 0]
+            for name, q in self.failure.items()
+        ]
+        for state in itertools.product(*choices):
+            yield (
+                frozenset().union(*(down for down, _ in state)),
+                math.prod(mass for _, mass in state),
+            )
+
+    def brute_force(self):
+        """The unreliability and the reliability."""
+        sums = [0.0, 0.0]
+        for failed, mass in self.states():
+            sums[self.is_up(failed)] += mass
+        return tuple(sums)
+
+
+MODERATE = st.one_of(
+    st.floats(0.05, 0.7), st.floats(0.05, 0.3), st.sampled_from([0.25, 0.25, 0.0, 1.0])
+)
+EXTREME = st.one_of(MODERATE, st.sampled_from([1e-4, 1e-12, 1e-25]))
+
+
+@st.composite
+def questions(draw, failure=EXTREME):
+    graph = draw(st.sampled_from([nx.MultiGraph, nx.MultiDiGraph, nx.Graph, nx.DiGraph]))()
+    names = [0, "a", (0, "a"), 2.5, frozenset()][: draw(st.sampled_from([4, 5, 3, 2, 1]))]
+    node = st.sampled_from(names)
+    fallible = draw(st.sets(node, max_size=2))
+    graph.add_nodes_from((name, {"q": draw(failure) if name in fallible else 0}) for name in names)
+    ends = list(itertools.pairwise(names)) if draw(st.integers(0, 4)) < 4 else []
+    for u, v in ends + draw(st.lists(st.tuples(node, node), min_size=2, max_size=4)):
+        graph.add_edge(u, v, q=draw(failure), bidirectional=draw(st.booleans()))
+    return Question(
+        graph,
+        terminals=draw(st.none() | st.lists(node, min_size=2, max_size=3)),
+        sources=draw(st.none() | st.lists(node, min_size=1, max_size=2)),
+        max_hops=draw(st.none() | st.integers(0, 3)),
+    )

@@ -1,0 +1,43 @@
+"""Runs the examples in the docstrings, the README and the manual."""
+
+import doctest
+import inspect
+from pathlib import Path
+
+import pytest
+
+import netrel
+
+ROOT = Path(__file__).parents[1]
+PAGES = [
+    page
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    if ">>>" in page.read_text("utf-8")
+]
+
+
+def documented():
+    for name in netrel.__all__:
+        item = getattr(netrel, name)
+        if not (inspect.isclass(item) and issubclass(item, Exception)):
+            yield pytest.param(item, id=name)
+        if inspect.isclass(item):
+            for member, value in vars(item).items():
+                if inspect.isfunction(value) and not member.startswith("_"):
+                    yield pytest.param(value, id=f"{name}.{member}")
+
+
+def run_examples(text, name):
+    examples = doctest.DocTestParser().get_doctest(text, {}, name, None, 0)
+    outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
+    assert (outcome.failed, outcome.attempted > 0) == (0, True)
+
+
+@pytest.mark.parametrize("item", documented())
+def test_every_public_name_has_an_example_that_runs(item):
+    run_examples(inspect.getdoc(item), item.__name__)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_manual(page):
+    run_examples(page.read_text("utf-8").replace("```", ""), page.name)
