@@ -10,7 +10,7 @@ use crate::run::to_python;
 pub struct PyProblem(pub Problem);
 
 /// Pairs each probability of failure with its complement.
-pub fn chances(down: &PyReadonlyArray1<f64>, up: &PyReadonlyArray1<f64>) -> Vec<Chance> {
+fn chances(down: &PyReadonlyArray1<f64>, up: &PyReadonlyArray1<f64>) -> Vec<Chance> {
     down.as_array().iter().zip(up.as_array()).map(|(&down, &up)| Chance { down, up }).collect()
 }
 

@@ -4,32 +4,54 @@ use netrel_core::{Answer, ErrorLaw, Method, Request, Sequences};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
+use crate::bounds::ranges;
 use crate::problem::PyProblem;
 use crate::run::{InputError, PyLimits};
+use crate::sets::family;
 
-fn method_named(name: &str, setting: Option<u32>) -> PyResult<Method> {
-    Ok(match name {
-        "auto" => Method::Auto,
-        "exact" => Method::Exact,
-        "sampling" => Method::Sampling,
-        "frontier" => Method::Frontier,
-        "enumeration" => Method::Enumeration,
-        "bitstream" => Method::Bitstream(
-            setting.map_or(Sequences::Independent, |length| Sequences::FixedCount { length }),
-        ),
-        _ => return Err(InputError::new_err(format!("unknown method {name:?}"))),
-    })
+/// Read from the attributes of `netrel._methods.request.Request`.
+#[derive(FromPyObject)]
+pub struct PyRequest {
+    method: String,
+    setting: Option<u32>,
+    rel_error: f64,
+    samples: Option<u64>,
+    seed: u64,
 }
 
-pub fn answer_fields(py: Python<'_>, answer: Answer) -> PyResult<Bound<'_, PyDict>> {
+impl TryFrom<PyRequest> for Request {
+    type Error = PyErr;
+
+    fn try_from(
+        PyRequest { method, setting, rel_error, samples, seed }: PyRequest,
+    ) -> PyResult<Self> {
+        let method = match method.as_str() {
+            "auto" => Method::Auto,
+            "exact" => Method::Exact,
+            "sampling" => Method::Sampling,
+            "frontier" => Method::Frontier,
+            "enumeration" => Method::Enumeration,
+            "factoring" => Method::Factoring,
+            "disjoint-products" => Method::DisjointProducts(family(setting.is_some())),
+            "inclusion-exclusion" => Method::InclusionExclusion,
+            "bitstream" => Method::Bitstream(
+                setting.map_or(Sequences::Independent, |length| Sequences::FixedCount { length }),
+            ),
+            _ => return Err(InputError::new_err(format!("unknown method {method:?}"))),
+        };
+        Ok(Self { rel_error, samples, seed, ..method.into() })
+    }
+}
+
+fn answer_fields(py: Python<'_>, answer: Answer) -> PyResult<Bound<'_, PyDict>> {
     let fields = PyDict::new(py);
-    let (best, worst) = (answer.bounds.best, answer.bounds.worst);
+    let (unreliability_bounds, reliability_bounds) = ranges(answer.bounds);
     fields.set_item("unreliability", answer.chance.down)?;
     fields.set_item("reliability", answer.chance.up)?;
     fields.set_item("exact", answer.exact)?;
     fields.set_item("std_error", answer.std_error)?;
-    fields.set_item("unreliability_bounds", (best.down, worst.down))?;
-    fields.set_item("reliability_bounds", (worst.up, best.up))?;
+    fields.set_item("unreliability_bounds", unreliability_bounds)?;
+    fields.set_item("reliability_bounds", reliability_bounds)?;
     fields.set_item("method", answer.method)?;
     fields.set_item("samples", answer.samples)?;
     fields.set_item("converged", answer.converged)?;
@@ -49,13 +71,10 @@ pub fn answer_fields(py: Python<'_>, answer: Answer) -> PyResult<Bound<'_, PyDic
 pub fn reliability<'py>(
     py: Python<'py>,
     problem: &PyProblem,
-    method: (String, Option<u32>),
-    rel_error: f64,
-    samples: Option<u64>,
-    seed: u64,
+    request: PyRequest,
     limits: &PyLimits,
 ) -> PyResult<(Bound<'py, PyDict>, Option<PyErr>)> {
-    let request = Request { rel_error, samples, seed, ..method_named(&method.0, method.1)?.into() };
+    let request = Request::try_from(request)?;
     let (answer, interruption) = limits.run_to_interruption(py, |control| {
         netrel_core::reliability(&problem.0, &request, control)
     })?;

@@ -22,6 +22,11 @@ impl Error {
         matches!(self, Self::TimeLimit | Self::MemoryLimit(_) | Self::TooLarge(_))
     }
 
+    /// Says of a limit what was being tried and what to do instead.
+    pub fn explained(self, attempt: &str, advice: &str) -> Self {
+        if self.is_limit() { Self::TooLarge(format!("{attempt}: {self}. {advice}.")) } else { self }
+    }
+
     pub(crate) fn over_budget() -> Self {
         Self::TooLarge("it would take far longer than the time limit".into())
     }

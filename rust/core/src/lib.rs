@@ -5,18 +5,22 @@
 
 mod analysis;
 mod bits;
+mod bounds;
 mod error;
 mod exact;
 mod model;
 mod reduce;
 mod run;
 mod sampling;
+mod sets;
 mod topology;
 
 pub use analysis::*;
 pub use bits::VectorPath;
 pub use error::{Error, Result};
+pub use exact::{Labelling, Product};
 pub use model::{Bounds, Chance, ComponentId, Criterion, Problem};
 pub use run::{Control, DEFAULT_MEMORY_LIMIT, Limits, Progress};
 pub use sampling::{ErrorLaw, Sequences};
+pub use sets::{Family, RankedSets};
 pub use topology::{Edge, EdgeId, Graph, NodeId};

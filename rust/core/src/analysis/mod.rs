@@ -1,5 +1,13 @@
 //! The questions that users ask, each answered by calling the methods.
 
+mod bounds;
+mod function;
+mod open_short;
+mod reach;
 mod reliability;
 
+pub use bounds::{BoundMethod, BurtinPittel, bounds, burtin_pittel};
+pub use function::{ReliabilityFunction, Scenarios};
+pub use open_short::{OpenShort, open_short};
+pub use reach::{Origins, ReachTable, reach};
 pub use reliability::{Answer, Method, Request, reliability};

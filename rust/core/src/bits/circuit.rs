@@ -24,6 +24,7 @@ struct Wire {
 pub(crate) struct Circuit {
     /// The component of each row but the last.
     components: Vec<ComponentId>,
+    rows: Vec<u32>,
     /// The gate of each node. Nodes that can never be reached share the last, which stays off.
     gates: Vec<u32>,
     inputs: Lists<Wire>,
@@ -89,6 +90,7 @@ impl Circuit {
         terminals.sort_unstable();
         Self {
             components,
+            rows,
             gates,
             inputs,
             outputs,
@@ -102,6 +104,11 @@ impl Circuit {
     /// The uncertain components that can matter, by row.
     pub fn components(&self) -> &[ComponentId] {
         &self.components
+    }
+
+    /// The row of a component, if it is uncertain and can matter.
+    pub fn row(&self, component: ComponentId) -> Option<usize> {
+        Some(self.rows[component] as usize).filter(|&row| row < self.components.len())
     }
 
     pub fn chances(&self, problem: &Problem) -> impl Iterator<Item = Chance> {

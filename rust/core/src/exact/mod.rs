@@ -1,15 +1,41 @@
 //! Methods that give the probability itself.
 
+pub(crate) mod diagram;
+mod disjoint_products;
 mod enumeration;
+mod factoring;
 pub(crate) mod frontier;
+mod inclusion_exclusion;
 
+pub use disjoint_products::{Labelling, Product};
 pub(crate) use enumeration::enumerate;
+pub(crate) use factoring::factor;
+pub(crate) use inclusion_exclusion::include_and_exclude;
 
 use crate::Result;
 use crate::error::within_limits;
 use crate::model::{Chance, Problem};
 use crate::reduce::{Reduced, reduce};
 use crate::run::{Control, Meter};
+
+/// Work counts are rough and several cores help, so only a clear excess is refused in advance.
+const SLACK: f64 = 3.0;
+/// `auto` tries an exact method if its predicted work is within this share of the time limit,
+const AUTO_SHARE: f64 = 0.25;
+/// and within this much, however long the time limit is.
+const MOST_AUTO_WORK: f64 = 6e10;
+/// On a slow machine it still leaves the sampler some time.
+pub(crate) const AUTO_TIME_SHARE: f64 = 0.75;
+
+/// The work allowed when the caller asks for an exact answer.
+pub(crate) fn full_budget(control: &Control) -> f64 {
+    control.work_in(SLACK)
+}
+
+/// The work allowed when there is a sampler to fall back on.
+pub(crate) fn auto_budget(control: &Control) -> f64 {
+    control.work_in(AUTO_SHARE).min(MOST_AUTO_WORK)
+}
 
 /// Reduces the problem and sweeps each part.
 pub(crate) fn by_frontier(problem: &Problem, mut budget: f64, control: &Control) -> Result<Chance> {

@@ -1,10 +1,12 @@
 //! The question: a graph, when it counts as up, and how its components fail.
 
+mod arcs;
 mod bounds;
 mod chance;
 mod criterion;
 mod problem;
 
+pub(crate) use arcs::{ArcGraph, ArcId, Costs, Vertex, VertexSet, Way};
 pub use bounds::Bounds;
 pub use chance::Chance;
 pub use criterion::Criterion;

@@ -81,6 +81,20 @@ impl Problem {
         (0..self.chances.len()).filter(|&component| self.chances[component].is_uncertain())
     }
 
+    /// The chance that at least one of `components` is up: down is the probability of a cut.
+    pub(crate) fn any_up(&self, components: &[ComponentId]) -> Chance {
+        components.iter().fold(Chance::DOWN, |any, &component| any.or(self.chances[component]))
+    }
+
+    /// The chance that all of `components` are up: up is the probability of a path.
+    pub(crate) fn all_up(&self, components: &[ComponentId]) -> Chance {
+        components.iter().fold(Chance::UP, |all, &component| all.and(self.chances[component]))
+    }
+
+    pub(crate) fn with_chances(&self, chances: Vec<Chance>) -> Self {
+        Self { graph: self.graph.clone(), criterion: self.criterion.clone(), chances }
+    }
+
     /// Whether being up means no more than that some nodes are connected.
     pub(crate) fn is_plain_connectivity(&self) -> bool {
         self.criterion.max_hops.is_none() && !self.graph.has_arcs()

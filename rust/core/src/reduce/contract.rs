@@ -7,47 +7,51 @@ use crate::topology::{DisjointSets, Edge};
 
 /// Keeps every node's id; one that is merged into another is left without edges.
 pub(super) fn contract(mut problem: Problem) -> Problem {
-    let mut dropped = vec![false; problem.graph.edges.len()];
     if problem.graph.has_arcs() {
-        undirect(&mut problem, &mut dropped);
+        problem = pair_opposite_arcs(problem);
+        undirect_outer_arcs(&mut problem);
     }
     if problem.criterion.max_hops.is_none() {
         merge_perfect_edges(&mut problem);
     }
-    let Problem { graph, chances, .. } = &mut problem;
-    let edges = graph.edges.iter().zip(dropped);
-    let is_kept: Vec<_> = edges.map(|(edge, dropped)| !dropped && edge.tail != edge.head).collect();
-    let mut kept = is_kept.iter();
-    graph.edges.retain(|_| kept.next() != Some(&false));
-    let mut kept = is_kept.iter();
-    chances.retain(|_| kept.next() != Some(&false));
-    problem
+    without_loops(problem)
 }
 
-/// A search from the sources looks at a pair of nodes in one direction only. So opposite arcs of
-/// equal probability act as one edge, as does an arc whose reverse would be useless.
-fn undirect(problem: &mut Problem, dropped: &mut [bool]) {
-    let Problem { graph, criterion, chances } = problem;
-    let is_source = criterion.source_mask(graph.node_count);
-    let mut far_terminals =
-        criterion.terminals.iter().filter(|&&node| !is_source[node] || criterion.sources.len() > 1);
-    let only_terminal = far_terminals.next().filter(|_| far_terminals.next().is_none());
+/// A search from the sources looks at a pair of nodes in one direction only, so opposite arcs of
+/// equal probability act as one edge. That holds for any sources and terminals.
+pub(crate) fn pair_opposite_arcs(mut problem: Problem) -> Problem {
+    let Problem { graph, chances, .. } = &mut problem;
     let mut unpaired = FxHashMap::<_, Vec<usize>>::default();
-    for id in 0..graph.edges.len() {
-        let Edge { tail, head, directed } = graph.edges[id];
-        if !directed {
-            continue;
-        }
-        let chance = [chances[id].down.to_bits(), chances[id].up.to_bits()];
-        if is_source[tail] || only_terminal == Some(&head) {
-            graph.edges[id].directed = false;
-        } else if let Some(opposite) = unpaired.get_mut(&(head, tail, chance)).and_then(Vec::pop) {
+    for (id, chance) in chances[..graph.edges.len()].iter().enumerate() {
+        let Edge { tail, head, directed: true } = graph.edges[id] else { continue };
+        let chance = [chance.down.to_bits(), chance.up.to_bits()];
+        if let Some(opposite) = unpaired.get_mut(&(head, tail, chance)).and_then(Vec::pop) {
             graph.edges[opposite].directed = false;
-            dropped[id] = true;
+            graph.edges[id].head = tail;
         } else {
             unpaired.entry((tail, head, chance)).or_default().push(id);
         }
     }
+    without_loops(problem)
+}
+
+/// It is of no use to go back to a source, or on from the only terminal.
+fn undirect_outer_arcs(problem: &mut Problem) {
+    let Problem { graph, criterion, .. } = problem;
+    let is_source = criterion.source_mask(graph.node_count);
+    let mut distant = criterion.terminals.iter().filter(|&&node| !is_source[node]);
+    let only_terminal = distant.next().filter(|_| distant.next().is_none());
+    for edge in &mut graph.edges {
+        edge.directed &= !is_source[edge.tail] && only_terminal != Some(&edge.head);
+    }
+}
+
+fn without_loops(mut problem: Problem) -> Problem {
+    let Problem { graph, chances, .. } = &mut problem;
+    let mut edges = graph.edges.iter();
+    chances.retain(|_| edges.next().is_none_or(|edge| edge.tail != edge.head));
+    graph.edges.retain(|edge| edge.tail != edge.head);
+    problem
 }
 
 fn merge_perfect_edges(problem: &mut Problem) {

@@ -6,6 +6,7 @@ mod part;
 mod prune;
 mod split;
 
+pub(crate) use contract::pair_opposite_arcs;
 pub(crate) use part::Part;
 pub(crate) use prune::{Pruned, prune};
 pub(crate) use split::{split, with_one_source};

@@ -155,6 +155,15 @@ impl Control {
         Self { deadline, ..self.clone() }
     }
 
+    /// The same call, ending within `seconds` from now.
+    pub(crate) fn for_at_most(&self, seconds: f64) -> Self {
+        let end = Instant::now() + Duration::from_secs_f64(seconds);
+        Self {
+            deadline: Some(self.deadline.map_or(end, |deadline| deadline.min(end))),
+            ..self.clone()
+        }
+    }
+
     /// The same call without a deadline, for the least work that gives any answer.
     pub(crate) fn untimed(&self) -> Self {
         Self { deadline: None, ..self.clone() }

@@ -9,5 +9,7 @@ mod tally;
 pub(crate) use bitstream::Bitstream;
 pub use bitstream::Sequences;
 pub use estimate::ErrorLaw;
+pub(crate) use estimate::Estimate;
 pub(crate) use run_loop::{Run, Target};
-pub(crate) use sampler::{Sampler, Streams};
+pub(crate) use sampler::{BLOCK_WORK, Sampler, Stream, Streams, Worker};
+pub(crate) use tally::{Moments, Tally};

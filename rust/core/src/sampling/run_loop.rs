@@ -31,7 +31,7 @@ pub(crate) struct Target {
 }
 
 /// How far a run has come. It can be continued from here.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Run {
     pub blocks: u64,
     pub tally: Tally,
@@ -68,6 +68,26 @@ struct Ledger<'a> {
 }
 
 impl Run {
+    /// Like [`Self::extend`], but does one block whatever the time, and takes a stop as an answer:
+    /// it returns the warning that goes with it.
+    pub fn complete(
+        &mut self,
+        sampler: &dyn Sampler,
+        streams: Streams,
+        target: &Target,
+        control: &Control,
+    ) -> Result<Option<String>> {
+        if self.blocks == 0 {
+            self.extend(sampler, streams, &Target { work: 1.0, ..*target }, &control.untimed())?;
+        }
+        match self.extend(sampler, streams, target, control) {
+            Err(stop @ (Error::TimeLimit | Error::Interrupted)) => {
+                Ok(Some(format!("stopped early: {stop}")))
+            }
+            outcome => outcome.map(|()| None),
+        }
+    }
+
     /// Adds blocks until `target` is met. On an error, such as the time limit, `self` keeps the
     /// blocks that were done.
     pub fn extend(

@@ -11,7 +11,7 @@ use crate::run::Meter;
 pub(crate) type Stream = Xoshiro256PlusPlus;
 
 /// The work that a block should take: long against a lock, short against a whole run.
-pub(super) const BLOCK_WORK: usize = 200_000;
+pub(crate) const BLOCK_WORK: usize = 200_000;
 
 /// Turns a random stream and a number of samples into a tally. It owns one thread's memory.
 pub(crate) type Worker<'a> = Box<dyn FnMut(&mut Stream, u64, &mut Meter) -> Result<Tally> + 'a>;

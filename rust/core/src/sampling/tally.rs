@@ -63,23 +63,27 @@ pub(crate) fn length<const N: usize>(sides: [f64; N]) -> f64 {
     longest * sides.iter().map(|side| (side / longest) * (side / longest)).sum::<f64>().sqrt()
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Tally {
     pub samples: u64,
     pub work: f64,
     /// Two series of terms, whose meaning is the sampler's own.
     pub series: [Moments; 2],
+    /// Failures by target, for a sampler that answers many questions at once.
+    pub counts: Vec<u64>,
 }
 
 impl Tally {
     pub fn of(samples: u64, series: [Moments; 2]) -> Self {
-        Self { samples, work: 0.0, series }
+        Self { samples, series, ..Self::default() }
     }
 
     pub fn merge(&mut self, other: &Self) {
         self.samples += other.samples;
         self.work += other.work;
         self.series.iter_mut().zip(&other.series).for_each(|(own, more)| own.merge(more));
+        self.counts.resize(other.counts.len(), 0);
+        self.counts.iter_mut().zip(&other.counts).for_each(|(own, more)| *own += more);
     }
 }
 

@@ -1,4 +1,4 @@
-use netrel_core::{Chance, Control, Criterion, Graph, Method, Problem, reliability};
+use netrel_core::{Chance, Control, Criterion, Family, Graph, Method, Problem, reliability};
 use proptest::prelude::*;
 
 use crate::support::*;
@@ -15,7 +15,7 @@ proptest! {
     #[test]
     fn exact_methods_equal_brute_force(problem in problems(any_chance)) {
         let truth = brute_force(&problem);
-        for method in [Method::Auto, Method::Frontier, Method::Enumeration] {
+        for method in [Method::Auto, Method::Frontier, Method::Enumeration, Method::Factoring, Method::DisjointProducts(Family::Paths), Method::DisjointProducts(Family::Cuts), Method::InclusionExclusion] {
             assert_close(solve(&problem, method, &Control::default()), truth);
         }
     }

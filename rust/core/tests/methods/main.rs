@@ -1,5 +1,9 @@
 //! Every method against brute force, on random small networks of every kind.
 
+mod bounds;
 mod exact;
+mod function;
+mod reach;
 mod sampling;
+mod sets;
 mod support;

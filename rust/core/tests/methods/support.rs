@@ -138,3 +138,14 @@ pub fn assert_close(found: Chance, expected: Chance) {
         "{found:?} != {expected:?}"
     );
 }
+
+pub fn with_chances(problem: &Problem, chances: Vec<Chance>) -> Problem {
+    Problem::new(problem.graph().clone(), problem.criterion().clone(), chances).unwrap()
+}
+
+/// The problem with one component's state known.
+pub fn given(problem: &Problem, component: usize, state: Chance) -> Problem {
+    let mut chances = problem.chances().to_vec();
+    chances[component] = state;
+    with_chances(problem, chances)
+}

@@ -1,30 +1,59 @@
 //! The exact methods, by name or by choice.
 
 use super::{Answer, Method};
-use crate::exact::{by_frontier, enumerate};
-use crate::model::Problem;
+use crate::Result;
+use crate::error::within_limits;
+use crate::exact::{Labelling, by_frontier, enumerate, factor, full_budget, include_and_exclude};
+use crate::model::{Chance, Problem};
 use crate::run::Control;
-use crate::{Error, Result};
-
-/// Work counts are rough, and several cores help, so only a clear excess is refused in advance.
-const SLACK: f64 = 3.0;
+use crate::sets::Family;
 
 pub(super) fn solve(problem: &Problem, method: Method, control: &Control) -> Result<Answer> {
-    let budget = control.work_in(SLACK);
+    let budget = full_budget(control);
     let (name, outcome) = match method {
+        Method::DisjointProducts(family) => return label(problem, family, control),
         Method::Enumeration => ("enumeration", enumerate(problem, budget, control)),
+        Method::Factoring => ("factoring", factor(problem, budget, control)),
+        Method::InclusionExclusion => {
+            ("inclusion-exclusion", include_and_exclude(problem, control))
+        }
         _ => ("frontier", by_frontier(problem, budget, control)),
     };
+    if method == Method::Exact
+        && outcome.as_ref().is_err_and(|error| error.is_limit())
+        // A wide network may still have few components that are uncertain.
+        && let Some(chance) = within_limits(enumerate(problem, budget / 30.0, control))?
+    {
+        return Ok(Answer::exact(chance, "enumeration"));
+    }
     let advice = if name == "frontier" {
-        "Raise the limit, or use method=\"auto\" or \"sampling\" for an estimate"
+        "Raise the limit, use method=\"auto\" or \"sampling\" for an estimate, or ask for bounds"
     } else {
         "Use method=\"exact\", which reaches much further, or \"auto\""
     };
-    match outcome {
-        Ok(chance) => Ok(Answer::exact(chance, name)),
-        Err(error) if error.is_limit() => {
-            Err(Error::TooLarge(format!("no exact answer by {name}: {error}. {advice}.")))
-        }
-        Err(error) => Err(error),
-    }
+    let chance =
+        outcome.map_err(|error| error.explained(&format!("no exact answer by {name}"), advice))?;
+    Ok(Answer::exact(chance, name))
+}
+
+/// Whenever it stops, it has bounds to show.
+fn label(problem: &Problem, family: Family, control: &Control) -> Result<Answer> {
+    let mut labelling = Labelling::new(problem, family, false, control)?;
+    let outcome = labelling.advance(usize::MAX, control);
+    let bounds = labelling.bounds();
+    let answer = Answer::exact(bounds.best, "disjoint-products");
+    let Err(stop) = outcome else { return Ok(answer) };
+    let half_width =
+        (bounds.worst.down - bounds.best.down).min(bounds.best.up - bounds.worst.up) / 2.0;
+    Ok(Answer {
+        chance: Chance::failing(0.5).branch(bounds.worst, bounds.best),
+        exact: false,
+        std_error: half_width.max(bounds.best.down.min(bounds.worst.up) * 1e-12),
+        bounds,
+        converged: false,
+        warnings: vec![format!(
+            "stopped early: {stop}; the value is only the middle of the certain bounds"
+        )],
+        ..answer
+    })
 }

@@ -9,17 +9,10 @@ pub use answer::Answer;
 pub use request::{Method, Request};
 
 use crate::Result;
-use crate::exact::solve_what_fits;
+use crate::exact::{AUTO_TIME_SHARE, auto_budget, solve_what_fits};
 use crate::model::{Chance, Problem};
 use crate::reduce::{Reduced, join, reduce};
 use crate::run::{Control, Meter};
-
-/// `auto` tries an exact method if its predicted work is within this share of the time limit.
-const EXACT_WORK_SHARE: f64 = 0.25;
-/// And within this much, however long the time limit is.
-const MAX_EXACT_WORK: f64 = 6e10;
-/// On a slow machine it still leaves the sampler some time.
-const EXACT_TIME_SHARE: f64 = 0.75;
 
 /// Finds the probabilities that the network is down and up.
 ///
@@ -46,9 +39,9 @@ pub fn reliability(problem: &Problem, request: &Request, control: &Control) -> R
 
 fn automatic(problem: &Problem, request: &Request, control: &Control) -> Result<Answer> {
     let reduced = reduce(problem, &mut Meter::new(&control.untimed()))?;
-    let budget = control.work_in(EXACT_WORK_SHARE).min(MAX_EXACT_WORK);
+    let budget = auto_budget(control);
     let Reduced { settled, parts } =
-        solve_what_fits(reduced, budget, &control.for_share(EXACT_TIME_SHARE))?;
+        solve_what_fits(reduced, budget, &control.for_share(AUTO_TIME_SHARE))?;
     if parts.is_empty() {
         return Ok(Answer::exact(settled, "frontier"));
     }

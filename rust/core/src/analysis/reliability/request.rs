@@ -2,6 +2,7 @@
 
 use crate::bits::VectorPath;
 use crate::sampling::Sequences;
+use crate::sets::Family;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Method {
@@ -14,6 +15,9 @@ pub enum Method {
     Sampling,
     Frontier,
     Enumeration,
+    Factoring,
+    DisjointProducts(Family),
+    InclusionExclusion,
     Bitstream(Sequences),
 }
 

@@ -12,7 +12,8 @@ mod specs;
 mod table;
 mod walk;
 
-use plan::Plan;
+pub(crate) use plan::{Plan, Program};
+pub(crate) use table::{DOWN, UP};
 
 use crate::Result;
 use crate::model::{Chance, Problem};

@@ -1,15 +1,16 @@
 //! A route through a problem, with its predicted cost.
 
-use super::folds::Sweep;
+use super::folds::{Record, Sweep, Thinned};
 use super::forecast::Forecast;
 use super::spec::Fold;
 use super::specs::{self, Distances, Partitions};
-use crate::model::{Chance, Problem};
+use crate::exact::diagram::Diagram;
+use crate::model::{Chance, ComponentId, Problem};
 use crate::run::{Control, Meter};
 use crate::topology::ordering::{Goal, Route, find_route};
 use crate::{Error, Result};
 
-pub(super) struct Plan<'a> {
+pub(crate) struct Plan<'a> {
     problem: &'a Problem,
     route: Route,
     forecast: Forecast,
@@ -55,6 +56,10 @@ impl<'a> Plan<'a> {
         Ok(Self { problem, route, forecast })
     }
 
+    pub fn route(&self) -> &Route {
+        &self.route
+    }
+
     /// Fails if even the optimistic forecast is past the budget or the memory limit.
     pub fn refuse_beyond(&self, budget: f64, control: &Control) -> Result<()> {
         let Forecast { work, peak_states, width, .. } = self.forecast;
@@ -84,24 +89,57 @@ impl<'a> Plan<'a> {
     /// The transitions along a route that is a path.
     pub fn program(&self) -> Program {
         if self.problem.is_plain_connectivity() {
-            Program::Partitions(Partitions::along_path(self.problem, &self.route, &self.forecast))
+            Program(Transitions::Partitions(Partitions::along_path(
+                self.problem,
+                &self.route,
+                &self.forecast,
+            )))
         } else {
-            Program::Distances(Distances::new(self.problem, &self.route, &self.forecast))
+            Program(Transitions::Distances(Distances::new(
+                self.problem,
+                &self.route,
+                &self.forecast,
+            )))
         }
     }
 }
 
-pub(super) enum Program {
+/// The transitions of a whole problem, ready for any fold.
+pub(crate) struct Program(Transitions);
+
+enum Transitions {
     Partitions(Partitions),
     Distances(Distances),
 }
 
 impl Program {
-    pub fn fold<F: Fold>(&self, fold: F) -> F::Output {
-        match self {
-            Self::Partitions(partitions) => partitions.fold(fold),
-            Self::Distances(distances) => fold.over(distances),
+    fn fold<F: Fold>(&self, fold: F) -> F::Output {
+        match &self.0 {
+            Transitions::Partitions(partitions) => partitions.fold(fold),
+            Transitions::Distances(distances) => fold.over(distances),
         }
+    }
+
+    /// Appends to `diagram`, renaming components by `origin`.
+    pub fn record(
+        &self,
+        diagram: &mut Diagram,
+        origin: &[Option<ComponentId>],
+        budget: f64,
+        meter: &mut Meter,
+    ) -> Result<()> {
+        self.fold(Record { diagram, origin, budget, meter })
+    }
+
+    /// The mass that reaches each verdict when `thin` changes the masses of every layer with more
+    /// than `population` states. States that it sets to zero are dropped.
+    pub fn sweep_thinned(
+        &self,
+        population: usize,
+        thin: &mut dyn FnMut(&mut [f64]),
+        meter: &mut Meter,
+    ) -> Result<Chance> {
+        self.fold(Thinned { population, thin, meter })
     }
 }
 

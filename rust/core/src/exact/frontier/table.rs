@@ -3,8 +3,8 @@
 use super::spec::State;
 
 /// The ids of the decided states. Undecided ones follow.
-pub(super) const DOWN: usize = 0;
-pub(super) const UP: usize = 1;
+pub(crate) const DOWN: usize = 0;
+pub(crate) const UP: usize = 1;
 pub(super) const FIRST_OPEN: usize = 2;
 
 const EMPTY: u32 = u32::MAX;

@@ -5,5 +5,5 @@ mod elimination;
 mod route;
 mod search;
 
-pub(crate) use route::{Item, Leg, Route};
+pub(crate) use route::{Item, Route};
 pub(crate) use search::{Goal, find_route};

@@ -1,6 +1,10 @@
 //! What is carried along the layers.
 
+mod diagram;
 mod probability;
 mod shards;
+mod thinned;
 
+pub(super) use diagram::Record;
 pub(super) use probability::{Sweep, sweep};
+pub(super) use thinned::Thinned;

@@ -10,7 +10,9 @@ use crate::run::{Control, Meter};
 
 /// A layer with more states than this has outgrown the cache, and is worth sharing out.
 const WHOLE_STATES: usize = 260_000;
-/// So is a join of this many steps.
+/// A sweep that will get there anyway starts sharing earlier, to keep all threads busy.
+const EARLY_STATES: usize = 50_000;
+/// A join of this many steps is shared out too.
 const WHOLE_STEPS: usize = 4_000_000;
 
 /// The probabilities of the two verdicts. `budget` is lowered by the work done.
@@ -39,13 +41,15 @@ pub(in crate::exact::frontier) fn sweep<P: Spec>(
     let mut pace = Pace::new(spec.levels(), *budget);
     let mut decided = Chance::default();
     let (mut layer, mut next) = (Layer::holding(&[spec.start()], &[1.0]), Layer::default());
+    let gets_large = spec.levels().iter().any(|level| level.states > 2.0 * WHOLE_STATES as f64);
+    let most_whole = if gets_large { EARLY_STATES } else { WHOLE_STATES };
     let mut shards: Option<Shards<P::State>> = None;
     for (level, decision) in spec.levels().iter().enumerate() {
         let states = shards.as_ref().map_or_else(|| layer.states().len(), Shards::estimated_states);
         let entered = pace.enter(level, states);
         *budget = pace.budget_left();
         control.report("frontier", entered?);
-        let is_small = states <= WHOLE_STATES && states * decision.weights.len() <= WHOLE_STEPS;
+        let is_small = states <= most_whole && states * decision.weights.len() <= WHOLE_STEPS;
         if is_small {
             if let Some(shards) = shards.take() {
                 shards.gather_all(&mut layer);

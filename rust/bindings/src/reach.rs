@@ -1,0 +1,33 @@
+//! Every target, or every pair, at once.
+
+use netrel_core::{Origins, Request};
+use numpy::IntoPyArray;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::problem::PyProblem;
+use crate::reliability::PyRequest;
+use crate::run::PyLimits;
+
+#[pyfunction]
+pub fn reach<'py>(
+    py: Python<'py>,
+    problem: &PyProblem,
+    from_every_node: bool,
+    request: PyRequest,
+    limits: &PyLimits,
+) -> PyResult<Bound<'py, PyDict>> {
+    let origins = if from_every_node { Origins::EveryNode } else { Origins::Sources };
+    let request = Request::try_from(request)?;
+    let table =
+        limits.run(py, |control| netrel_core::reach(&problem.0, origins, &request, control))?;
+    let (down, up): (Vec<_>, Vec<_>) =
+        table.chances.iter().map(|chance| (chance.down, chance.up)).unzip();
+    let fields = PyDict::new(py);
+    fields.set_item("unreliability", down.into_pyarray(py))?;
+    fields.set_item("reliability", up.into_pyarray(py))?;
+    fields.set_item("std_error", table.std_errors.into_pyarray(py))?;
+    fields.set_item("samples", table.samples)?;
+    fields.set_item("warnings", table.warnings)?;
+    Ok(fields)
+}

@@ -1,0 +1,53 @@
+//! Tests whether every member of a cut or path is needed, one lane for each.
+
+use fearless_simd::dispatch;
+
+use super::Family;
+use crate::Result;
+use crate::bits::{Circuit, LANES, Lanes, Signals, VectorPath};
+use crate::model::{ComponentId, Problem};
+use crate::run::Meter;
+
+pub(super) struct Minimality {
+    circuit: Circuit,
+    signals: Signals,
+    /// The state of the members; all other components have the opposite one.
+    member_is_up: bool,
+    vectors: VectorPath,
+}
+
+impl Minimality {
+    pub fn new(problem: &Problem, family: Family) -> Self {
+        let circuit = Circuit::new(problem);
+        Self {
+            signals: circuit.signals(),
+            circuit,
+            member_is_up: family == Family::Paths,
+            vectors: VectorPath::best(),
+        }
+    }
+
+    pub fn holds(&mut self, set: &[ComponentId], meter: &mut Meter) -> Result<bool> {
+        let Self { circuit, signals, member_is_up, vectors } = self;
+        let Some(rows) =
+            set.iter().map(|&component| circuit.row(component)).collect::<Option<Vec<_>>>()
+        else {
+            return Ok(false);
+        };
+        let (member, other) =
+            if *member_is_up { (Lanes::ALL, Lanes::NONE) } else { (Lanes::NONE, Lanes::ALL) };
+        for tested in rows.chunks(LANES) {
+            signals.rows[..circuit.components().len()].fill(other);
+            rows.iter().for_each(|&row| signals.rows[row] = member);
+            tested
+                .iter()
+                .enumerate()
+                .for_each(|(lane, &row)| signals.rows[row].set(lane, !*member_is_up));
+            let up = dispatch!(vectors.level, simd => circuit.evaluate(simd, signals, meter))?;
+            if up.count_first(tested.len()) != if *member_is_up { 0 } else { tested.len() as u64 } {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}
