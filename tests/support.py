@@ -6,15 +6,19 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
+import netrel
 import networkx as nx
 import pytest
 from hypothesis import strategies as st
 
-import netrel
-
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 # Zhu et al.'s bridge, whose reliability from T to R is 0.97848 at q = 0.1.
 BRIDGE = nx.Graph([("T", "A"), ("T", "B"), ("A", "R"), ("B", "R"), ("A", "B")])
+# Dotson's (1974) Figure 11, from node 6 to node 7. Only nodes 1 to 5 fail.
+DOTSON = netrel.Network(
+    nx.DiGraph([(1, 2), (1, 3), (2, 7), (3, 2), (3, 5), (4, 3), (4, 5), (5, 7), (6, 1), (6, 4)]),
+    node_reliability={1: 0.9, 2: 0.8, 3: 0.7, 4: 0.6, 5: 0.5, 6: 1, 7: 1},
+)
 
 
 def shared(relative):
@@ -34,6 +38,10 @@ def reference_cases(name, keep=lambda case: True):
     ]
 
 
+def paper_case(name):
+    return json.loads(shared("cases/papers.json").read_text())[name]
+
+
 def reference_network(case):
     graph = nx.MultiGraph()
     graph.add_nodes_from(case.get("nodes") or range(case["n_nodes"]))
@@ -50,6 +58,15 @@ def close(expected, rel=1e-10):
 
 def grid(side):
     return nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side))
+
+
+def side_to_side(side, q):
+    """A grid with a terminal tied to each of two opposite sides, and those terminals."""
+    graph = grid(side)
+    nx.set_edge_attributes(graph, q, "q")
+    for row in range(side):
+        graph.add_edges_from([("west", row * side), ("east", row * side + side - 1)], q=0)
+    return netrel.Network(graph, edge_failure="q"), ["west", "east"]
 
 
 @dataclass

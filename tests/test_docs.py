@@ -4,9 +4,8 @@ import doctest
 import inspect
 from pathlib import Path
 
-import pytest
-
 import netrel
+import pytest
 
 ROOT = Path(__file__).parents[1]
 PAGES = [
@@ -33,7 +32,7 @@ def run_examples(text, name):
     assert (outcome.failed, outcome.attempted > 0) == (0, True)
 
 
-@pytest.mark.parametrize("item", documented())
+@pytest.mark.parametrize("item", list(documented()))
 def test_every_public_name_has_an_example_that_runs(item):
     run_examples(inspect.getdoc(item), item.__name__)
 

@@ -4,9 +4,8 @@ import subprocess
 from functools import partial
 from pathlib import Path
 
-import networkx as nx
-
 import netrel
+import networkx as nx
 
 from .graphs import grid, published
 from .measure import heading, measure, ratio, row

@@ -2,10 +2,9 @@
 
 from pathlib import Path
 
+import netrel
 import networkx as nx
 import topohub
-
-import netrel
 
 
 def numbered(graph: nx.Graph) -> nx.Graph:

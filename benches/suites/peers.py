@@ -5,10 +5,9 @@ from collections.abc import Callable
 from functools import partial
 
 import graphillion
+import netrel
 import networkx as nx
 import repyability.network
-
-import netrel
 
 Solver = Callable[[nx.Graph, list[int] | None, float], float]
 

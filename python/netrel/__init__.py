@@ -1,25 +1,52 @@
 """Network reliability: exact where possible, with an honest error bar where not."""
 
+from ._analyses.bounds import Approximation, BoundsResult, bounds, burtin_pittel
+from ._analyses.function import Gradient, ReliabilityFunction, reliability_function
 from ._analyses.interval import Interval
+from ._analyses.open_short import OpenShortResult, open_short
+from ._analyses.polynomial import ReliabilityPolynomial
+from ._analyses.products import Product, ProductSums, disjoint_products
+from ._analyses.reach import ReachResult, pairwise, reach
 from ._analyses.reliability import reliability
 from ._analyses.result import ReliabilityResult
+from ._analyses.sets import MinimalSet, minimal_cuts, minimal_paths
 from ._errors import InputError, LimitError, NetrelError
 from ._files import read
-from ._methods.settings import Bitstream
+from ._methods.settings import Bitstream, DisjointProducts
 from ._model.cables import cable_failure
 from ._model.network import Network
 
 __all__ = [
+    "Approximation",
     "Bitstream",
+    "BoundsResult",
+    "DisjointProducts",
+    "Gradient",
     "InputError",
     "Interval",
     "LimitError",
+    "MinimalSet",
     "NetrelError",
     "Network",
+    "OpenShortResult",
+    "Product",
+    "ProductSums",
+    "ReachResult",
+    "ReliabilityFunction",
+    "ReliabilityPolynomial",
     "ReliabilityResult",
+    "bounds",
+    "burtin_pittel",
     "cable_failure",
+    "disjoint_products",
+    "minimal_cuts",
+    "minimal_paths",
+    "open_short",
+    "pairwise",
+    "reach",
     "read",
     "reliability",
+    "reliability_function",
 ]
 
 # Pickles and tracebacks then carry the public names, so private modules are free to move.

@@ -1,10 +1,26 @@
 from collections.abc import Callable, Sequence
-from typing import Any, Self, final
+from typing import Any, Self, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["Limits", "Problem", "reliability"]
+from ._methods.request import Request
+
+__all__ = [
+    "Function",
+    "Limits",
+    "Problem",
+    "RankedSets",
+    "bounds",
+    "burtin_pittel",
+    "disjoint_products",
+    "open_short",
+    "reach",
+    "reliability",
+]
+
+_Given: TypeAlias = tuple[NDArray[np.float64], bool]
+_Ranges: TypeAlias = tuple[tuple[float, float], tuple[float, float]]
 
 @final
 class Problem:
@@ -29,11 +45,29 @@ class Limits:
         on_progress: Callable[[str, float], None] | None,
     ) -> Self: ...
 
+@final
+class RankedSets:
+    def __new__(cls, problem: Problem, of_cuts: bool, wants_all: bool, limits: Limits) -> Self: ...
+    def next_set(self, limits: Limits) -> list[int] | None: ...
+
+@final
+class Function:
+    def __new__(cls, problem: Problem, is_variable: Sequence[bool], limits: Limits) -> Self: ...
+    def evaluate(
+        self, edges: _Given, nodes: _Given, of_failure: bool, limits: Limits
+    ) -> NDArray[np.float64]: ...
+    def gradient(self, edges: _Given, nodes: _Given, limits: Limits) -> NDArray[np.float64]: ...
+    def failing_sets(self, limits: Limits) -> list[int]: ...
+
 def reliability(
-    problem: Problem,
-    method: tuple[str, int | None],
-    rel_error: float,
-    samples: int | None,
-    seed: int,
-    limits: Limits,
+    problem: Problem, request: Request, limits: Limits
 ) -> tuple[dict[str, Any], BaseException | None]: ...
+def reach(
+    problem: Problem, from_every_node: bool, request: Request, limits: Limits
+) -> dict[str, Any]: ...
+def bounds(problem: Problem, method: str, limits: Limits) -> _Ranges: ...
+def burtin_pittel(problem: Problem, limits: Limits) -> tuple[float, int, int]: ...
+def disjoint_products(
+    problem: Problem, by_cuts: bool, most_terms: int, limits: Limits
+) -> tuple[list[tuple[list[tuple[int, bool]], float, bool]], _Ranges, bool]: ...
+def open_short(problem: Problem, shares: NDArray[np.float64], limits: Limits) -> list[float]: ...

@@ -3,14 +3,22 @@ import json
 import math
 import pickle
 
+import netrel
 import networkx as nx
 import pytest
 from hypothesis import given, settings
-from support import BRIDGE, close, grid, questions, reference_cases, reference_network
+from support import BRIDGE, DOTSON, close, grid, questions, reference_cases, reference_network
 
-import netrel
-
-EXACT_METHODS = ["auto", "exact", "frontier", "enumeration"]
+EXACT_METHODS = [
+    "auto",
+    "exact",
+    "frontier",
+    "enumeration",
+    "factoring",
+    "disjoint-products",
+    netrel.DisjointProducts(by="cuts"),
+    "inclusion-exclusion",
+]
 
 
 @settings(max_examples=300)
@@ -141,3 +149,46 @@ def test_a_bare_graph_or_an_empty_network_is_refused():
         netrel.reliability(BRIDGE)
     with pytest.raises(netrel.InputError, match="no nodes"):
         netrel.reliability(netrel.Network(nx.Graph()))
+
+
+@pytest.mark.parametrize(
+    "method", ["exact", "frontier", "enumeration", "factoring", "inclusion-exclusion"]
+)
+def test_a_hopeless_request_is_refused_without_waiting_for_the_time_limit(method):
+    net = netrel.Network(nx.complete_graph(40), edge_failure=0.1)
+    with pytest.raises(netrel.LimitError, match="method=") as caught:
+        netrel.reliability(net, method=method, time_limit=1000)
+    assert "ran out" not in str(caught.value)
+
+
+@pytest.mark.parametrize("method", ["exact", "factoring"])
+def test_gertsbakh_and_shpungin_tables(method):
+    # Table 4.1, with 2.03e-6 corrected to 2.06e-6.
+    for up, expected in {0.8: 0.0362, 0.9: 0.00288, 0.96: 0.000146, 0.99: 2.06e-6}.items():
+        net = netrel.Network(nx.dodecahedral_graph(), edge_reliability=up)
+        assert netrel.reliability(net, [0, 15], method=method).unreliability == close(
+            expected, rel=4e-3
+        )
+    # Table 13.1, with 0.8548 corrected to 0.8545.
+    ladder = nx.Graph((u, u + step) for step in (1, 2) for u in range(10 - step))
+    for up, expected in {0.5: 0.17004, 0.6: 0.3841, 0.8: 0.8545, 0.99: 0.999791}.items():
+        net = netrel.Network(ladder, edge_reliability=up)
+        assert netrel.reliability(net, method=method).reliability == close(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("method", EXACT_METHODS)
+def test_dotson_figure_11(method):
+    assert netrel.reliability(DOTSON, [6, 7], method=method).reliability == close(0.846)
+
+
+@pytest.mark.parametrize(
+    "criterion",
+    [{"terminals": [0, 27]}, {"sources": [3, 20]}, {"terminals": [1, 9, 22], "max_hops": 8}],
+)
+def test_82_arcs_of_a_real_backbone_are_exact(criterion):
+    graph = nx.DiGraph(nx.convert_node_labels_to_integers(netrel.read("topohub:sndlib/nobel-eu")))
+    net = netrel.Network(graph, edge_failure=[0.02 + index / 500 for index in range(82)])
+    exact = netrel.reliability(net, **criterion)
+    sampled = netrel.reliability(net, **criterion, method="bitstream", rel_error=0.002, rng=1)
+    assert exact.exact
+    assert abs(exact.unreliability - sampled.unreliability) < 4 * sampled.std_error

@@ -3,9 +3,8 @@ import subprocess
 import sys
 
 import pytest
-from support import close, shared
-
 from netrel._cli import main
+from support import close, shared
 
 
 @pytest.fixture
@@ -86,3 +85,24 @@ def test_kdl():
     out = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert "0.0716912382195" in out
     assert "exact" in out
+
+
+@pytest.mark.parametrize(
+    ("line", "text", "pick", "expected"),
+    [
+        ("bounds", "0.028 <= unreliability", lambda data: data["high"], 0.028),
+        ("cuts --limit 2", "0.01   ", lambda data: len(data["sets"]), 2),
+        ("paths --terminals 1 2", "1 - 2", lambda data: data["sets"][1]["probability"], 0.81),
+        (
+            "reach --sources 1 2",
+            "0.01           3",
+            lambda data: data["entries"][2]["unreliability"],
+            0.01,
+        ),
+        ("pairwise", "1 -> 2", lambda data: data["entries"][1]["unreliability"], 0.019),
+    ],
+)
+def test_the_other_questions(run, line, text, pick, expected):
+    line = line.replace(line.split()[0], line.split()[0] + " ring.csv --edge-failure q", 1)
+    assert text in run(line)[1]
+    assert pick(json.loads(run(line + " --json")[1])) == close(expected)

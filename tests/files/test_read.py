@@ -1,13 +1,12 @@
 import contextlib
 import sys
 
+import netrel
 import networkx as nx
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support import close, shared
-
-import netrel
 
 GML = """# graph [ in a comment
 graph [ Note "graph [ 1e5 in a string"

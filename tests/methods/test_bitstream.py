@@ -1,12 +1,11 @@
 import statistics
 
+import netrel
 import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
 from support import BRIDGE, MODERATE, close, grid, questions
-
-import netrel
 
 FIXED = netrel.Bitstream(sequences="fixed-count", length=1000)
 

@@ -2,11 +2,10 @@
 
 import random
 
+import netrel
 import networkx as nx
 import pytest
 from support import close
-
-import netrel
 
 
 def random_network(graph, rng, node_failure=0.0):

@@ -5,12 +5,11 @@ import signal
 import threading
 from functools import partial
 
+import netrel
 import networkx as nx
 import numpy as np
 import pytest
 from support import grid
-
-import netrel
 
 NET = netrel.Network(grid(8), edge_failure=0.1)
 sample = partial(netrel.reliability, NET, method="bitstream", rel_error=0.002)
@@ -19,6 +18,8 @@ sample = partial(netrel.reliability, NET, method="bitstream", rel_error=0.002)
 ENDLESS = {
     "frontier": (nx.complete_graph(18), {"memory_limit": 10**10}),
     "enumeration": (grid(5), {}),
+    "factoring": (grid(7), {}),
+    "disjoint-products": (grid(8), {}),
     "bitstream": (grid(8), {"samples": 10**15}),
 }
 

@@ -1,10 +1,9 @@
 import math
 
+import netrel
 import networkx as nx
 import pytest
 from support import close
-
-import netrel
 
 BOOKER = {"cuts_per_1000_miles_year": 3, "repair_hours": 14}
 ONE_PER_KM = {"cuts_per_1000_km_year": 1, "repair_hours": 8760 / 1e3}

@@ -2,12 +2,11 @@ import collections
 import math
 import pickle
 
+import netrel
 import networkx as nx
 import numpy as np
 import pytest
 from support import close
-
-import netrel
 
 
 @pytest.fixture

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from .. import _core
-from .._checks import positive, whole
-from .._methods.run import Seed, limited, seed_from
-from .._methods.settings import Method, method_for_core
+from .._methods.request import request_of
+from .._methods.run import Seed, limited
+from .._methods.settings import Method
 from .._model.components import Node
 from .._model.criterion import criterion_of
 from .._model.network import Network
@@ -81,17 +81,10 @@ def reliability(
     2.000006e-18 True
     """
     criterion = criterion_of(net, terminals, sources, max_hops)
-    seed = seed_from(rng)
+    request = request_of(method, rel_error, samples, rng)
     with limited(time_limit, memory_limit, threads, progress) as limits:
-        fields, interruption = _core.reliability(
-            criterion.on(net),
-            method_for_core(method),
-            positive(rel_error, "rel_error"),
-            None if samples is None else whole(samples, "samples"),
-            seed,
-            limits,
-        )
-    result = result_from(fields, seed, criterion.notes)
+        fields, interruption = _core.reliability(criterion.on(net), request, limits)
+    result = result_from(fields, request.seed, criterion.notes)
     if interruption is not None:
         vars(interruption)["partial_result"] = result
         raise interruption

@@ -4,9 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._checks import as_real, brief
-from .._errors import InputError
-from .interval import Interval
+from .interval import Interval, clopper_pearson, tail_of
 
 FORMAT_VERSION = 1
 
@@ -109,15 +107,11 @@ class ReliabilityResult:
         return self._interval(confidence_level, of_failure=False)
 
     def _interval(self, confidence_level: float, *, of_failure: bool) -> Interval:
-        if not 0 < as_real(confidence_level) < 1:
-            raise InputError(
-                f"confidence_level must be between 0 and 1, not {brief(confidence_level)}."
-            )
-        tail = (1 - confidence_level) / 2
+        tail = tail_of(confidence_level)
         bounds = self.unreliability_bounds if of_failure else self.reliability_bounds
         if self._binomial is not None:
             failures, trials, settled_down, settled_up = self._binomial
-            shares = _clopper_pearson(failures if of_failure else trials - failures, trials, tail)
+            shares = clopper_pearson(failures if of_failure else trials - failures, trials, tail)
             low, high = (
                 (settled_down if of_failure else 0) + settled_up * share for share in shares
             )
@@ -227,11 +221,3 @@ def result_from(
         _binomial=fields.get("binomial"),
         _degrees_of_freedom=fields.get("student"),
     )
-
-
-def _clopper_pearson(hits: int, trials: int, tail: float) -> tuple[float, float]:
-    from scipy.special import betainccinv, betaincinv
-
-    low = float(betaincinv(hits, trials - hits + 1, tail)) if hits > 0 else 0.0
-    high = float(betainccinv(hits + 1, trials - hits, tail)) if hits < trials else 1.0
-    return low, high

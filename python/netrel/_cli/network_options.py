@@ -1,6 +1,7 @@
 """The options that describe a network and its criterion."""
 
 import argparse
+from collections.abc import Iterable
 from typing import Any
 
 import networkx as nx
@@ -13,6 +14,10 @@ from .._model.components import Node
 from .._model.network import Network
 
 _PROBABILITIES = ("edge_failure", "edge_reliability", "node_failure", "node_reliability")
+_ROLES = {
+    "terminals": "the nodes that must be connected (default: all)",
+    "sources": "the nodes from any of which the others must be reached",
+}
 _CABLE_OPTIONS = (
     "cuts_per_1000_km_year",
     "cuts_per_1000_miles_year",
@@ -23,8 +28,8 @@ _CABLE_OPTIONS = (
 )
 
 
-def add_network_options(parser: argparse.ArgumentParser) -> None:
-    """Add the file, the failure model and the criterion."""
+def add_network_options(parser: argparse.ArgumentParser, roles: Iterable[str]) -> None:
+    """Add the file, the failure model, and the `roles` that nodes can have in the criterion."""
     parser.add_argument(
         "file", metavar="FILE", help="a .gml, .graphml or .csv file, or topohub:GROUP/NAME"
     )
@@ -61,13 +66,10 @@ def add_network_options(parser: argparse.ArgumentParser) -> None:
     )
 
     criterion = parser.add_argument_group("when the network is up")
-    nodes: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "NODE"}
-    criterion.add_argument(
-        "--terminals", **nodes, help="the nodes that must be connected (default: all)"
-    )
-    criterion.add_argument(
-        "--sources", **nodes, help="each terminal must be reached from one of these"
-    )
+    for role in roles:
+        criterion.add_argument(
+            f"--{role}", nargs="+", action="extend", metavar="NODE", help=_ROLES[role]
+        )
     criterion.add_argument(
         "--max-hops", type=int, metavar="N", help="the most edges on the way to a terminal"
     )
@@ -87,12 +89,12 @@ def question_from(args: argparse.Namespace) -> dict[str, Any]:
         raise InputError(
             "Nothing can fail. Give --edge-failure, --node-failure, or a cut rate and --repair-hours."
         )
-    return {
-        "net": Network(graph, **failures),
-        "terminals": _nodes_called(graph, args.terminals, "--terminals"),
-        "sources": _nodes_called(graph, args.sources, "--sources"),
-        "max_hops": args.max_hops,
+    nodes = {
+        role: _nodes_called(graph, getattr(args, role), f"--{role}")
+        for role in _ROLES
+        if role in args
     }
+    return {"net": Network(graph, **failures), "max_hops": args.max_hops, **nodes}
 
 
 def _given(args: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:

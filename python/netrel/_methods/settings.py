@@ -6,12 +6,33 @@ from typing import Literal, TypeAlias
 from .._checks import one_of, whole
 from .._errors import InputError
 
-METHOD_NAMES = ("auto", "exact", "sampling", "frontier", "enumeration", "bitstream")
+METHOD_NAMES = (
+    "auto",
+    "exact",
+    "sampling",
+    "frontier",
+    "enumeration",
+    "factoring",
+    "disjoint-products",
+    "inclusion-exclusion",
+    "bitstream",
+)
 _DEFAULT_LENGTH = 4096
 
 
+class Settings:
+    """A method together with settings of its own, which are checked when it is made."""
+
+    def __post_init__(self) -> None:
+        self._for_core()
+
+    def _for_core(self) -> tuple[str, int | None]:
+        """Return the method's name and its setting."""
+        raise NotImplementedError
+
+
 @dataclass(frozen=True, kw_only=True)
-class Bitstream:
+class Bitstream(Settings):
     """Settings of direct sampling with one bit per sample (Zhu, Han, Guo and Lombardi).
 
     Parameters
@@ -36,9 +57,6 @@ class Bitstream:
     sequences: Literal["independent", "fixed-count"] = "independent"
     length: int | None = None
 
-    def __post_init__(self) -> None:
-        self._for_core()
-
     def _for_core(self) -> tuple[str, int | None]:
         if one_of(self.sequences, "sequences", ("independent", "fixed-count")) == "fixed-count":
             return "bitstream", _DEFAULT_LENGTH if self.length is None else whole(
@@ -51,11 +69,29 @@ class Bitstream:
         return "bitstream", None
 
 
-Method: TypeAlias = str | Bitstream
+@dataclass(frozen=True, kw_only=True)
+class DisjointProducts(Settings):
+    """Settings of the direct labelling of the event space (Dotson 1974).
+
+    Parameters
+    ----------
+    by : {"paths", "cuts"}
+        What each event is labelled with (sections 3.3.5 and 5.1).
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.cycle_graph(3), edge_failure=0.5)
+    >>> netrel.reliability(net, method=netrel.DisjointProducts(by="cuts")).unreliability
+    0.5
+    """
+
+    by: Literal["paths", "cuts"] = "paths"
+
+    def _for_core(self) -> tuple[str, int | None]:
+        return "disjoint-products", 1 if one_of(
+            self.by, "by", ("paths", "cuts")
+        ) == "cuts" else None
 
 
-def method_for_core(method: Method) -> tuple[str, int | None]:
-    """Return a method's name and its setting."""
-    if isinstance(method, Bitstream):
-        return method._for_core()
-    return one_of(method, "method", METHOD_NAMES), None
+Method: TypeAlias = str | Settings

@@ -88,6 +88,14 @@ class Network:
         other._set_chances(down, up)
         return other
 
+    def _named(self, components: Iterable[int]) -> tuple[tuple[Edge, ...], tuple[Node, ...]]:
+        """Return the edges and the nodes among components that are numbered as in the core."""
+        edges, nodes, components = self.edges, self.nodes, list(components)
+        return (
+            tuple(edges[c] for c in components if c < len(edges)),
+            tuple(nodes[c - len(edges)] for c in components if c >= len(edges)),
+        )
+
     @property
     def nodes(self) -> tuple[Node, ...]:
         """The nodes, in the graph's order."""

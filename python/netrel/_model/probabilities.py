@@ -22,16 +22,55 @@ def down_and_up(
     attributes: Attributes | None,
 ) -> tuple[Floats, Floats]:
     """Return each component's probabilities of being down and up. The given one stays exact."""
+    given, argument = _one_side(components, failure, reliability)
+    values = per_component(components, 0.0 if given is None else given, argument, attributes)
+    return (values, 1 - values) if reliability is None else (1 - values, values)
+
+
+def scenario_rows(
+    components: Components,
+    failure: Probabilities | None,
+    reliability: Probabilities | None,
+    down: Floats,
+    up: Floats,
+) -> tuple[Floats, bool]:
+    """Return one row of probabilities or a table of them, and whether they are of failure.
+
+    If neither side is given, the row is whichever of `down` and `up` was the exact one.
+    """
+    given, argument = _one_side(components, failure, reliability)
+    if given is None:
+        return (down, True) if np.array_equal(1 - down, up) else (up, False)
+    if isinstance(given, list | tuple) and given and isinstance(given[0], Iterable):
+        table = np.array([per_component(components, row, argument, None) for row in given])
+    elif getattr(given, "ndim", 1) == 2:
+        table = _checked_table(components, np.asarray(given), argument)
+    else:
+        table = per_component(components, given, argument, None)
+    return table, reliability is None
+
+
+def _one_side(components: Components, failure: Any, reliability: Any) -> tuple[Any, str]:
     kind = components.kind
-    if reliability is None:
-        down = per_component(
-            components, 0.0 if failure is None else failure, f"{kind}_failure", attributes
-        )
-        return down, 1 - down
-    if failure is not None:
+    if failure is not None and reliability is not None:
         raise InputError(f"Give {kind}_failure or {kind}_reliability, not both.")
-    up = per_component(components, reliability, f"{kind}_reliability", attributes)
-    return 1 - up, up
+    return (
+        (failure, f"{kind}_failure")
+        if reliability is None
+        else (reliability, f"{kind}_reliability")
+    )
+
+
+def _checked_table(components: Components, table: NDArray[Any], argument: str) -> Floats:
+    if table.shape[1] != len(components):
+        raise InputError(
+            f"{argument} has {table.shape[1]} columns for {len(components)} {components.kind}s."
+        )
+    is_numeric = table.dtype.kind in "fiu"
+    if table.size and not (is_numeric and table.min() >= 0 and table.max() <= 1):
+        for number, row in enumerate(table):
+            _checked(components, row, f"row {number} of {argument}")
+    return np.require(table, np.float64, "A")
 
 
 def per_component(

@@ -1,0 +1,178 @@
+"""Certain bounds on the unreliability, and a quick approximation of it."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from .. import _core
+from .._checks import one_of
+from .._methods.run import limited
+from .._model.components import Node
+from .._model.criterion import criterion_of
+from .._model.network import Network
+from .interval import Interval
+from .result import FORMAT_VERSION
+
+BOUND_METHODS = ("auto", "barlow-proschan", "ushakov-litvak", "disjoint-products", "frontier")
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoundsResult:
+    """Limits that hold for certain, rounding errors included.
+
+    Attributes
+    ----------
+    low, high : float
+        The limits of the unreliability.
+    reliability : Interval
+        The limits of the reliability.
+    method : str
+        The method that was asked for.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> print(netrel.bounds(netrel.Network(nx.cycle_graph(3), edge_failure=0.1)))
+    0.028 <= unreliability <= 0.028
+    0.972 <= reliability <= 0.972
+    """
+
+    low: float
+    high: float
+    reliability: Interval
+    method: str
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as plain values, ready for JSON.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> netrel.bounds(netrel.Network(nx.path_graph(2))).to_dict()["high"]
+        0.0
+        """
+        return {
+            "format_version": FORMAT_VERSION,
+            **asdict(self),
+            "reliability": self.reliability._asdict(),
+        }
+
+    def __str__(self) -> str:
+        low, high = self.reliability
+        return f"{self.low:.8g} <= unreliability <= {self.high:.8g}\n{low:.8g} <= reliability <= {high:.8g}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Approximation:
+    """A value that is neither exact nor a bound, and has no error bar.
+
+    Attributes
+    ----------
+    unreliability : float
+        The approximate probability that the network is down.
+    cut_size, cut_count : int
+        The size of the smallest cuts, and their number.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> print(netrel.burtin_pittel(netrel.Network(nx.cycle_graph(4), edge_failure=1e-6)))
+    unreliability about 6e-12 (Burtin-Pittel approximation from 6 cuts of size 2)
+    """
+
+    unreliability: float
+    cut_size: int
+    cut_count: int
+
+    def __str__(self) -> str:
+        return (
+            f"unreliability about {self.unreliability:.4g} (Burtin-Pittel approximation from "
+            f"{self.cut_count} cuts of size {self.cut_size})"
+        )
+
+
+def bounds(
+    net: Network,
+    terminals: Iterable[Node] | None = None,
+    *,
+    sources: Iterable[Node] | None = None,
+    max_hops: int | None = None,
+    method: str = "auto",
+    time_limit: float | None = 60,
+    memory_limit: int | None = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> BoundsResult:
+    """Find limits between which the unreliability lies for certain.
+
+    Parameters
+    ----------
+    net, terminals, sources, max_hops
+        As for `reliability`.
+    method : {"auto", "barlow-proschan", "ushakov-litvak", "disjoint-products", "frontier"}
+        ``"auto"`` takes the tightest of all. It and the last two keep working until the time
+        limit, or until the bounds meet or stop improving.
+    time_limit, memory_limit, threads, progress
+        As for `reliability`.
+
+    Returns
+    -------
+    BoundsResult
+
+    Raises
+    ------
+    LimitError
+        If a method that was asked for by name cannot handle a network of this size.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.petersen_graph(), edge_failure=0.01)
+    >>> found = netrel.bounds(net, [0, 7], method="ushakov-litvak")
+    >>> found.low <= netrel.reliability(net, [0, 7]).unreliability <= found.high
+    True
+    """
+    problem = criterion_of(net, terminals, sources, max_hops).on(net)
+    with limited(time_limit, memory_limit, threads, progress) as limits:
+        (low, high), reliability = _core.bounds(
+            problem, one_of(method, "method", BOUND_METHODS), limits
+        )
+    return BoundsResult(low=low, high=high, reliability=Interval(*reliability), method=method)
+
+
+def burtin_pittel(
+    net: Network,
+    terminals: Iterable[Node] | None = None,
+    *,
+    sources: Iterable[Node] | None = None,
+    max_hops: int | None = None,
+    time_limit: float | None = 60,
+    memory_limit: int | None = None,
+    progress: bool | None = None,
+) -> Approximation:
+    """Approximate the unreliability from the cuts with the fewest components.
+
+    It is ``1 - exp(-g)``, where ``g`` sums over those cuts the product of ``-ln(1 - q)``
+    (Gertsbakh and Shpungin, Eq. 4.4.6). It is good when all failure probabilities are small and
+    of one order, and can be far off otherwise.
+
+    Parameters
+    ----------
+    net, terminals, sources, max_hops, time_limit, memory_limit, progress
+        As for `reliability`.
+
+    Returns
+    -------
+    Approximation
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.dodecahedral_graph(), edge_failure=0.1)
+    >>> round(netrel.burtin_pittel(net, [0, 15]).unreliability, 5)
+    0.00234
+    """
+    problem = criterion_of(net, terminals, sources, max_hops).on(net)
+    with limited(time_limit, memory_limit, 1, progress) as limits:
+        unreliability, size, count = _core.burtin_pittel(problem, limits)
+    return Approximation(unreliability=unreliability, cut_size=size, cut_count=count)

@@ -1,0 +1,222 @@
+"""Every pair of nodes, or every node from a set of sources, in one run."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._errors import InputError
+from .._methods.request import Request, request_of
+from .._methods.run import Seed, limited
+from .._methods.settings import Method
+from .._model.components import Node
+from .._model.criterion import criterion_of
+from .._model.network import Network
+from .interval import Interval, clopper_pearson, tail_of
+from .result import FORMAT_VERSION
+from .tables import Table
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReachResult:
+    """The chance that each node is cut off, from the sources or from each other node.
+
+    Attributes
+    ----------
+    unreliability, reliability, std_error : mapping
+        By node from `reach`, and by ``(source, target)`` from `pairwise`. ``numpy.asarray`` gives
+        the values in the network's order.
+    exact, method, samples, seed, converged, warnings
+        As in `ReliabilityResult`. It has converged only if every entry has.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> print(netrel.reach(netrel.Network(nx.path_graph(3), edge_failure=0.5), [0]))
+    unreliability  node
+    0.75           2
+    0.5            1
+    0              0
+    """
+
+    unreliability: Mapping[Any, float]
+    reliability: Mapping[Any, float]
+    std_error: Mapping[Any, float]
+    exact: bool
+    method: str
+    samples: int
+    seed: int | None
+    converged: bool
+    warnings: tuple[str, ...]
+
+    def unreliability_interval(self, key: Any, confidence_level: float = 0.95) -> Interval:
+        """Return a confidence interval for one entry, which holds even if it was never seen to fail.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> net = netrel.Network(nx.path_graph(2), edge_failure=1e-12)
+        >>> result = netrel.pairwise(net, method="bitstream", samples=1000, rng=1)
+        >>> round(result.unreliability_interval((0, 1)).high, 4)
+        0.0037
+        """
+        value, tail = self.unreliability[key], tail_of(confidence_level)
+        if self.std_error[key] == 0:
+            return Interval(value, value)
+        return clopper_pearson(round(value * self.samples), self.samples, tail)
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """Return one dict for each entry, ready for a data frame.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> netrel.pairwise(netrel.Network(nx.path_graph(2), edge_failure=0.25)).to_records()[1]
+        {'source': 0, 'target': 1, 'unreliability': 0.25, 'reliability': 0.75, 'std_error': 0.0}
+        """
+        names = ("unreliability", "reliability", "std_error")
+        columns = [np.asarray(getattr(self, name)) for name in names]
+        rows = zip(
+            self.unreliability, *(column.ravel().tolist() for column in columns), strict=True
+        )
+        return [
+            ({"node": key} if columns[0].ndim == 1 else {"source": key[0], "target": key[1]})
+            | dict(zip(names, values, strict=True))
+            for key, *values in rows
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as plain values, with the records under ``entries``.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> len(netrel.pairwise(netrel.Network(nx.path_graph(3))).to_dict()["entries"])
+        9
+        """
+        summary = {
+            name: getattr(self, name)
+            for name in ("exact", "method", "samples", "seed", "converged")
+        }
+        return {
+            "format_version": FORMAT_VERSION,
+            **summary,
+            "warnings": list(self.warnings),
+            "entries": self.to_records(),
+        }
+
+    def __str__(self) -> str:
+        numbers = ["unreliability"] if self.exact else ["unreliability", "std_error"]
+        records = sorted(self.to_records(), key=lambda record: -record["unreliability"])
+        names = [name for name in ("node", "source", "target") if name in records[0]]
+        lines = ["".join(f"{name:<15}" for name in numbers) + " -> ".join(names)]
+        for record in records:
+            lines.append(
+                "".join(f"{record[name]:<15.6g}" for name in numbers)
+                + " -> ".join(str(record[name]) for name in names)
+            )
+        return "\n".join(lines + [f"warning: {warning}" for warning in self.warnings])
+
+
+def reach(
+    net: Network,
+    sources: Iterable[Node],
+    *,
+    max_hops: int | None = None,
+    method: Method = "auto",
+    rel_error: float = 0.01,
+    samples: int | None = None,
+    time_limit: float | None = 60,
+    memory_limit: int | None = None,
+    rng: Seed = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> ReachResult:
+    """Find, for every node, the probability that no working source reaches it.
+
+    Parameters
+    ----------
+    net, sources, max_hops
+        As for `reliability`.
+    method : {"auto", "exact", "frontier", "sampling", "bitstream"}
+        One compiled diagram serves all nodes, or else one bitstream does.
+    rel_error, samples, time_limit, memory_limit, rng, threads, progress
+        As for `reliability`. `rel_error` applies to every entry.
+
+    Returns
+    -------
+    ReachResult
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.path_graph(3), edge_failure=0.5)
+    >>> netrel.reach(net, [0, 2]).unreliability[1]
+    0.25
+    """
+    if sources is None:
+        raise InputError("sources must be a list of nodes. pairwise starts from every node.")
+    problem = criterion_of(net, None, sources, max_hops).on(net)
+    request = request_of(method, rel_error, samples, rng)
+    with limited(time_limit, memory_limit, threads, progress) as limits:
+        return _result(net, 1, request, _core.reach(problem, False, request, limits))
+
+
+def pairwise(
+    net: Network,
+    *,
+    max_hops: int | None = None,
+    method: Method = "auto",
+    rel_error: float = 0.01,
+    samples: int | None = None,
+    time_limit: float | None = 60,
+    memory_limit: int | None = None,
+    rng: Seed = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> ReachResult:
+    """Find, for every ordered pair of nodes, the probability that the first misses the second.
+
+    Parameters
+    ----------
+    net, max_hops, method, rel_error, samples, time_limit, memory_limit, rng, threads, progress
+        As for `reach`.
+
+    Returns
+    -------
+    ReachResult
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.path_graph(3), edge_failure=0.5)
+    >>> netrel.pairwise(net).unreliability[0, 2]
+    0.75
+    """
+    problem = criterion_of(net, None, None, max_hops).on(net)
+    request = request_of(method, rel_error, samples, rng)
+    with limited(time_limit, memory_limit, threads, progress) as limits:
+        return _result(net, 2, request, _core.reach(problem, True, request, limits))
+
+
+def _result(net: Network, dimensions: int, request: Request, fields: dict[str, Any]) -> ReachResult:
+    exact = fields["samples"] == 0
+    if exact:
+        fields["std_error"] = np.zeros_like(fields["reliability"])
+    tables = {
+        name: Table(
+            fields[name].reshape((len(net.nodes),) * dimensions), *[net._nodes] * dimensions
+        )
+        for name in ("unreliability", "reliability", "std_error")
+    }
+    return ReachResult(
+        **tables,
+        exact=exact,
+        method="frontier" if exact else "bitstream",
+        samples=fields["samples"],
+        seed=None if exact else request.seed,
+        converged=not fields["warnings"],
+        warnings=tuple(fields["warnings"]),
+    )

@@ -1,0 +1,172 @@
+"""Minimal cuts and paths, most probable first."""
+
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import TypeVar
+
+from .. import _core
+from .._checks import whole
+from .._errors import LimitError
+from .._methods.run import limited
+from .._model.components import Edge, Node
+from .._model.criterion import Criterion, criterion_of
+from .._model.network import Network
+
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True, kw_only=True)
+class MinimalSet:
+    """A cut or a path, none of whose members can be spared.
+
+    Attributes
+    ----------
+    edges, nodes : tuple
+        Its members that can fail, in the network's order.
+    probability : float
+        That all members of a cut are down, or that all members of a path are up.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> next(netrel.minimal_cuts(netrel.Network(nx.path_graph(3), edge_failure=[0.1, 0.2])))
+    MinimalSet(edges=((1, 2),), nodes=(), probability=0.2)
+    """
+
+    edges: tuple[Edge, ...]
+    nodes: tuple[Node, ...]
+    probability: float
+
+
+def minimal_cuts(
+    net: Network,
+    terminals: Iterable[Node] | None = None,
+    *,
+    sources: Iterable[Node] | None = None,
+    max_hops: int | None = None,
+    limit: int | None = None,
+    time_limit: float | None = 60,
+    memory_limit: int | None = None,
+) -> Iterator[MinimalSet]:
+    """Yield the minimal sets of components whose failure brings the network down.
+
+    The most probable come first, and each is found only when it is asked for. Components that
+    never fail or never work are taken as they are, and are in no set.
+
+    Parameters
+    ----------
+    net, terminals, sources, max_hops, memory_limit
+        As for `reliability`.
+    limit : int, optional
+        The most sets to yield.
+    time_limit : float or None
+        The seconds that the search may take in all, not counting the caller's own.
+
+    Yields
+    ------
+    MinimalSet
+
+    Raises
+    ------
+    LimitError
+        Past a limit, or, without `limit`, as soon as it is clear that there are too many to list.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.cycle_graph(4), edge_failure=[0.5, 0.25, 0.1, 0.1])
+    >>> [(cut.edges, cut.probability) for cut in netrel.minimal_cuts(net, [0, 2], limit=2)]
+    [(((0, 1), (0, 3)), 0.125), (((0, 1), (2, 3)), 0.05)]
+    """
+    criterion = criterion_of(net, terminals, sources, max_hops)
+    return _Listing(net, criterion, "cuts", limit, time_limit, memory_limit).sets()
+
+
+def minimal_paths(
+    net: Network,
+    terminals: Iterable[Node] | None = None,
+    *,
+    sources: Iterable[Node] | None = None,
+    max_hops: int | None = None,
+    limit: int | None = None,
+    time_limit: float | None = 60,
+    memory_limit: int | None = None,
+) -> Iterator[MinimalSet]:
+    """Yield the minimal sets of components that keep the network up by working.
+
+    For more than two terminals they are trees. The most probable come first, and each is found
+    only when it is asked for. Components that never fail or never work are in no set.
+
+    Parameters
+    ----------
+    net, terminals, sources, max_hops, limit, time_limit, memory_limit
+        As for `minimal_cuts`.
+
+    Yields
+    ------
+    MinimalSet
+
+    Raises
+    ------
+    LimitError
+        As for `minimal_cuts`.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.cycle_graph(3), edge_failure=0.5)
+    >>> [(path.edges, path.probability) for path in netrel.minimal_paths(net, [0, 1])]
+    [(((0, 1),), 0.5), (((0, 2), (1, 2)), 0.25)]
+    """
+    criterion = criterion_of(net, terminals, sources, max_hops)
+    return _Listing(net, criterion, "paths", limit, time_limit, memory_limit).sets()
+
+
+class _Listing:
+    """Checks its arguments at once, which a generator alone would put off."""
+
+    def __init__(
+        self,
+        net: Network,
+        criterion: Criterion,
+        kind: str,
+        limit: int | None,
+        time_limit: float | None,
+        memory_limit: int | None,
+    ) -> None:
+        self._net, self._kind, self._memory_limit = net, kind, memory_limit
+        self._limit = math.inf if limit is None else whole(limit, "limit", least=0)
+        self._seconds_left = time_limit
+        self._ranked = self._timed(
+            lambda limits: _core.RankedSets(
+                criterion.on(net), kind == "cuts", limit is None, limits
+            )
+        )
+
+    def _timed(self, call: Callable[[_core.Limits], _T]) -> _T:
+        began = time.monotonic()
+        try:
+            with limited(self._seconds_left, self._memory_limit, 1, False) as limits:
+                value = call(limits)
+        except LimitError as error:
+            raise LimitError(
+                f"cannot list the minimal {self._kind}: {error}. Pass limit= to take only the "
+                "most probable, or ask reliability or bounds for the total."
+            ) from None
+        if self._seconds_left is not None:
+            self._seconds_left = max(self._seconds_left - (time.monotonic() - began), 1e-9)
+        return value
+
+    def sets(self) -> Iterator[MinimalSet]:
+        chances = (self._net._down if self._kind == "cuts" else self._net._up).tolist()
+        count = 0
+        while count < self._limit and (members := self._timed(self._ranked.next_set)) is not None:
+            count += 1
+            edges, nodes = self._net._named(members)
+            yield MinimalSet(
+                edges=edges,
+                nodes=nodes,
+                probability=math.prod((chances[c] for c in members), start=1.0),
+            )
