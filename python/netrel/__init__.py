@@ -1,6 +1,7 @@
 """Network reliability: exact where possible, with an honest error bar where not."""
 
 from ._analyses.bounds import Approximation, BoundsResult, bounds, burtin_pittel
+from ._analyses.convolution import ConvolutionResult, convolution
 from ._analyses.function import Gradient, ReliabilityFunction, reliability_function
 from ._analyses.interval import Interval
 from ._analyses.open_short import OpenShortResult, open_short
@@ -12,7 +13,7 @@ from ._analyses.result import ReliabilityResult
 from ._analyses.sets import MinimalSet, minimal_cuts, minimal_paths
 from ._errors import InputError, LimitError, NetrelError
 from ._files import read
-from ._methods.settings import Bitstream, DisjointProducts
+from ._methods.settings import Bitstream, DisjointProducts, Splitting
 from ._model.cables import cable_failure
 from ._model.network import Network
 
@@ -20,6 +21,7 @@ __all__ = [
     "Approximation",
     "Bitstream",
     "BoundsResult",
+    "ConvolutionResult",
     "DisjointProducts",
     "Gradient",
     "InputError",
@@ -35,9 +37,11 @@ __all__ = [
     "ReliabilityFunction",
     "ReliabilityPolynomial",
     "ReliabilityResult",
+    "Splitting",
     "bounds",
     "burtin_pittel",
     "cable_failure",
+    "convolution",
     "disjoint_products",
     "minimal_cuts",
     "minimal_paths",

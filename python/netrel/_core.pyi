@@ -13,12 +13,14 @@ __all__ = [
     "RankedSets",
     "bounds",
     "burtin_pittel",
+    "convolution",
     "disjoint_products",
     "open_short",
     "reach",
     "reliability",
 ]
 
+_Function: TypeAlias = Callable[[NDArray[np.float64]], NDArray[np.float64]]
 _Given: TypeAlias = tuple[NDArray[np.float64], bool]
 _Ranges: TypeAlias = tuple[tuple[float, float], tuple[float, float]]
 
@@ -71,3 +73,6 @@ def disjoint_products(
     problem: Problem, by_cuts: bool, most_terms: int, limits: Limits
 ) -> tuple[list[tuple[list[tuple[int, bool]], float, bool]], _Ranges, bool]: ...
 def open_short(problem: Problem, shares: NDArray[np.float64], limits: Limits) -> list[float]: ...
+def convolution(
+    laws: Sequence[tuple[_Function, _Function]], total: float, request: Request, limits: Limits
+) -> tuple[float, float, int, list[str]]: ...

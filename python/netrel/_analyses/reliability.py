@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 
 from .. import _core
-from .._methods.request import request_of
+from .._errors import InputError
+from .._methods.request import Request, request_of
 from .._methods.run import Seed, limited
 from .._methods.settings import Method
 from .._model.components import Node
@@ -26,6 +27,7 @@ def reliability(
     rng: Seed = None,
     threads: int | None = None,
     progress: bool | None = None,
+    resume: ReliabilityResult | None = None,
 ) -> ReliabilityResult:
     """Find the probability that the terminals are not all connected.
 
@@ -58,6 +60,9 @@ def reliability(
     progress : bool, optional
         Whether to show a progress bar. Left out, a long call shows one on a terminal or in a
         notebook.
+    resume : ReliabilityResult, optional
+        An earlier result for the same question, whose run is extended to the new `rel_error`, or
+        to `samples` in all. It keeps its method and seed.
 
     Returns
     -------
@@ -82,6 +87,8 @@ def reliability(
     """
     criterion = criterion_of(net, terminals, sources, max_hops)
     request = request_of(method, rel_error, samples, rng)
+    if resume is not None:
+        request = _extending(resume, request, has_seed=rng is not None)
     with limited(time_limit, memory_limit, threads, progress) as limits:
         fields, interruption = _core.reliability(criterion.on(net), request, limits)
     result = result_from(fields, request.seed, criterion.notes)
@@ -89,3 +96,18 @@ def reliability(
         vars(interruption)["partial_result"] = result
         raise interruption
     return result
+
+
+def _extending(earlier: ReliabilityResult, request: Request, *, has_seed: bool) -> Request:
+    if not isinstance(earlier, ReliabilityResult):
+        raise InputError(f"resume must be a result of reliability, not {type(earlier).__name__}.")
+    # What was not sampled has no run to extend, and is simply solved again.
+    if earlier.seed is None:
+        return request
+    if request.method not in ("auto", "sampling", earlier.method):
+        raise InputError(
+            f"resume continues with {earlier.method!r}, not {request.method!r}. Leave method out."
+        )
+    if has_seed and request.seed != earlier.seed:
+        raise InputError(f"resume continues with the seed {earlier.seed}. Leave rng out.")
+    return request._replace(seed=earlier.seed, resume=earlier._checkpoint)

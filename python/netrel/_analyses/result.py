@@ -58,6 +58,7 @@ class ReliabilityResult:
     # Failures, trials, and the chances of being down and up of the part that was not sampled.
     _binomial: tuple[int, int, float, float] | None = None
     _degrees_of_freedom: int | None = None
+    _checkpoint: str | None = field(default=None, compare=False)
     _version: int = field(default=FORMAT_VERSION, compare=False)
 
     def unreliability_interval(self, confidence_level: float = 0.95) -> Interval:
@@ -220,4 +221,5 @@ def result_from(
         warnings=(*fields["warnings"], *notes),
         _binomial=fields.get("binomial"),
         _degrees_of_freedom=fields.get("student"),
+        _checkpoint=fields["checkpoint"],
     )

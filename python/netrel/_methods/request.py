@@ -15,6 +15,7 @@ class Request(NamedTuple):
     rel_error: float
     samples: int | None
     seed: int
+    resume: str | None = None
 
 
 def request_of(method: Method, rel_error: float, samples: int | None, rng: Seed) -> Request:

@@ -16,6 +16,10 @@ METHOD_NAMES = (
     "disjoint-products",
     "inclusion-exclusion",
     "bitstream",
+    "cuts",
+    "turnip",
+    "splitting",
+    "resampled-frontier",
 )
 _DEFAULT_LENGTH = 4096
 
@@ -92,6 +96,31 @@ class DisjointProducts(Settings):
         return "disjoint-products", 1 if one_of(
             self.by, "by", ("paths", "cuts")
         ) == "cuts" else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Splitting(Settings):
+    """Settings of generalized splitting (Wigmore 2021, 4.5).
+
+    Parameters
+    ----------
+    factor : int
+        How many times each state that passes a level is continued, from 2 to 100. The levels are
+        placed so that about one state in `factor` passes each.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.cycle_graph(3), edge_failure=1e-4)
+    >>> result = netrel.reliability(net, method=netrel.Splitting(factor=4), rel_error=0.03, rng=1)
+    >>> f"{result.unreliability:.0e}"
+    '3e-08'
+    """
+
+    factor: int = 2
+
+    def _for_core(self) -> tuple[str, int | None]:
+        return "splitting", whole(self.factor, "factor", 2, 100)
 
 
 Method: TypeAlias = str | Settings

@@ -1,6 +1,7 @@
 //! The module `netrel._core`. Each function converts, makes one core call, and wraps the answer.
 
 mod bounds;
+mod convolution;
 mod function;
 mod problem;
 mod reach;
@@ -13,6 +14,7 @@ mod _core {
     #[pymodule_export]
     use super::{
         bounds::{bounds, burtin_pittel},
+        convolution::convolution,
         function::{PyFunction, open_short},
         problem::PyProblem,
         reach::reach,

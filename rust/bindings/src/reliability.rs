@@ -17,13 +17,14 @@ pub struct PyRequest {
     rel_error: f64,
     samples: Option<u64>,
     seed: u64,
+    resume: Option<String>,
 }
 
 impl TryFrom<PyRequest> for Request {
     type Error = PyErr;
 
     fn try_from(
-        PyRequest { method, setting, rel_error, samples, seed }: PyRequest,
+        PyRequest { method, setting, rel_error, samples, seed, resume }: PyRequest,
     ) -> PyResult<Self> {
         let method = match method.as_str() {
             "auto" => Method::Auto,
@@ -37,9 +38,13 @@ impl TryFrom<PyRequest> for Request {
             "bitstream" => Method::Bitstream(
                 setting.map_or(Sequences::Independent, |length| Sequences::FixedCount { length }),
             ),
+            "cuts" => Method::Cuts,
+            "turnip" => Method::Turnip,
+            "splitting" => Method::Splitting { factor: setting.unwrap_or(2) },
+            "resampled-frontier" => Method::ResampledFrontier,
             _ => return Err(InputError::new_err(format!("unknown method {method:?}"))),
         };
-        Ok(Self { rel_error, samples, seed, ..method.into() })
+        Ok(Self { rel_error, samples, seed, resume, ..method.into() })
     }
 }
 
@@ -56,6 +61,7 @@ fn answer_fields(py: Python<'_>, answer: Answer) -> PyResult<Bound<'_, PyDict>> 
     fields.set_item("samples", answer.samples)?;
     fields.set_item("converged", answer.converged)?;
     fields.set_item("warnings", answer.warnings)?;
+    fields.set_item("checkpoint", answer.checkpoint)?;
     match answer.law {
         Some(ErrorLaw::Binomial { failures, trials, settled }) => {
             fields.set_item("binomial", (failures, trials, settled.down, settled.up))?;

@@ -1,12 +1,14 @@
 //! The questions that users ask, each answered by calling the methods.
 
 mod bounds;
+mod convolution;
 mod function;
 mod open_short;
 mod reach;
 mod reliability;
 
 pub use bounds::{BoundMethod, BurtinPittel, bounds, burtin_pittel};
+pub use convolution::{Law, SumProbability, convolution};
 pub use function::{ReliabilityFunction, Scenarios};
 pub use open_short::{OpenShort, open_short};
 pub use reach::{Origins, ReachTable, reach};

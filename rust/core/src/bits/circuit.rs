@@ -141,8 +141,18 @@ impl Circuit {
         }
     }
 
-    /// The lanes in which `node` was reached, after [`Self::evaluate`]. It is complete for the
-    /// terminals only.
+    /// Whether the signal gets to `node` in one lane, be the node up or down.
+    pub fn is_fed(&self, signals: &Signals, node: NodeId, lane: usize) -> bool {
+        let gate = self.gates[node] as usize;
+        let carries = |wire: &Wire| {
+            signals.reached[wire.from as usize].get(lane)
+                && signals.rows[wire.row as usize].get(lane)
+        };
+        gate < self.sources || (gate < self.inputs.len() && self.inputs[gate].iter().any(carries))
+    }
+
+    /// The lanes in which `node` was reached, after [`Self::evaluate`]. In a lane where the
+    /// criterion holds, only the terminals are sure to be up to date.
     pub fn reached<'a>(&self, signals: &'a Signals, node: NodeId) -> &'a Lanes {
         &signals.reached[self.gates[node] as usize]
     }

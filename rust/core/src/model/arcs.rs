@@ -6,7 +6,7 @@
 use super::{Chance, ComponentId, Problem};
 use crate::Result;
 use crate::run::Control;
-use crate::topology::Lists;
+use crate::topology::{Lists, NodeId};
 
 pub(crate) type Vertex = usize;
 /// Arcs come in opposite pairs: `arc ^ 1` is the reverse of `arc`.
@@ -27,6 +27,8 @@ pub(crate) struct ArcGraph {
     arcs: Vec<Arc>,
     /// Each vertex's arcs with their heads, whether or not they carry.
     around: Lists<(u32, u32)>,
+    /// The nodes that have an exit of their own, in order.
+    split_nodes: Vec<NodeId>,
     pub root: Vertex,
     pub terminals: Vec<Vertex>,
 }
@@ -44,7 +46,13 @@ impl Pairs {
         let arcs = self.0;
         let by_tail =
             (0..arcs.len()).map(|arc| (arcs[arc ^ 1].head as usize, (arc as u32, arcs[arc].head)));
-        ArcGraph { around: Lists::group(vertices, by_tail), arcs, root, terminals }
+        ArcGraph {
+            around: Lists::group(vertices, by_tail),
+            arcs,
+            split_nodes: Vec::new(),
+            root,
+            terminals,
+        }
     }
 }
 
@@ -78,11 +86,9 @@ impl ArcGraph {
                 edge.ways().for_each(|(from, to)| pairs.add(exit[from], to, tag(id), true, false));
             }
         }
-        pairs.into_graph(
-            vertices,
-            root,
-            criterion.terminals.iter().map(|&node| exit[node]).collect(),
-        )
+        let terminals = criterion.terminals.iter().map(|&node| exit[node]).collect();
+        let split_nodes = (0..graph.node_count).filter(|&node| exit[node] != node).collect();
+        Self { split_nodes, ..pairs.into_graph(vertices, root, terminals) }
     }
 
     /// Keeps to the hop limit, by a copy of every vertex for each count of hops. A component then
@@ -109,6 +115,15 @@ impl ArcGraph {
         }
         let terminals = flat.terminals.iter().map(|terminal| hops * size + terminal).collect();
         Ok(pairs.into_graph((hops + 1) * size, flat.root, terminals))
+    }
+
+    /// The node of a vertex other than the root, and whether the vertex is only its entry. Not for
+    /// a graph with layers.
+    pub fn node_at(&self, vertex: Vertex) -> (NodeId, bool) {
+        match vertex.checked_sub(self.root + 1) {
+            Some(exit) => (self.split_nodes[exit], false),
+            None => (vertex, self.split_nodes.binary_search(&vertex).is_ok()),
+        }
     }
 
     pub fn vertex_count(&self) -> usize {

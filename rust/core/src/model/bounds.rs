@@ -1,9 +1,11 @@
 //! Certain limits on a probability.
 
+use serde::{Deserialize, Serialize};
+
 use super::Chance;
 
 /// The true chance lies between these two, on both of its sides.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Bounds {
     /// The least unreliability and the greatest reliability.
     pub best: Chance,

@@ -1,8 +1,10 @@
 //! A probability together with its complement.
 
+use serde::{Deserialize, Serialize};
+
 /// The probabilities of being down and of being up. Both are kept, and no operation subtracts, so
 /// each has full relative accuracy however small it is.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Chance {
     pub down: f64,
     pub up: f64,

@@ -95,6 +95,20 @@ impl Problem {
         Self { graph: self.graph.clone(), criterion: self.criterion.clone(), chances }
     }
 
+    /// Tells problems apart, alike on every platform and in every release.
+    pub(crate) fn fingerprint(&self) -> u64 {
+        let Self { graph, criterion, chances } = self;
+        let edges =
+            graph.edges.iter().flat_map(|edge| [edge.tail, edge.head, edge.directed.into()]);
+        let sizes = [criterion.sources.len(), criterion.max_hops.map_or(0, |hops| hops + 1)];
+        let named = criterion.sources.iter().chain(&criterion.terminals).copied();
+        let shape = edges.chain(sizes).chain(named).map(|number| number as u64);
+        let words = shape
+            .chain(chances.iter().flat_map(|chance| [chance.down.to_bits(), chance.up.to_bits()]));
+        words
+            .fold(1, |hash, word| (hash.rotate_left(29) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15))
+    }
+
     /// Whether being up means no more than that some nodes are connected.
     pub(crate) fn is_plain_connectivity(&self) -> bool {
         self.criterion.max_hops.is_none() && !self.graph.has_arcs()

@@ -1,10 +1,17 @@
 //! An estimate, its error, and whether the error can be believed.
 
-use super::tally::Moments;
+use super::tally::{Moments, length};
 use crate::model::Chance;
 
 /// With fewer of the rarer outcome, a standard error describes the estimate poorly.
 const FEW_OUTCOMES: u64 = 10;
+
+/// Nor can it be judged from fewer weighted terms, or when one holds more than this share.
+const FEW_TERMS: u64 = 24;
+const DOMINANT_SHARE: f64 = 0.1;
+
+/// No estimate claims a smaller relative error than its arithmetic has.
+pub(super) const ROUNDING: f64 = 1e-11;
 
 /// How to turn an estimate into an interval.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,6 +46,32 @@ impl Estimate {
             doubt: (rare < FEW_OUTCOMES).then(|| {
                 format!("the network {outcome} in {rare} of {trials} samples: use the interval, not the estimate")
             }),
+        }
+    }
+
+    /// From independent, unbiased terms for the probability of being down, or else up.
+    ///
+    /// Even terms that all agree leave room for a rare one that does not: `unseen` is how far the
+    /// mean would move, in units of one term, if such a term had been missed.
+    pub fn from_terms(terms: &Moments, of_failure: bool, unseen: f64) -> Self {
+        let chance = Chance::failing(terms.mean.min(1.0));
+        let floor = terms.mean * (unseen / terms.count as f64).max(ROUNDING);
+        let doubt = if terms.positive < FEW_TERMS {
+            Some(format!("only {} of {} samples contributed", terms.positive, terms.count))
+        } else {
+            let share = terms.largest_share();
+            (share > DOMINANT_SHARE)
+                .then(|| format!("one sample gave {:.0}% of the estimate", 100.0 * share))
+        };
+        Self {
+            chance: if of_failure { chance } else { chance.flipped() },
+            std_error: if terms.positive == 0 {
+                1.0 / (terms.count + 2) as f64
+            } else {
+                length([terms.cautious_error(), floor])
+            },
+            law: ErrorLaw::Student { degrees: terms.positive.max(2) - 1 },
+            doubt,
         }
     }
 

@@ -1,13 +1,18 @@
 //! Methods that estimate the probability, with an error bar.
 
 mod bitstream;
+mod choice;
+mod cuts;
 mod estimate;
+mod resampled;
 mod run_loop;
 mod sampler;
+mod splitting;
 mod tally;
+mod turnip;
 
-pub(crate) use bitstream::Bitstream;
 pub use bitstream::Sequences;
+pub(crate) use choice::{Brief, Evidence, Recipe, choose};
 pub use estimate::ErrorLaw;
 pub(crate) use estimate::Estimate;
 pub(crate) use run_loop::{Run, Target};

@@ -46,6 +46,20 @@ impl Moments {
         self.largest = self.largest.max(other.largest);
     }
 
+    /// The standard error, raised by what the largest term alone did to the mean. A heavy tail
+    /// shows first as one such term, long before the sample variance is right.
+    pub fn cautious_error(&self) -> f64 {
+        length([
+            self.std_error(),
+            2.0 * (self.largest - self.mean).max(0.0) / self.count.max(1) as f64,
+        ])
+    }
+
+    /// The largest term's share of the sum.
+    pub fn largest_share(&self) -> f64 {
+        if self.mean > 0.0 { self.largest / self.mean / self.count as f64 } else { 1.0 }
+    }
+
     /// The standard error of the mean.
     pub fn std_error(&self) -> f64 {
         let count = self.count as f64;

@@ -3,6 +3,7 @@
 mod bounds;
 mod exact;
 mod function;
+mod rare;
 mod reach;
 mod sampling;
 mod sets;

@@ -16,6 +16,8 @@ pub struct Answer {
     /// Whether the error bar can be relied on and the requested accuracy was reached.
     pub converged: bool,
     pub warnings: Vec<String>,
+    /// Lets a sampled run be extended.
+    pub checkpoint: Option<String>,
 }
 
 impl Answer {
@@ -30,6 +32,7 @@ impl Answer {
             samples: 0,
             converged: true,
             warnings: Vec::new(),
+            checkpoint: None,
         }
     }
 }

@@ -1,17 +1,19 @@
 //! How likely the network is to fail.
 
 mod answer;
+mod checkpoint;
 mod exactly;
 mod request;
 mod sampled;
 
 pub use answer::Answer;
+use checkpoint::Scope;
 pub use request::{Method, Request};
 
 use crate::Result;
 use crate::exact::{AUTO_TIME_SHARE, auto_budget, solve_what_fits};
-use crate::model::{Chance, Problem};
-use crate::reduce::{Reduced, join, reduce};
+use crate::model::Problem;
+use crate::reduce::{join, reduce};
 use crate::run::{Control, Meter};
 
 /// Finds the probabilities that the network is down and up.
@@ -28,10 +30,18 @@ use crate::run::{Control, Meter};
 /// # Ok::<(), netrel_core::Error>(())
 /// ```
 pub fn reliability(problem: &Problem, request: &Request, control: &Control) -> Result<Answer> {
+    if let Some(checkpoint) = &request.resume {
+        return sampled::resume(problem, checkpoint, request, control);
+    }
     match request.method {
         Method::Auto => automatic(problem, request, control),
-        Method::Sampling | Method::Bitstream(_) => {
-            sampled::sample(problem, Chance::UP, request, control)
+        Method::Sampling
+        | Method::Bitstream(_)
+        | Method::Cuts
+        | Method::Turnip
+        | Method::Splitting { .. }
+        | Method::ResampledFrontier => {
+            sampled::sample(problem, Scope::whole(problem), request, control)
         }
         _ => exactly::solve(problem, request.method, control),
     }
@@ -39,11 +49,10 @@ pub fn reliability(problem: &Problem, request: &Request, control: &Control) -> R
 
 fn automatic(problem: &Problem, request: &Request, control: &Control) -> Result<Answer> {
     let reduced = reduce(problem, &mut Meter::new(&control.untimed()))?;
-    let budget = auto_budget(control);
-    let Reduced { settled, parts } =
-        solve_what_fits(reduced, budget, &control.for_share(AUTO_TIME_SHARE))?;
-    if parts.is_empty() {
-        return Ok(Answer::exact(settled, "frontier"));
+    let rest = solve_what_fits(reduced, auto_budget(control), &control.for_share(AUTO_TIME_SHARE))?;
+    if rest.parts.is_empty() {
+        return Ok(Answer::exact(rest.settled, "frontier"));
     }
-    sampled::sample(&join(parts), settled, request, control)
+    let scope = Scope::of_parts(problem, &rest);
+    sampled::sample(&join(rest.parts), scope, request, control)
 }

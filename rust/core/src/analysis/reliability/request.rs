@@ -19,6 +19,13 @@ pub enum Method {
     DisjointProducts(Family),
     InclusionExclusion,
     Bitstream(Sequences),
+    Cuts,
+    Turnip,
+    /// Each state that passes a level is continued `factor` times.
+    Splitting {
+        factor: u32,
+    },
+    ResampledFrontier,
 }
 
 #[derive(Clone, Debug)]
@@ -30,6 +37,8 @@ pub struct Request {
     pub samples: Option<u64>,
     pub seed: u64,
     pub vectors: VectorPath,
+    /// The checkpoint of an earlier answer, whose run is continued with its method and seed.
+    pub resume: Option<String>,
 }
 
 impl Default for Request {
@@ -39,6 +48,7 @@ impl Default for Request {
             rel_error: 0.01,
             samples: None,
             seed: 0,
+            resume: None,
             vectors: VectorPath::best(),
         }
     }

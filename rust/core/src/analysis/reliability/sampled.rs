@@ -1,57 +1,101 @@
 //! Runs a sampler and judges its estimate.
 
+use super::checkpoint::{Checkpoint, Scope};
 use super::{Answer, Method, Request};
-use crate::model::{Bounds, Chance, Problem};
+use crate::bounds::cheap_bounds;
+use crate::model::{Bounds, Problem};
 use crate::reduce::{Pruned, prune};
 use crate::run::Control;
-use crate::sampling::{Bitstream, Run, Sampler, Sequences, Streams, Target};
+use crate::sampling::{Brief, Recipe, Sampler, Sequences, Streams, Target, choose};
 use crate::{Error, Result};
 
-/// Estimates a network that needs `problem` and an independent, `settled` part to be up.
+/// Estimates `problem`, which is the part of the question that `scope` describes.
 pub(super) fn sample(
     problem: &Problem,
-    settled: Chance,
+    scope: Scope,
     request: &Request,
     control: &Control,
 ) -> Result<Answer> {
+    let named = match request.method {
+        Method::Bitstream(sequences) => Some(Recipe::Bitstream(sequences)),
+        Method::Cuts => Some(Recipe::Cuts { expansions: None }),
+        Method::Turnip => Some(Recipe::Turnip),
+        Method::Splitting { factor } => Some(Recipe::Splitting { factor }),
+        Method::ResampledFrontier => Some(Recipe::ResampledFrontier { tuning: None }),
+        _ => None,
+    };
     let problem = match prune(problem) {
-        Pruned::Certain(chance) => return Ok(Answer::exact(settled.and(chance), "bitstream")),
         Pruned::Open(part) => part.problem,
-    };
-    let sequences = if let Method::Bitstream(sequences) = request.method {
-        sequences
-    } else {
-        Sequences::Independent
-    };
-    let sampler = Bitstream::new(&problem, sequences, request.vectors);
-    let target = Target {
-        rel_error: request.rel_error,
-        samples: request.samples,
-        work: f64::INFINITY,
-        settled,
-    };
-    let (streams, mut run) = (Streams::new(request.seed), Run::default());
-    run.extend(&sampler, streams, &Target { work: 1.0, ..target }, &control.untimed())?;
-    let mut warnings = Vec::new();
-    match run.extend(&sampler, streams, &target, control) {
-        Err(stop @ (Error::TimeLimit | Error::Interrupted)) => {
-            warnings.push(format!("stopped early: {stop}"))
+        Pruned::Certain(chance) => {
+            let name = named.unwrap_or(Recipe::Bitstream(Sequences::Independent)).name();
+            return Ok(Answer::exact(scope.settled.and(chance), name));
         }
-        outcome => outcome?,
-    }
-    let estimate = sampler.estimate(&run.tally).in_series_with(settled);
-    if !estimate.meets(request.rel_error) {
+    };
+    let brief = brief(&problem, &scope, request.seed, request, control);
+    let bounds = cheap_bounds(&problem, control)?;
+    let mut choice = match named {
+        Some(recipe) => recipe.prepare(&brief)?,
+        None => choose(&brief, bounds)?,
+    };
+    choice.evidence.bounds = choice.evidence.bounds.within(bounds);
+    run(
+        &*choice.sampler,
+        Checkpoint::new(scope, choice.recipe, choice.evidence, request.seed),
+        &brief,
+    )
+}
+
+pub(super) fn resume(
+    problem: &Problem,
+    checkpoint: &str,
+    request: &Request,
+    control: &Control,
+) -> Result<Answer> {
+    let checkpoint = Checkpoint::from_text(checkpoint)?;
+    let Pruned::Open(part) = prune(&checkpoint.scope.within(problem, control)?) else {
+        return Err(Error::Input("resume: that result has no run to extend".into()));
+    };
+    let brief = brief(&part.problem, &checkpoint.scope, checkpoint.seed, request, control);
+    run(&*checkpoint.recipe.prepare(&brief)?.sampler, checkpoint, &brief)
+}
+
+fn brief<'a>(
+    problem: &'a Problem,
+    scope: &Scope,
+    seed: u64,
+    request: &Request,
+    control: &'a Control,
+) -> Brief<'a> {
+    let Request { rel_error, samples, vectors, .. } = *request;
+    let target = Target { rel_error, samples, work: f64::INFINITY, settled: scope.settled };
+    Brief { problem, target, streams: Streams::new(seed), vectors, control }
+}
+
+fn run(sampler: &dyn Sampler, mut checkpoint: Checkpoint, brief: &Brief) -> Result<Answer> {
+    let Brief { target, streams, control, .. } = brief;
+    let mut warnings = Vec::from_iter(checkpoint.run.complete(sampler, *streams, target, control)?);
+    let own = sampler.estimate(&checkpoint.run.tally);
+    let objections = checkpoint.evidence.objections(checkpoint.recipe.name(), &own);
+    let estimate = own.in_series_with(target.settled);
+    if !estimate.meets(target.rel_error) {
         warnings.extend(estimate.doubt);
     }
+    warnings.extend(objections);
+    let bounds =
+        Bounds::exactly(target.settled).and(checkpoint.evidence.bounds).rounded_outwards(0);
+    // Moving into the bounds can only bring an estimate nearer. A named method with a fixed number
+    // of samples is left alone, so that it stays unbiased.
+    let stays_unbiased = target.samples.is_some() && !checkpoint.evidence.was_chosen;
     Ok(Answer {
-        chance: estimate.chance,
+        chance: if stays_unbiased { estimate.chance } else { bounds.nearest(estimate.chance) },
         exact: false,
         std_error: estimate.std_error,
         law: Some(estimate.law),
-        bounds: Bounds::exactly(settled).and(Bounds::NONE),
-        method: "bitstream",
-        samples: run.tally.samples,
+        bounds,
+        method: checkpoint.recipe.name(),
+        samples: checkpoint.run.tally.samples,
         converged: warnings.is_empty(),
         warnings,
+        checkpoint: checkpoint.to_text(),
     })
 }

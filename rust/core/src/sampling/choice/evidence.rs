@@ -1,0 +1,82 @@
+//! What is known apart from the final run, and whether its estimate squares with that.
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::{Bounds, Chance};
+use crate::sampling::tally::length;
+use crate::sampling::{ErrorLaw, Estimate};
+
+/// Gaps of more standard errors than this are not put down to chance.
+const SIGNIFICANT: f64 = 4.0;
+/// A witness with a larger relative error confirms nothing.
+const VAGUE: f64 = 0.35;
+
+/// Another sampler's estimate.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Witness {
+    pub method: String,
+    pub chance: Chance,
+    pub std_error: f64,
+    /// Whether it has surely looked at the likeliest ways to fail, however vague it is.
+    pub is_thorough: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Evidence {
+    pub bounds: Bounds,
+    /// Whether the method was chosen by pilots rather than by name.
+    pub was_chosen: bool,
+    pub(super) witnesses: Vec<Witness>,
+    /// Whether the method's own diagnostics are too weak to stand alone.
+    pub(super) needs_witness: bool,
+}
+
+impl Default for Evidence {
+    fn default() -> Self {
+        Self {
+            bounds: Bounds::NONE,
+            was_chosen: false,
+            witnesses: Vec::new(),
+            needs_witness: false,
+        }
+    }
+}
+
+impl Evidence {
+    /// The reasons not to believe `estimate`, which comes from `method`.
+    pub fn objections(&self, method: &str, estimate: &Estimate) -> Vec<String> {
+        // A count of independent trials cannot mislead.
+        if matches!(estimate.law, ErrorLaw::Binomial { .. }) {
+            return Vec::new();
+        }
+        let of_failure = estimate.chance.down <= estimate.chance.up;
+        let side = |chance: Chance| if of_failure { chance.down } else { chance.up };
+        let (value, allowed) = (side(estimate.chance), side(self.bounds.nearest(estimate.chance)));
+        let mut objections = Vec::new();
+        if (value - allowed).abs() > SIGNIFICANT * estimate.std_error {
+            objections
+                .push(format!("{method} gave {value:.3e}, but a certain bound is {allowed:.3e}"));
+        }
+        let margin =
+            |witness: &Witness| SIGNIFICANT * length([witness.std_error, estimate.std_error]);
+        // Rare-event estimators go wrong by missing something, so only a higher witness counts.
+        if let Some(witness) =
+            self.witnesses.iter().find(|witness| side(witness.chance) - value > margin(witness))
+        {
+            objections.push(format!(
+                "{method} gave {value:.3e}, but {} gave {:.3e}",
+                witness.method,
+                side(witness.chance)
+            ));
+        }
+        let confirms = |witness: &Witness| {
+            let agrees = witness.std_error <= VAGUE * value
+                && (side(witness.chance) - value).abs() <= margin(witness);
+            agrees || (witness.is_thorough && of_failure)
+        };
+        if self.needs_witness && objections.is_empty() && !self.witnesses.iter().any(confirms) {
+            objections.push(format!("no second estimator could confirm the result of {method}"));
+        }
+        objections
+    }
+}

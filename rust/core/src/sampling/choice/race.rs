@@ -1,0 +1,290 @@
+//! Chooses a sampler from short pilots.
+//!
+//! The bitstream and a list of cuts that leaves little out can be trusted on their own, and are
+//! tried first. If neither is quick, all samplers get ever longer pilots, until one is both quick
+//! and confirmed by another. Every decision rests on counted work.
+
+use super::evidence::Witness;
+use super::trial::Trial;
+use super::tuning::Tuner;
+use super::{Brief, Choice, Evidence, Recipe};
+use crate::model::Bounds;
+use crate::run::Meter;
+use crate::sampling::cuts::{Cuts, Listing};
+use crate::sampling::resampled::Resampled;
+use crate::sampling::{ErrorLaw, Sequences};
+use crate::{Error, Result};
+
+const FIRST_PILOT_WORK: f64 = 2e5;
+/// The work of the first round, and what it grows by for each component.
+const FIRST_ROUND_WORK: f64 = 2e6;
+const WORK_PER_COMPONENT: f64 = 500.0;
+const ROUND_GROWTH: f64 = 3.0;
+/// A run of up to this many times a round's work is started without further pilots.
+const AFFORDABLE_ROUNDS: f64 = 6.0;
+/// The last round, as a share of the time limit and at most.
+const LAST_ROUND_SHARE: f64 = 0.1;
+const MOST_ROUND_WORK: f64 = 2e10;
+/// The slower samplers join once a round has this much work.
+const SWEEPS_JOIN: f64 = 1.5e7;
+const ALL_JOIN: f64 = 1.5e8;
+
+/// `bounds` are certain bounds that are known already.
+pub(crate) fn choose(brief: &Brief, bounds: Bounds) -> Result<Choice> {
+    let control = brief.control.for_share(0.5);
+    let last_round = control.work_in(LAST_ROUND_SHARE).min(MOST_ROUND_WORK);
+    let mut race = Race::new(Brief { control: &control, ..*brief }, bounds)?;
+    let mut work = FIRST_ROUND_WORK + WORK_PER_COMPONENT * brief.problem.chances.len() as f64;
+    let stages = [Race::try_bitstream, Race::try_cuts, Race::try_sweeps, Race::try_slow_samplers];
+    loop {
+        for stage in stages {
+            stage(&mut race, work)?;
+            if race.leader().is_some_and(|(_, predicted)| predicted <= AFFORDABLE_ROUNDS * work) {
+                return Ok(race.finish());
+            }
+        }
+        match control.check() {
+            Err(Error::Interrupted) => return Err(Error::Interrupted),
+            Ok(()) if work < last_round => work = (work * ROUND_GROWTH).min(last_round),
+            _ => return Ok(race.finish()),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Entrant {
+    Bitstream,
+    Cuts,
+    Sweeps,
+    Turnip,
+    Splitting,
+}
+
+struct Race<'a> {
+    brief: Brief<'a>,
+    bounds: Bounds,
+    bitstream: Trial,
+    listing: Option<Listing>,
+    cuts: Option<Trial>,
+    tuner: Option<Tuner>,
+    turnip: Option<Trial>,
+    splitting: Option<Trial>,
+    /// Those that cannot serve this problem.
+    withdrawn: Vec<Entrant>,
+}
+
+impl<'a> Race<'a> {
+    fn new(brief: Brief<'a>, bounds: Bounds) -> Result<Self> {
+        let mut bitstream =
+            Trial::new(Recipe::Bitstream(Sequences::Independent).prepare(&brief)?, 0, &brief);
+        bitstream.extend(FIRST_PILOT_WORK, None, &brief)?;
+        let (listing, cuts, tuner, turnip, splitting) = (None, None, None, None, None);
+        Ok(Self {
+            brief,
+            bounds,
+            bitstream,
+            listing,
+            cuts,
+            tuner,
+            turnip,
+            splitting,
+            withdrawn: Vec::new(),
+        })
+    }
+
+    /// Sets something up, unless that has failed for good. Running over `budget` is not for good.
+    fn admit<T>(
+        &mut self,
+        entrant: Entrant,
+        budget: f64,
+        build: impl FnOnce(&Brief, &mut Meter) -> Result<T>,
+    ) -> Result<Option<T>> {
+        if self.withdrawn.contains(&entrant) {
+            return Ok(None);
+        }
+        let meter = &mut Meter::with_budget(self.brief.control, budget);
+        match self.brief.control.check().and_then(|()| build(&self.brief, meter)) {
+            Ok(built) => return Ok(Some(built)),
+            Err(Error::Interrupted) => return Err(Error::Interrupted),
+            Err(_) if meter.spent() > budget => {}
+            Err(_) => self.withdrawn.push(entrant),
+        }
+        Ok(None)
+    }
+
+    fn try_bitstream(&mut self, work: f64) -> Result<()> {
+        // Its cost is known once it has seen enough, and it is hopeless if the bounds say so.
+        let tally = &self.bitstream.run.tally;
+        let expected =
+            self.bounds.worst.down.min(self.bounds.best.up) * tally.samples as f64 * work
+                / tally.work.max(1.0);
+        if expected >= 10.0
+            && self.bitstream.estimate().is_none_or(|estimate| estimate.doubt.is_some())
+        {
+            self.bitstream.extend(work / 8.0, None, &self.brief)?;
+        }
+        Ok(())
+    }
+
+    fn try_cuts(&mut self, work: f64) -> Result<()> {
+        // Cuts overlap heavily where failure is common.
+        if self.bitstream.estimate().is_some_and(|estimate| estimate.chance.down > 0.5) {
+            return Ok(());
+        }
+        if self.listing.is_none() {
+            self.listing = self.admit(Entrant::Cuts, 20.0 * work, |brief, meter| {
+                Listing::new(brief.problem, meter)
+            })?;
+        }
+        let (Some(listing), brief) = (&mut self.listing, &self.brief) else { return Ok(()) };
+        let before = listing.expansions;
+        listing.grow(work, brief.control)?;
+        // An unfinished list is sampled only as a witness, which the first rounds do not need.
+        if listing.is_enough() || work >= SWEEPS_JOIN {
+            if self.cuts.is_none() || listing.expansions > before {
+                self.bounds = self.bounds.within(listing.bounds(brief.problem));
+                let sampler = Box::new(Cuts::new(brief.problem, listing, brief.vectors));
+                let recipe = Recipe::Cuts { expansions: Some(listing.expansions) };
+                self.cuts = Some(Trial::new(
+                    Choice { sampler, recipe, evidence: Evidence::default() },
+                    1,
+                    brief,
+                ));
+            }
+            self.cuts.iter_mut().try_for_each(|trial| trial.extend(work / 8.0, None, brief))?;
+        }
+        Ok(())
+    }
+
+    fn try_sweeps(&mut self, work: f64) -> Result<()> {
+        // Without cuts to wait for, they start at once.
+        if self.tuner.is_none() && (work >= SWEEPS_JOIN || self.listing.is_none()) {
+            self.tuner = self.admit(Entrant::Sweeps, 4.0 * work, |brief, meter| {
+                Tuner::new(brief.problem, meter)
+            })?;
+        }
+        self.tuner.iter_mut().try_for_each(|tuner| tuner.refine(2.0 * work, &self.brief))
+    }
+
+    fn try_slow_samplers(&mut self, work: f64) -> Result<()> {
+        let sweeps_need_help = self.tuner.as_ref().is_none_or(|tuner| tuner.is_tuned(&self.brief));
+        if work < if sweeps_need_help { SWEEPS_JOIN } else { ALL_JOIN } {
+            return Ok(());
+        }
+        for (entrant, recipe) in [
+            (Entrant::Turnip, Recipe::Turnip),
+            (Entrant::Splitting, Recipe::Splitting { factor: 2 }),
+        ] {
+            let mut trial =
+                if entrant == Entrant::Turnip { self.turnip.take() } else { self.splitting.take() };
+            if trial.is_none() {
+                let choice = self.admit(entrant, work / 2.0, |brief, meter| {
+                    recipe.prepare_within(brief, meter)
+                })?;
+                trial = choice.map(|choice| Trial::new(choice, entrant as u64, &self.brief));
+            }
+            trial.iter_mut().try_for_each(|trial| trial.extend(work / 2.0, None, &self.brief))?;
+            *if entrant == Entrant::Turnip { &mut self.turnip } else { &mut self.splitting } =
+                trial;
+        }
+        Ok(())
+    }
+
+    /// Each entrant's latest pilots. The sweeps have one for each route, the best first.
+    fn trials(&self) -> impl Iterator<Item = (Entrant, &Trial)> {
+        let sweeps = self
+            .tuner
+            .iter()
+            .flat_map(|tuner| &tuner.trials)
+            .map(|trial| (Entrant::Sweeps, Some(trial)));
+        let others = [
+            (Entrant::Bitstream, Some(&self.bitstream)),
+            (Entrant::Cuts, self.cuts.as_ref()),
+            (Entrant::Turnip, self.turnip.as_ref()),
+            (Entrant::Splitting, self.splitting.as_ref()),
+        ];
+        others.into_iter().chain(sweeps).filter_map(|(entrant, trial)| Some((entrant, trial?)))
+    }
+
+    /// What the other pilots say of the one that is given.
+    fn evidence_on(&self, entrant: Entrant, own: &Trial) -> Evidence {
+        let others = self.trials().filter(|(_, trial)| !std::ptr::eq(*trial, own));
+        let witnesses = others.filter_map(|(other, trial)| {
+            let estimate = trial.estimate()?;
+            let method = trial.choice.recipe.name().into();
+            Some(Witness {
+                method,
+                chance: estimate.chance,
+                std_error: estimate.std_error,
+                is_thorough: other == Entrant::Cuts && entrant == Entrant::Sweeps,
+            })
+        });
+        let needs_witness = match entrant {
+            Entrant::Bitstream => false,
+            Entrant::Cuts => !self.listing.as_ref().is_some_and(Listing::is_enough),
+            Entrant::Sweeps => Resampled::variation(&own.run.tally) > 0.0,
+            Entrant::Turnip | Entrant::Splitting => true,
+        };
+        Evidence {
+            bounds: self.bounds,
+            was_chosen: true,
+            witnesses: witnesses.collect(),
+            needs_witness,
+        }
+    }
+
+    fn first_trials(&self) -> impl Iterator<Item = (Entrant, &Trial)> {
+        let mut seen = None;
+        self.trials().filter(move |&(entrant, _)| seen.replace(entrant) != Some(entrant))
+    }
+
+    /// The quickest entrant against which nothing speaks, and its predicted work.
+    fn leader(&self) -> Option<(Entrant, f64)> {
+        let credible = self.first_trials().filter_map(|(entrant, trial)| {
+            let estimate = trial.estimate()?;
+            let is_count = matches!(estimate.law, ErrorLaw::Binomial { .. });
+            let predicted = match &self.tuner {
+                Some(tuner) if entrant == Entrant::Sweeps => tuner.predicted_work(&self.brief),
+                // Beside a settled part, even a count of zero may be all that is needed.
+                _ if estimate.doubt.is_none()
+                    || (is_count && self.brief.target.settled.down > 0.0) =>
+                {
+                    trial.predicted_work(&self.brief)
+                }
+                _ => return None,
+            };
+            let stands = self.evidence_on(entrant, trial).objections("", &estimate).is_empty();
+            (stands && predicted.is_finite()).then_some((entrant, predicted))
+        });
+        credible.min_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    /// Failing a leader, the one that has found the most, since these estimators err by missing.
+    fn most_promising(&self) -> Entrant {
+        let found = |trial: &Trial| {
+            trial.estimate().map_or(0.0, |e| e.chance.smaller() / (1.0 + 3.0 * e.rel_error()))
+        };
+        let best = self
+            .first_trials()
+            .filter(|(_, trial)| found(trial) > 0.0)
+            .max_by(|a, b| found(a.1).total_cmp(&found(b.1)));
+        best.map_or(Entrant::Bitstream, |(entrant, _)| entrant)
+    }
+
+    fn finish(self) -> Choice {
+        let winner = self.leader().map_or_else(|| self.most_promising(), |(entrant, _)| entrant);
+        let own = self
+            .first_trials()
+            .find(|&(entrant, _)| entrant == winner)
+            .map_or(&self.bitstream, |(_, trial)| trial);
+        let evidence = self.evidence_on(winner, own);
+        let choice = match winner {
+            Entrant::Bitstream => None,
+            Entrant::Cuts => self.cuts.map(|trial| trial.choice),
+            Entrant::Sweeps => self.tuner.map(|tuner| tuner.choice()),
+            Entrant::Turnip => self.turnip.map(|trial| trial.choice),
+            Entrant::Splitting => self.splitting.map(|trial| trial.choice),
+        };
+        Choice { evidence, ..choice.unwrap_or(self.bitstream.choice) }
+    }
+}

@@ -1,0 +1,101 @@
+//! A sampler in a few numbers, from which it can be built again.
+
+use serde::{Deserialize, Serialize};
+
+use super::tuning::Tuner;
+use super::{Brief, Choice, Evidence};
+use crate::Result;
+use crate::run::Meter;
+use crate::sampling::bitstream::Bitstream;
+use crate::sampling::cuts::{Cuts, Listing};
+use crate::sampling::resampled::{Resampled, Routes};
+use crate::sampling::splitting::{Births, Splitting};
+use crate::sampling::turnip::Turnip;
+use crate::sampling::{Sampler, Sequences};
+
+/// The share of the time limit that a named method may spend on getting ready.
+const PREPARATION: f64 = 0.25;
+const MOST_LISTING_WORK: f64 = 3e9;
+const MOST_TUNING_WORK: f64 = 6e10;
+/// The family of streams from which the splitting pilot draws.
+const LEVELS: u64 = 1;
+
+/// A setting that is `None` is found while preparing.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Recipe {
+    Bitstream(Sequences),
+    Cuts {
+        expansions: Option<u64>,
+    },
+    Turnip,
+    Splitting {
+        factor: u32,
+    },
+    /// The route and the population.
+    ResampledFrontier {
+        tuning: Option<(usize, usize)>,
+    },
+}
+
+impl Recipe {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Bitstream(_) => "bitstream",
+            Self::Cuts { .. } => "cuts",
+            Self::Turnip => "turnip",
+            Self::Splitting { .. } => "splitting",
+            Self::ResampledFrontier { .. } => "resampled-frontier",
+        }
+    }
+
+    pub fn prepare(self, brief: &Brief) -> Result<Choice> {
+        let attempt = format!("method \"{}\" could not start", self.name());
+        let prepared = self.prepare_within(brief, &mut Meter::new(brief.control));
+        prepared.map_err(|error| {
+            error.explained(&attempt, "Raise the limit, or use method=\"sampling\"")
+        })
+    }
+
+    pub(super) fn prepare_within(mut self, brief: &Brief, meter: &mut Meter) -> Result<Choice> {
+        let Brief { problem, vectors, control, .. } = *brief;
+        let mut evidence = Evidence::default();
+        let sampler: Box<dyn Sampler> = match &mut self {
+            Self::Bitstream(sequences) => Box::new(Bitstream::new(problem, *sequences, vectors)),
+            Self::Turnip => Box::new(Turnip::new(problem, vectors)?),
+            Self::Cuts { expansions } => {
+                let mut listing = Listing::new(problem, meter)?;
+                match *expansions {
+                    Some(count) => listing.expand_to(count, f64::INFINITY, control)?,
+                    None => listing.grow(
+                        control.work_in(PREPARATION).min(MOST_LISTING_WORK),
+                        &control.for_share(0.6),
+                    )?,
+                }
+                (*expansions, evidence.bounds) =
+                    (Some(listing.expansions), listing.bounds(problem));
+                Box::new(Cuts::new(problem, &listing, vectors))
+            }
+            Self::Splitting { factor } => {
+                let rng = &mut brief.streams.family(LEVELS).block(0);
+                Box::new(Splitting::new(
+                    Births::new(problem, rng, meter)?,
+                    (*factor).max(2) as usize,
+                    rng,
+                    meter,
+                )?)
+            }
+            Self::ResampledFrontier { tuning: Some((route, population)) } => Box::new(Resampled {
+                routes: Routes::new(problem, meter)?,
+                route: *route,
+                population: *population,
+            }),
+            Self::ResampledFrontier { tuning: None } => {
+                let mut tuner = Tuner::new(problem, meter)?;
+                let work = control.work_in(PREPARATION).min(MOST_TUNING_WORK);
+                tuner.refine(work, &Brief { control: &control.for_share(0.6), ..*brief })?;
+                return Ok(Choice { evidence, ..tuner.choice() });
+            }
+        };
+        Ok(Choice { sampler, recipe: self, evidence })
+    }
+}

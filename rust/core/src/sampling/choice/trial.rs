@@ -1,0 +1,39 @@
+//! A short run of a sampler, from which its full run is predicted.
+
+use super::{Brief, Choice};
+use crate::Result;
+use crate::error::within_limits;
+use crate::sampling::{Estimate, Run, Streams, Target};
+
+pub(super) struct Trial {
+    pub choice: Choice,
+    pub run: Run,
+    streams: Streams,
+}
+
+impl Trial {
+    /// Trials with different `purpose` are independent.
+    pub fn new(choice: Choice, purpose: u64, brief: &Brief) -> Self {
+        Self { choice, run: Run::default(), streams: brief.streams.family(100 + purpose) }
+    }
+
+    /// Goes on until it has done `work` in all, has `samples`, or already meets the target.
+    pub fn extend(&mut self, work: f64, samples: Option<u64>, brief: &Brief) -> Result<()> {
+        let target = Target { work, samples, ..brief.target };
+        within_limits(self.run.extend(&*self.choice.sampler, self.streams, &target, brief.control))
+            .map(drop)
+    }
+
+    /// For the sampled problem alone.
+    pub fn estimate(&self) -> Option<Estimate> {
+        (self.run.tally.samples > 0).then(|| self.choice.sampler.estimate(&self.run.tally))
+    }
+
+    /// The work that a fresh run would need to meet the target.
+    pub fn predicted_work(&self, brief: &Brief) -> f64 {
+        let Some(estimate) = self.estimate() else { return f64::INFINITY };
+        let excess =
+            estimate.in_series_with(brief.target.settled).rel_error() / brief.target.rel_error;
+        self.run.tally.work * excess.powi(2).max(1.0)
+    }
+}

@@ -1,0 +1,249 @@
+//! Karp and Luby's estimator over ranked cuts (Booker 2010, III.D).
+//!
+//! Each failed state is charged to one cut: the one nearest the sources that cuts off the first
+//! lost terminal. The unreliability is then the sum over all cuts of the cut's probability times
+//! the chance that, having failed, it is the one charged. The likeliest cuts are listed, and the
+//! others are reached by random descents of the tree, so nothing is left out.
+
+mod descent;
+mod listing;
+
+use std::sync::Arc;
+
+use descent::descend;
+use fearless_simd::{Simd, dispatch};
+pub(super) use listing::Listing;
+use rand::RngExt;
+
+use super::estimate::{ErrorLaw, Estimate, ROUNDING};
+use super::sampler::{BLOCK_WORK, Sampler, Stream, Worker};
+use super::tally::{Moments, Tally, length};
+use crate::Result;
+use crate::bits::{BitSource, Circuit, LANES, Lanes, Signals, VectorPath, WideRng};
+use crate::model::{Chance, Problem};
+use crate::run::Meter;
+use crate::sets::{Cut, CutNode, CutSolver, CutTree};
+use crate::topology::NodeId;
+
+/// The descents needed before their spread is believed, once they weigh at all.
+const FEW_DESCENTS: u64 = 100;
+/// Descents that find this many times the weight of the branches' own cuts have a tail too heavy
+/// to judge, if they also make up more than this share of the estimate.
+const WILD_GROWTH: f64 = 4.0;
+const WILD_SHARE: f64 = 0.25;
+
+/// Picks an index in proportion to its weight.
+struct Lottery {
+    cumulative: Vec<f64>,
+}
+
+impl Lottery {
+    fn new(weights: impl Iterator<Item = f64>) -> Self {
+        let running = weights.scan(0.0, |total, weight| {
+            *total += weight;
+            Some(*total)
+        });
+        Self { cumulative: running.collect() }
+    }
+
+    fn total(&self) -> f64 {
+        self.cumulative.last().copied().unwrap_or(0.0)
+    }
+
+    fn draw(&self, rng: &mut Stream) -> usize {
+        let ticket = rng.random::<f64>() * self.total();
+        self.cumulative.partition_point(|&total| total <= ticket).min(self.cumulative.len() - 1)
+    }
+}
+
+/// Series 0 counts the listed cuts that were charged. Series 1 holds the descents' terms. Weights
+/// are relative to that of the likeliest cut.
+pub(super) struct Cuts {
+    tree: Arc<CutTree>,
+    least_cost: i64,
+    listed: Vec<Cut>,
+    listed_lottery: Lottery,
+    open: Vec<CutNode>,
+    open_weight: f64,
+    /// Each branch's chance of being descended, which favours light ones: they may hide many cuts.
+    open_chances: Vec<f64>,
+    open_lottery: Lottery,
+    descents_per_row: usize,
+    row_work: usize,
+    circuit: Circuit,
+    source: BitSource,
+    /// In the tree's order.
+    terminals: Vec<NodeId>,
+    vectors: VectorPath,
+}
+
+impl Cuts {
+    pub fn new(problem: &Problem, listing: &Listing, vectors: VectorPath) -> Self {
+        let circuit = Circuit::new(problem);
+        let source = BitSource::new(circuit.chances(problem));
+        let (tree, open) =
+            (Arc::clone(listing.tree()), listing.open().cloned().collect::<Vec<_>>());
+        let listed_lottery = Lottery::new(listing.cuts.iter().map(|cut| listing.weight(cut.cost)));
+        let weights: Vec<_> =
+            open.iter().map(|node| listing.weight(node.cost).max(1e-200)).collect();
+        let (open_weight, roots) =
+            (weights.iter().sum::<f64>(), weights.iter().map(|w| w.sqrt()).sum::<f64>());
+        let open_chances: Vec<_> =
+            weights.iter().map(|w| (w / open_weight + w.sqrt() / roots) / 2.0).collect();
+
+        // Each kind of draw gets lanes in proportion to its spread over the root of its cost.
+        let (lanes_work, descent_work) =
+            (source.work() + circuit.work() + 60 * LANES, 3.0 * listing.expansion_work());
+        let share = open_weight / (open_weight + listed_lottery.total());
+        let wanted = 10.0 * share * (lanes_work as f64 * LANES as f64 / descent_work).sqrt();
+        let descents_per_row = match (open.is_empty(), listing.cuts.is_empty()) {
+            (true, _) => 0,
+            (_, true) => LANES,
+            _ => (wanted as usize).clamp(4, LANES / 2),
+        };
+        Self {
+            terminals: tree
+                .order
+                .iter()
+                .map(|&position| problem.criterion.terminals[position])
+                .collect(),
+            least_cost: listing.least_cost,
+            listed: listing.cuts.clone(),
+            open_lottery: Lottery::new(open_chances.iter().copied()),
+            row_work: lanes_work + descents_per_row * descent_work as usize,
+            tree,
+            listed_lottery,
+            open,
+            open_weight,
+            open_chances,
+            descents_per_row,
+            circuit,
+            source,
+            vectors,
+        }
+    }
+
+    /// Draws a cut for each of `lanes` lanes, and a state in which that cut has failed.
+    #[inline(always)]
+    fn row<S: Simd>(
+        &self,
+        simd: S,
+        (signals, solver): &mut (Signals, CutSolver),
+        lanes: usize,
+        rng: &mut Stream,
+        meter: &mut Meter,
+    ) -> Result<Tally> {
+        let descents = (lanes * self.descents_per_row).div_ceil(LANES);
+        let mut found = Vec::with_capacity(descents);
+        for _ in 0..descents {
+            let branch = self.open_lottery.draw(rng);
+            let weight = self.tree.costs.probability(self.open[branch].cost - self.least_cost);
+            let (growth, cut) = descend(solver, &self.open[branch], rng, meter)?;
+            found.push((growth * weight / self.open_chances[branch], cut));
+        }
+        let mut cuts: Vec<_> = found.iter().map(|(_, cut)| cut.as_ref()).collect();
+        cuts.extend((descents..lanes).map(|_| Some(&self.listed[self.listed_lottery.draw(rng)])));
+
+        meter.spend(self.source.work() + 60 * lanes + 2 * self.terminals.len())?;
+        self.source.fill(&mut signals.rows, &mut WideRng::new(simd, rng), rng);
+        for (lane, cut) in cuts.iter().enumerate() {
+            let components = cut.iter().flat_map(|cut| &cut.components);
+            components
+                .filter_map(|&c| self.circuit.row(c))
+                .for_each(|row| signals.rows[row].set(lane, false));
+        }
+        self.circuit.evaluate(simd, signals, meter)?;
+        let first_lost = self.first_lost_terminals(signals);
+        let is_reached = |vertex, lane| match self.tree.graph.node_at(vertex) {
+            (node, true) => self.circuit.is_fed(signals, node, lane),
+            (node, false) => self.circuit.reached(signals, node).get(lane),
+        };
+        let is_charged = |lane: usize| {
+            cuts[lane].is_some_and(|cut| {
+                cut.stage == first_lost[lane] && cut.tails.iter().all(|&v| is_reached(v, lane))
+            })
+        };
+        let charged = (descents..lanes).filter(|&lane| is_charged(lane)).count();
+        let mut series =
+            [Moments::of_hits(charged as u64, (lanes - descents) as u64), Moments::default()];
+        for (lane, (term, _)) in found.iter().enumerate() {
+            series[1].add(if is_charged(lane) { *term } else { 0.0 });
+        }
+        Ok(Tally::of(lanes as u64, series))
+    }
+
+    fn first_lost_terminals(&self, signals: &Signals) -> [usize; LANES] {
+        let (mut first, mut served) = ([usize::MAX; LANES], Lanes::ALL);
+        for (stage, &terminal) in self.terminals.iter().enumerate() {
+            let reached = self.circuit.reached(signals, terminal);
+            for (word, (served, reached)) in served.0.iter_mut().zip(reached.0).enumerate() {
+                let mut lost = *served & !reached;
+                *served &= reached;
+                while lost != 0 {
+                    first[64 * word + lost.trailing_zeros() as usize] = stage;
+                    lost &= lost - 1;
+                }
+            }
+        }
+        first
+    }
+}
+
+impl Sampler for Cuts {
+    fn block_samples(&self) -> u64 {
+        // Where descents are dear, a block is part of a row, with a few of them.
+        let most = if self.row_work > 100 * BLOCK_WORK {
+            8 * LANES / self.descents_per_row.max(8)
+        } else {
+            usize::MAX
+        };
+        ((BLOCK_WORK / self.row_work).max(1) * LANES).min(most) as u64
+    }
+
+    fn worker_bytes(&self) -> usize {
+        self.circuit.signal_bytes() + CutSolver::bytes(&self.tree)
+    }
+
+    fn worker(&self) -> Worker<'_> {
+        let mut workspace = (self.circuit.signals(), CutSolver::new(Arc::clone(&self.tree)));
+        Box::new(move |rng, samples, meter| {
+            let mut tally = Tally::default();
+            while tally.samples < samples {
+                // Two lanes at least: one for the list and one for the rest.
+                let lanes = (samples - tally.samples).clamp(2, LANES as u64) as usize;
+                tally.merge(&dispatch!(self.vectors.level, simd => self.row(simd, &mut workspace, lanes, rng, meter))?);
+            }
+            Ok(tally)
+        })
+    }
+
+    fn estimate(&self, tally: &Tally) -> Estimate {
+        let [listed, descents] = &tally.series;
+        let (total, scale) =
+            (self.listed_lottery.total(), self.tree.costs.probability(self.least_cost));
+        // Often every draw is charged. Two more of each outcome keep the error from vanishing.
+        let smoothed = (listed.positive + 2) as f64 / (listed.count + 4) as f64;
+        let listed_error =
+            total * (smoothed * (1.0 - smoothed) / listed.count.max(1) as f64).sqrt();
+        let few = if descents.count < FEW_DESCENTS { 5.0 } else { 2.0 };
+        let unseen = few * self.open_weight.max(descents.mean) / descents.count.max(1) as f64;
+        let value = total * listed.mean + descents.mean;
+        let error = length([listed_error, descents.cautious_error(), unseen, ROUNDING * value]);
+
+        let is_wild =
+            descents.mean > WILD_GROWTH * self.open_weight && descents.mean > WILD_SHARE * value;
+        let doubt = if is_wild || self.open_weight > value {
+            Some("too much of the failure probability lies in cuts that could not be listed".into())
+        } else if value * scale >= 1.0 {
+            Some("the network is nearly always down, which cuts cannot resolve".into())
+        } else {
+            (listed.positive + descents.positive < 10).then(|| "too few samples contributed".into())
+        };
+        Estimate {
+            chance: Chance::failing((value * scale).min(1.0)),
+            std_error: error * scale,
+            law: ErrorLaw::Student { degrees: tally.samples - 1 },
+            doubt,
+        }
+    }
+}

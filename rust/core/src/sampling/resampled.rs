@@ -1,0 +1,158 @@
+//! The frontier sweep with a bounded population, resampled without bias.
+//!
+//! It serves where failure is spread over very many comparable cuts, or survival over very many
+//! paths: equal states merge, so the population stands for far more histories than it has members.
+//! One sample is one whole sweep.
+
+use std::sync::Arc;
+
+use rand::RngExt;
+
+use super::estimate::Estimate;
+use super::sampler::{Sampler, Stream, Worker};
+use super::tally::Tally;
+use crate::Result;
+use crate::bounds::sweep_orders;
+use crate::exact::frontier::Program;
+use crate::model::{Chance, Problem};
+use crate::reduce::{Reduced, join, reduce};
+use crate::run::Meter;
+
+/// Sweeps that differ by more than this share of their mean are too skewed to judge.
+pub(super) const MOST_VARIATION: f64 = 0.6;
+const ORDERING_WORK: f64 = 4e6;
+
+/// The routes along which a problem can be swept, after reductions.
+pub(super) struct Routes {
+    programs: Vec<Program>,
+    settled: Chance,
+}
+
+impl Routes {
+    pub fn new(problem: &Problem, meter: &mut Meter) -> Result<Arc<Self>> {
+        let Reduced { settled, parts } = reduce(problem, meter)?;
+        let programs = if parts.is_empty() {
+            Vec::new()
+        } else {
+            sweep_orders(&join(parts), ORDERING_WORK, meter)?
+        };
+        Ok(Arc::new(Self { programs, settled }))
+    }
+
+    pub fn count(&self) -> usize {
+        self.programs.len().max(1)
+    }
+}
+
+/// Series 0 holds each sweep's mass that ended down, and series 1 the mass that ended up. The one
+/// count is of the sweeps that had to drop a state.
+pub(super) struct Resampled {
+    pub routes: Arc<Routes>,
+    pub route: usize,
+    pub population: usize,
+}
+
+impl Resampled {
+    /// The standard deviation of one sweep over their mean, on the rarer side.
+    pub fn variation(tally: &Tally) -> f64 {
+        let [down, up] = &tally.series;
+        let rarer = if down.mean <= up.mean { down } else { up };
+        match tally.counts[..] {
+            [0] => 0.0,
+            _ if rarer.mean == 0.0 => f64::INFINITY,
+            _ => rarer.std_error() * (rarer.count as f64).sqrt() / rarer.mean,
+        }
+    }
+}
+
+/// Keeps about `population` states, each with a chance that grows with the root of its mass, and
+/// divides its mass by that chance (after Fearnhead and Clifford 2003). The root spares light
+/// states, which are often the ones nearest to the rare outcome.
+fn resample(masses: &mut [f64], population: usize, priorities: &mut Vec<f64>, rng: &mut Stream) {
+    priorities.clear();
+    priorities.extend(masses.iter().map(|mass| mass.sqrt()));
+    let (mut threshold, mut certain) = (f64::INFINITY, None);
+    loop {
+        let (mut above, mut below) = (0, 0.0);
+        for &priority in &*priorities {
+            above += usize::from(priority >= threshold);
+            below += if priority < threshold { priority } else { 0.0 };
+        }
+        // Any threshold is unbiased. It only has to keep the population near its size.
+        if below == 0.0 || certain.is_some_and(|certain| above <= certain + population / 32) {
+            break;
+        }
+        (threshold, certain) =
+            (below / population.saturating_sub(above).max(1) as f64, Some(above));
+    }
+    // Systematic sampling: one random offset for all.
+    let mut credit = rng.random::<f64>();
+    for (mass, &priority) in masses.iter_mut().zip(&*priorities) {
+        let is_certain = priority >= threshold;
+        credit += if is_certain { 0.0 } else { priority / threshold };
+        let is_drawn = credit >= 1.0;
+        credit -= f64::from(u8::from(is_drawn));
+        *mass = if is_certain {
+            *mass
+        } else if is_drawn {
+            priority * threshold
+        } else {
+            0.0
+        };
+    }
+}
+
+impl Sampler for Resampled {
+    fn block_samples(&self) -> u64 {
+        1
+    }
+
+    fn worker_bytes(&self) -> usize {
+        600 * self.population
+    }
+
+    fn worker(&self) -> Worker<'_> {
+        let mut priorities = Vec::new();
+        Box::new(move |rng, _, meter| {
+            meter.spend(1000)?;
+            let mut was_thinned = false;
+            let mut thin = |masses: &mut [f64]| {
+                was_thinned = true;
+                resample(masses, self.population, &mut priorities, rng);
+            };
+            let decided = match self.routes.programs.get(self.route) {
+                Some(program) => program.sweep_thinned(self.population, &mut thin, meter)?,
+                None => Chance::UP,
+            };
+            let mut tally =
+                Tally { samples: 1, counts: vec![was_thinned.into()], ..Tally::default() };
+            tally.series[0].add(decided.down);
+            tally.series[1].add(decided.up);
+            Ok(tally)
+        })
+    }
+
+    fn estimate(&self, tally: &Tally) -> Estimate {
+        let of_failure = tally.series[0].mean <= tally.series[1].mean;
+        let terms = &tally.series[usize::from(!of_failure)];
+        if tally.counts == [0] {
+            // Nothing was dropped, so every sweep is the exact one.
+            let chance = self
+                .routes
+                .settled
+                .and(Chance { down: tally.series[0].mean, up: tally.series[1].mean }.normalized());
+            let std_error = super::estimate::ROUNDING * chance.smaller();
+            return Estimate {
+                chance,
+                std_error,
+                law: super::ErrorLaw::Student { degrees: 1000 },
+                doubt: None,
+            };
+        }
+        let mut estimate = Estimate::from_terms(terms, of_failure, 0.1);
+        if Self::variation(tally) > MOST_VARIATION {
+            estimate.doubt.get_or_insert("the sweeps differ too much from each other".into());
+        }
+        estimate.in_series_with(self.routes.settled)
+    }
+}

@@ -1,0 +1,184 @@
+//! Generalized splitting, with an adaptive pilot for its levels (Wigmore 2021, 4.5).
+//!
+//! It knows nothing of networks: a [`Landscape`] supplies the states, their score and a move.
+
+mod births;
+
+pub(super) use births::Births;
+
+use super::estimate::Estimate;
+use super::sampler::{BLOCK_WORK, Sampler, Stream, Worker};
+use super::tally::Tally;
+use crate::run::Meter;
+use crate::{Error, Result};
+
+/// The states that pass each level of the pilot.
+const PILOT_SURVIVORS: usize = 150;
+/// Coverage is poor with fewer roots that reach the goal.
+const FEW_SUCCESSES: u64 = 100;
+
+/// A distribution of states, with a continuous score that is below the goal in the rare event.
+pub(super) trait Landscape: Sync {
+    type State: Clone + Default;
+    type Scratch;
+
+    fn goal(&self) -> f64;
+    /// Whether the rare event is the network's failure, rather than its survival.
+    fn seeks_failure(&self) -> bool;
+    fn state_bytes(&self) -> usize;
+    fn scratch(&self) -> Self::Scratch;
+    fn draw(&self, state: &mut Self::State, rng: &mut Stream, meter: &mut Meter) -> Result<()>;
+    /// A Markov step that keeps the distribution conditional on a score below `level`.
+    fn step(
+        &self,
+        state: &mut Self::State,
+        level: f64,
+        scratch: &mut Self::Scratch,
+        rng: &mut Stream,
+        meter: &mut Meter,
+    ) -> Result<()>;
+    fn score(
+        &self,
+        state: &Self::State,
+        scratch: &mut Self::Scratch,
+        meter: &mut Meter,
+    ) -> Result<f64>;
+
+    /// May be cheaper than the score itself.
+    fn is_below(
+        &self,
+        state: &Self::State,
+        level: f64,
+        scratch: &mut Self::Scratch,
+        meter: &mut Meter,
+    ) -> Result<bool> {
+        Ok(self.score(state, scratch, meter)? < level)
+    }
+}
+
+/// Series 0 holds each root's estimate of the rare event's probability.
+pub(super) struct Splitting<L> {
+    landscape: L,
+    factor: usize,
+    /// Falling, and ending at the goal.
+    levels: Vec<f64>,
+    root_work: f64,
+}
+
+impl<L: Landscape> Splitting<L> {
+    /// Places the levels so that about one state in `factor` passes each (Algorithm 5, corrected).
+    pub fn new(landscape: L, factor: usize, rng: &mut Stream, meter: &mut Meter) -> Result<Self> {
+        let (size, began) = (PILOT_SURVIVORS * factor, meter.spent());
+        meter.control().reserve((size + PILOT_SURVIVORS) * landscape.state_bytes())?;
+        let scratch = &mut landscape.scratch();
+        let mut scored = vec![(0.0, L::State::default()); size];
+        for (score, state) in &mut scored {
+            landscape.draw(state, rng, meter)?;
+            *score = landscape.score(state, scratch, meter)?;
+        }
+        let mut levels: Vec<f64> = Vec::new();
+        loop {
+            scored.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let level = scored[PILOT_SURVIVORS - 1].0.midpoint(scored[PILOT_SURVIVORS].0);
+            if level <= landscape.goal() {
+                break;
+            }
+            let is_stuck = level <= scored[PILOT_SURVIVORS - 1].0;
+            if is_stuck || (factor as f64).powi(levels.len() as i32 + 1).is_infinite() {
+                return Err(Error::TooLarge(
+                    "the splitting levels do not reach so rare an event".into(),
+                ));
+            }
+            levels.push(level);
+            scored.truncate(PILOT_SURVIVORS);
+            for (_, mut state) in std::mem::take(&mut scored) {
+                for _ in 0..factor {
+                    landscape.step(&mut state, level, scratch, rng, meter)?;
+                    scored.push((landscape.score(&state, scratch, meter)?, state.clone()));
+                }
+            }
+        }
+        levels.push(landscape.goal());
+        Ok(Self { landscape, factor, levels, root_work: (meter.spent() - began) / size as f64 })
+    }
+
+    /// How many descendants of one fresh state reach the goal (Algorithm 3), in depth-first order.
+    fn descendants(
+        &self,
+        stack: &mut [(L::State, usize)],
+        scratch: &mut L::Scratch,
+        rng: &mut Stream,
+        meter: &mut Meter,
+    ) -> Result<u64> {
+        let Self { landscape, levels, .. } = self;
+        landscape.draw(&mut stack[0].0, rng, meter)?;
+        if !landscape.is_below(&stack[0].0, levels[0], scratch, meter)? {
+            return Ok(0);
+        }
+        if levels.len() == 1 {
+            return Ok(1);
+        }
+        let (mut depth, mut count) = (0, 0);
+        stack[0].1 = self.factor;
+        loop {
+            let (chains, deeper) = stack.split_at_mut(depth + 1);
+            let (state, steps_left) = &mut chains[depth];
+            if *steps_left == 0 {
+                let Some(above) = depth.checked_sub(1) else { return Ok(count) };
+                depth = above;
+                continue;
+            }
+            *steps_left -= 1;
+            landscape.step(state, levels[depth], scratch, rng, meter)?;
+            if landscape.is_below(state, levels[depth + 1], scratch, meter)? {
+                if depth + 2 == levels.len() {
+                    count += 1;
+                } else {
+                    deeper[0].0.clone_from(state);
+                    deeper[0].1 = self.factor;
+                    depth += 1;
+                }
+            }
+        }
+    }
+
+    fn weight(&self) -> f64 {
+        (self.factor as f64).powi(self.levels.len() as i32 - 1).recip()
+    }
+}
+
+impl<L: Landscape> Sampler for Splitting<L> {
+    fn block_samples(&self) -> u64 {
+        (BLOCK_WORK as f64 / self.root_work).max(1.0) as u64
+    }
+
+    fn worker_bytes(&self) -> usize {
+        (self.levels.len() + 4) * self.landscape.state_bytes()
+    }
+
+    fn worker(&self) -> Worker<'_> {
+        let (mut stack, mut scratch) =
+            (vec![Default::default(); self.levels.len()], self.landscape.scratch());
+        Box::new(move |rng, samples, meter| {
+            let mut tally = Tally { samples, ..Tally::default() };
+            for _ in 0..samples {
+                tally.series[0].add(
+                    self.descendants(&mut stack, &mut scratch, rng, meter)? as f64 * self.weight(),
+                );
+            }
+            Ok(tally)
+        })
+    }
+
+    fn estimate(&self, tally: &Tally) -> Estimate {
+        let roots = &tally.series[0];
+        let mut estimate = Estimate::from_terms(roots, self.landscape.seeks_failure(), 1.5);
+        if roots.positive < FEW_SUCCESSES {
+            estimate.doubt = Some(format!(
+                "only {} of {} roots reached the rare event",
+                roots.positive, roots.count
+            ));
+        }
+        estimate
+    }
+}
