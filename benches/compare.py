@@ -3,7 +3,7 @@
 import argparse
 import importlib
 
-SUITES = ("exact", "backbones", "bitstream", "scale")
+SUITES = ("exact", "backbones", "toolbox", "bitstream", "rare", "scale", "coverage", "open_problem")
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -56,9 +56,23 @@ fn bitstream(bench: &mut Bench) {
     }
 }
 
+fn rare_events(bench: &mut Bench) {
+    let mut group = bench.benchmark_group("rare");
+    for (name, problem, method, samples) in [
+        ("cuts/grid 50x50 corners", grid(50, true, 1e-3), Method::Cuts, 512),
+        ("cuts/grid 20x20", grid(20, false, 0.02), Method::Cuts, 512),
+        ("turnip/grid 50x50 corners", grid(50, true, 1e-3), Method::Turnip, 100),
+        ("splitting/grid 6x6", grid(6, false, 1e-3), Method::Splitting { factor: 2 }, 500),
+        ("resampled-frontier/grid 12x12", grid(12, false, 0.5), Method::ResampledFrontier, 8),
+    ] {
+        let request = Request { samples: Some(samples), rel_error: 0.1, ..method.into() };
+        group.bench_function(name, |b| b.iter(|| solve(&problem, &request)));
+    }
+}
+
 criterion_group! {
     name = benches;
     config = Bench::default().sample_size(10);
-    targets = exact, bitstream
+    targets = exact, bitstream, rare_events
 }
 criterion_main!(benches);

@@ -1,13 +1,19 @@
 """Every Topology Zoo and SNDlib graph of topohub, where the fixed cost of a call decides."""
 
 import math
+import os
 from functools import partial
+from pathlib import Path
+
+import netrel
 
 from .graphs import backbones
 from .measure import duration, heading, measure, ratio, row
 from .peers import by_graphillion, by_netrel
 
 Q = 0.01
+# The largest Zoo network, which topohub leaves out.
+KDL = Path(os.environ.get("KDL_GML", "../shared/files/zoo/Kdl.gml"))
 
 
 def main() -> None:
@@ -25,3 +31,7 @@ def main() -> None:
         own, peer = own + mine.seconds, peer + best.seconds
     heading("Backbones, all-terminal, in total", "graphs", "netrel", "Graphillion", "ratio")
     row(len(graphs), duration(own), duration(peer), ratio(peer / own))
+    if KDL.exists():
+        graph = netrel.read(KDL)
+        kdl = measure(lambda: netrel.reliability(netrel.Network(graph, edge_failure=0.001)))
+        print(f"\nKdl, after reading: {kdl.value.unreliability:.12g} in {duration(kdl.seconds)}.")

@@ -5,7 +5,7 @@ from collections import Counter
 from .measure import heading, row
 from .rare_cases import with_exact_answers
 
-SEEDS = 400
+SEEDS = 200
 
 
 def main(method: str = "sampling", seeds: int = SEEDS) -> None:

@@ -54,7 +54,10 @@ def test_both_sides_keep_their_digits_near_1e_300(method):
     assert netrel.reliability(weak, method=method).reliability == close(16e-300)
 
 
-@pytest.mark.parametrize("method", [*EXACT_METHODS, "sampling", "bitstream"])
+@pytest.mark.parametrize(
+    "method",
+    [*EXACT_METHODS, "sampling", "bitstream", "cuts", "turnip", "splitting", "resampled-frontier"],
+)
 def test_degenerate_networks(method):
     def unreliability(graph, terminals=None, **failures):
         net = netrel.Network(graph, **failures)

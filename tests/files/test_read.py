@@ -11,13 +11,15 @@ from support import close, shared
 GML = """# graph [ in a comment
 graph [ Note "graph [ 1e5 in a string"
   node [ id 0 label "Zürich" ] node [ id 1 label "Bern" ] node [ id 2 label "Bern" ]
-  edge [ source 0 target 1 q 1e-5 ] edge [ source 1 target 0 q 2.5E-1 ] edge [ source 2 target 2 q 1 ]
+  edge [ source 0 target 1 q 1e-5 ]
+  edge [ source 1 target 0 q 2.5E-1 ] edge [ source 2 target 2 q 1 ]
 ]"""
 GRAPHML = """<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
 <key id="d0" for="edge" attr.name="q" attr.type="double"><default>0.5</default></key>
 <graph edgedefault="undirected"><node id="a"/><node id="b"/><node id="c"/>
 <edge id="e" source="a" target="b"><data key="d0">0.1</data></edge>
-<edge id="e" source="a" target="b"/><edge source="b" target="c" directed="true"/></graph></graphml>"""
+<edge id="e" source="a" target="b"/>
+<edge source="b" target="c" directed="true"/></graph></graphml>"""
 CSV = "source,target,q\na,b,0.1\nb,a,0.5\nb,c,1e-3\n"
 
 

@@ -20,6 +20,11 @@ ENDLESS = {
     "enumeration": (grid(5), {}),
     "factoring": (grid(7), {}),
     "disjoint-products": (grid(8), {}),
+    "cuts": (grid(8), {"samples": 10**15}),
+    "turnip": (grid(8), {"samples": 10**15}),
+    "splitting": (grid(8), {"samples": 10**15}),
+    "resampled-frontier": (grid(12), {"samples": 10**15}),
+    "sampling": (grid(30), {"rel_error": 1e-9}),
     "bitstream": (grid(8), {"samples": 10**15}),
 }
 

@@ -59,7 +59,10 @@ class BoundsResult:
 
     def __str__(self) -> str:
         low, high = self.reliability
-        return f"{self.low:.8g} <= unreliability <= {self.high:.8g}\n{low:.8g} <= reliability <= {high:.8g}"
+        return (
+            f"{self.low:.8g} <= unreliability <= {self.high:.8g}\n{low:.8g} <= reliability <= "
+            f"{high:.8g}"
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

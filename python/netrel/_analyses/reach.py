@@ -52,7 +52,7 @@ class ReachResult:
     warnings: tuple[str, ...]
 
     def unreliability_interval(self, key: Any, confidence_level: float = 0.95) -> Interval:
-        """Return a confidence interval for one entry, which holds even if it was never seen to fail.
+        """Return a confidence interval for one entry, valid even if it never failed.
 
         Examples
         --------

@@ -1,4 +1,4 @@
-"""The main question: how likely is the network to fail?"""
+"""The main question: how likely the network is to fail."""
 
 from collections.abc import Iterable
 

@@ -87,7 +87,8 @@ def question_from(args: argparse.Namespace) -> dict[str, Any]:
         failures["edge_failure"] = cable_failure(graph, **cables)
     if not failures:
         raise InputError(
-            "Nothing can fail. Give --edge-failure, --node-failure, or a cut rate and --repair-hours."
+            "Nothing can fail. Give --edge-failure, --node-failure, or a cut rate and "
+            "--repair-hours."
         )
     nodes = {
         role: _nodes_called(graph, getattr(args, role), f"--{role}")
@@ -124,6 +125,7 @@ def _nodes_called(graph: nx.MultiGraph, words: list[str] | None, option: str) ->
             )
         if len(known[word]) > 1:
             raise InputError(
-                f"{option}: several nodes are called {brief(word)}. Use one of {brief(known[word])}."
+                f"{option}: several nodes are called {brief(word)}. Use one of "
+                f"{brief(known[word])}."
             )
     return [known[word][0] for word in words]

@@ -61,7 +61,8 @@ def read(path: str | os.PathLike[str], *, directed: bool | None = None) -> nx.Mu
             graph = _read_file(Path(name), bool(directed))
         if directed is not None and graph.is_directed() != directed:
             raise InputError(
-                f"it is {'directed' if graph.is_directed() else 'undirected'}, unlike what was asked."
+                f"it is {'directed' if graph.is_directed() else 'undirected'}, unlike "
+                "what was asked."
             )
     except InputError as error:
         raise InputError(f"{name}: {error}") from error.__cause__

@@ -69,7 +69,8 @@ def parse_graphml(content: bytes) -> nx.MultiGraph:
         for end in ends:
             if end not in graph:
                 raise InputError(
-                    f"edge {brief(ends)} ends at the undeclared node {brief(end)}.{suggestion(end, graph)}"
+                    f"edge {brief(ends)} ends at the undeclared node "
+                    f"{brief(end)}.{suggestion(end, graph)}"
                 )
         attributes = {"id": edge.get("id")} if "id" in edge.attrib else {}
         attributes |= _attributes(edge, "edge", f"edge {brief(ends)}", keys)

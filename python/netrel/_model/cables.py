@@ -141,7 +141,8 @@ def _place(node: object, attributes: Mapping[Any, Any]) -> tuple[float, float] |
         longitude = latitude = math.nan
     if not (abs(longitude) <= 360 and abs(latitude) <= 90):
         raise InputError(
-            f"node {brief(node)} is at {brief(pair)}, which is not a longitude and latitude in degrees."
+            f"node {brief(node)} is at {brief(pair)}, which is not a longitude and "
+            "latitude in degrees."
         )
     return math.radians(longitude), math.radians(latitude)
 

@@ -136,7 +136,8 @@ def edges_of(G: nx.Graph) -> Edges:
         both_ways = attributes.get("bidirectional", False)
         if not isinstance(both_ways, Hashable) or both_ways not in (True, False):
             raise InputError(
-                f"'bidirectional' of edge {brief(name)} must be True or False, not {brief(both_ways)}."
+                f"'bidirectional' of edge {brief(name)} must be True or False, not "
+                f"{brief(both_ways)}."
             )
         one_way.append(not both_ways)
     return Edges(names, one_way)

@@ -79,6 +79,7 @@ def per_component(
     """Return a checked probability for each component."""
     if isinstance(given, np.ndarray) and given.ndim == 0:
         given = given.item()
+    values: Any
     if isinstance(given, str) or callable(given):
         if attributes is None:
             raise InputError(f"{argument} must be given as numbers here, not as {brief(given)}.")
@@ -110,7 +111,8 @@ def _checked(components: Components, values: Any, argument: str) -> Floats:
         position = int(is_valid.argmin())
         value = values[position].item() if is_numeric else values[position]
         raise InputError(
-            f"{argument} of {components.describe(position)} must be a probability from 0 to 1, not {brief(value)}."
+            f"{argument} of {components.describe(position)} must be a probability from 0 "
+            f"to 1, not {brief(value)}."
         )
     return np.abs(array)
 
@@ -171,7 +173,8 @@ def _mapped_values(components: Components, given: Any, argument: str) -> list[An
         first = found.setdefault(position, value)
         if first is not value and as_real(first) != as_real(value):
             raise InputError(
-                f"{argument} gives {components.describe(position)} twice, as {brief(first)} and {brief(value)}."
+                f"{argument} gives {components.describe(position)} twice, as "
+                f"{brief(first)} and {brief(value)}."
             )
     for position, name in enumerate(components.names):
         if position not in found:

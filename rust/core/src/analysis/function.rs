@@ -4,7 +4,7 @@ use fearless_simd::dispatch;
 use num_bigint::BigUint;
 
 use crate::bits::VectorPath;
-use crate::exact::diagram::{Diagram, VARIABLE};
+use crate::exact::diagram::{Diagram, Effect, VARIABLE};
 use crate::exact::frontier::{DOWN, UP};
 use crate::exact::full_budget;
 use crate::model::{Chance, ComponentId, Problem};
@@ -124,7 +124,7 @@ pub(super) fn effects<T: Copy + Send + Sync>(
     scenarios: &(impl Scenarios + ?Sized),
     width: usize,
     default: T,
-    pick: impl Fn(ComponentId, crate::exact::diagram::Effect) -> Option<(usize, T)> + Sync,
+    pick: impl Fn(ComponentId, Effect) -> Option<(usize, T)> + Sync,
     control: &Control,
 ) -> Result<Vec<T>> {
     let (level, last) = (VectorPath::best().level, scenarios.count().saturating_sub(1));

@@ -12,7 +12,7 @@ mod tally;
 mod turnip;
 
 pub use bitstream::Sequences;
-pub(crate) use choice::{Brief, Evidence, Recipe, choose};
+pub(crate) use choice::{Brief, Evidence, Recipe, choose, survival_is_rare};
 pub use estimate::ErrorLaw;
 pub(crate) use estimate::Estimate;
 pub(crate) use run_loop::{Run, Target};

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rand::RngExt;
 
-use super::estimate::Estimate;
+use super::estimate::{ErrorLaw, Estimate, ROUNDING};
 use super::sampler::{Sampler, Stream, Worker};
 use super::tally::Tally;
 use crate::Result;
@@ -57,11 +57,7 @@ impl Resampled {
     pub fn variation(tally: &Tally) -> f64 {
         let [down, up] = &tally.series;
         let rarer = if down.mean <= up.mean { down } else { up };
-        match tally.counts[..] {
-            [0] => 0.0,
-            _ if rarer.mean == 0.0 => f64::INFINITY,
-            _ => rarer.std_error() * (rarer.count as f64).sqrt() / rarer.mean,
-        }
+        if tally.counts == [0] { 0.0 } else { rarer.variation() }
     }
 }
 
@@ -141,11 +137,11 @@ impl Sampler for Resampled {
                 .routes
                 .settled
                 .and(Chance { down: tally.series[0].mean, up: tally.series[1].mean }.normalized());
-            let std_error = super::estimate::ROUNDING * chance.smaller();
+            let std_error = ROUNDING * chance.smaller();
             return Estimate {
                 chance,
                 std_error,
-                law: super::ErrorLaw::Student { degrees: 1000 },
+                law: ErrorLaw::Student { degrees: 1000 },
                 doubt: None,
             };
         }

@@ -55,6 +55,15 @@ impl Moments {
         ])
     }
 
+    /// The standard deviation of one term over their mean.
+    pub fn variation(&self) -> f64 {
+        if self.mean > 0.0 {
+            self.std_error() * (self.count as f64).sqrt() / self.mean
+        } else {
+            f64::INFINITY
+        }
+    }
+
     /// The largest term's share of the sum.
     pub fn largest_share(&self) -> f64 {
         if self.mean > 0.0 { self.largest / self.mean / self.count as f64 } else { 1.0 }

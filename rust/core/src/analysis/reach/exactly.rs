@@ -2,7 +2,7 @@
 
 use super::selectors::{Selecting, Selectors};
 use crate::analysis::function::{Scenarios, effects};
-use crate::exact::diagram::Diagram;
+use crate::exact::diagram::{Diagram, Effect};
 use crate::exact::frontier::Plan;
 use crate::model::{Chance, ComponentId};
 use crate::run::{Control, Meter};
@@ -57,7 +57,7 @@ pub(super) fn shared(selectors: &Selectors, budget: f64, control: &Control) -> R
     if diagram.node_count() as f64 > budget {
         return Err(Error::over_budget());
     }
-    let pick = |component, effect: crate::exact::diagram::Effect| {
+    let pick = |component, effect: Effect| {
         of_target.contains(&component).then(|| (component - of_target.start, effect.if_up))
     };
     effects(&diagram, &selecting, selectors.nodes, Chance::DOWN, pick, control)

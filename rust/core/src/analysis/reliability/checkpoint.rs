@@ -31,6 +31,10 @@ impl Scope {
         Self { parts, settled: rest.settled, ..Self::whole(problem) }
     }
 
+    pub fn is_whole(&self) -> bool {
+        self.parts.is_none()
+    }
+
     /// Recovers the problem that was sampled.
     pub fn within(&self, problem: &Problem, control: &Control) -> Result<Problem> {
         let mismatch =

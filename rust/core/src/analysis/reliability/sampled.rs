@@ -4,14 +4,16 @@ use super::checkpoint::{Checkpoint, Scope};
 use super::{Answer, Method, Request};
 use crate::bounds::cheap_bounds;
 use crate::model::{Bounds, Problem};
-use crate::reduce::{Pruned, prune};
-use crate::run::Control;
-use crate::sampling::{Brief, Recipe, Sampler, Sequences, Streams, Target, choose};
+use crate::reduce::{Pruned, join, prune, reduce};
+use crate::run::{Control, Meter};
+use crate::sampling::{
+    Brief, Recipe, Sampler, Sequences, Streams, Target, choose, survival_is_rare,
+};
 use crate::{Error, Result};
 
-/// Estimates `problem`, which is the part of the question that `scope` describes.
+/// Estimates `question`, or the part of a larger one that `scope` describes.
 pub(super) fn sample(
-    problem: &Problem,
+    question: &Problem,
     scope: Scope,
     request: &Request,
     control: &Control,
@@ -24,7 +26,7 @@ pub(super) fn sample(
         Method::ResampledFrontier => Some(Recipe::ResampledFrontier { tuning: None }),
         _ => None,
     };
-    let problem = match prune(problem) {
+    let problem = match prune(question) {
         Pruned::Open(part) => part.problem,
         Pruned::Certain(chance) => {
             let name = named.unwrap_or(Recipe::Bitstream(Sequences::Independent)).name();
@@ -33,6 +35,17 @@ pub(super) fn sample(
     };
     let brief = brief(&problem, &scope, request.seed, request, control);
     let bounds = cheap_bounds(&problem, control)?;
+    let is_rare_event_method =
+        matches!(request.method, Method::Cuts | Method::Turnip | Method::Splitting { .. });
+    let is_poor = is_rare_event_method && survival_is_rare(&brief, bounds)?;
+    if is_poor && scope.is_whole() {
+        return sample_poor_network(question, request, control);
+    }
+    if is_poor && request.method == Method::Cuts && request.samples.is_none() {
+        let message =
+            "method \"cuts\" cannot serve a network that is nearly always down: use \"sampling\"";
+        return Err(Error::Input(message.into()));
+    }
     let mut choice = match named {
         Some(recipe) => recipe.prepare(&brief)?,
         None => choose(&brief, bounds)?,
@@ -43,6 +56,17 @@ pub(super) fn sample(
         Checkpoint::new(scope, choice.recipe, choice.evidence, request.seed),
         &brief,
     )
+}
+
+/// A poor network is mostly a long series, along which the variance of a sampler multiplies. The
+/// reductions take that part out exactly.
+fn sample_poor_network(problem: &Problem, request: &Request, control: &Control) -> Result<Answer> {
+    let rest = reduce(problem, &mut Meter::new(&control.untimed()))?;
+    if rest.parts.is_empty() {
+        return Ok(Answer::exact(rest.settled, "reductions"));
+    }
+    let scope = Scope::of_parts(problem, &rest);
+    sample(&join(rest.parts), scope, request, control)
 }
 
 pub(super) fn resume(
@@ -86,10 +110,17 @@ fn run(sampler: &dyn Sampler, mut checkpoint: Checkpoint, brief: &Brief) -> Resu
     // Moving into the bounds can only bring an estimate nearer. A named method with a fixed number
     // of samples is left alone, so that it stays unbiased.
     let stays_unbiased = target.samples.is_some() && !checkpoint.evidence.was_chosen;
+    let chance = if stays_unbiased { estimate.chance } else { bounds.nearest(estimate.chance) };
+    // A move down keeps the relative error that the run reached.
+    let shrinkage = if warnings.is_empty() {
+        (chance.smaller() / estimate.chance.smaller()).min(1.0)
+    } else {
+        1.0
+    };
     Ok(Answer {
-        chance: if stays_unbiased { estimate.chance } else { bounds.nearest(estimate.chance) },
+        chance,
         exact: false,
-        std_error: estimate.std_error,
+        std_error: estimate.std_error * shrinkage,
         law: Some(estimate.law),
         bounds,
         method: checkpoint.recipe.name(),

@@ -10,9 +10,12 @@ pub(crate) use evidence::Evidence;
 pub(crate) use race::choose;
 pub(crate) use recipe::Recipe;
 
-use super::{Sampler, Streams, Target};
+use trial::Trial;
+
+use super::{Sampler, Sequences, Streams, Target};
+use crate::Result;
 use crate::bits::VectorPath;
-use crate::model::Problem;
+use crate::model::{Bounds, Problem};
 use crate::run::Control;
 
 /// What is to be estimated, and how well. The problem is pruned, and its outcome is uncertain.
@@ -31,4 +34,15 @@ pub(crate) struct Choice {
     /// Gives the same sampler again.
     pub recipe: Recipe,
     pub evidence: Evidence,
+}
+
+/// Whether the network is up less than about once in a hundred, by `bounds` or by a quick look.
+pub(crate) fn survival_is_rare(brief: &Brief, bounds: Bounds) -> Result<bool> {
+    const RARE: f64 = 0.01;
+    if bounds.worst.up >= RARE || bounds.best.up < RARE {
+        return Ok(bounds.best.up < RARE);
+    }
+    let mut look = Trial::new(Recipe::Bitstream(Sequences::Independent).prepare(brief)?, 0, brief);
+    look.extend(f64::INFINITY, Some(512), brief)?;
+    Ok(look.estimate().is_some_and(|estimate| estimate.chance.up < RARE))
 }

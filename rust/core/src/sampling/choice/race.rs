@@ -29,6 +29,9 @@ const MOST_ROUND_WORK: f64 = 2e10;
 const SWEEPS_JOIN: f64 = 1.5e7;
 const ALL_JOIN: f64 = 1.5e8;
 
+/// Terms whose standard deviation is within this many means have shown their tail.
+const TAME_VARIATION: f64 = 8.0;
+
 /// `bounds` are certain bounds that are known already.
 pub(crate) fn choose(brief: &Brief, bounds: Bounds) -> Result<Choice> {
     let control = brief.control.for_share(0.5);
@@ -112,6 +115,15 @@ impl<'a> Race<'a> {
         Ok(None)
     }
 
+    /// Once the cuts have failed but can serve as a witness, the long rounds go to the sweeps.
+    fn sweeps_are_left_alone(&self, work: f64) -> bool {
+        let cuts_have_failed =
+            self.cuts.as_ref().and_then(Trial::estimate).is_some_and(|cuts| cuts.doubt.is_some());
+        work > ALL_JOIN
+            && cuts_have_failed
+            && self.tuner.as_ref().is_some_and(|tuner| !tuner.is_tuned(&self.brief))
+    }
+
     fn try_bitstream(&mut self, work: f64) -> Result<()> {
         // Its cost is known once it has seen enough, and it is hopeless if the bounds say so.
         let tally = &self.bitstream.run.tally;
@@ -129,6 +141,9 @@ impl<'a> Race<'a> {
     fn try_cuts(&mut self, work: f64) -> Result<()> {
         // Cuts overlap heavily where failure is common.
         if self.bitstream.estimate().is_some_and(|estimate| estimate.chance.down > 0.5) {
+            return Ok(());
+        }
+        if self.sweeps_are_left_alone(work) {
             return Ok(());
         }
         if self.listing.is_none() {
@@ -168,7 +183,8 @@ impl<'a> Race<'a> {
 
     fn try_slow_samplers(&mut self, work: f64) -> Result<()> {
         let sweeps_need_help = self.tuner.as_ref().is_none_or(|tuner| tuner.is_tuned(&self.brief));
-        if work < if sweeps_need_help { SWEEPS_JOIN } else { ALL_JOIN } {
+        let joins_at = if sweeps_need_help { SWEEPS_JOIN } else { ALL_JOIN };
+        if work < joins_at || self.sweeps_are_left_alone(work) {
             return Ok(());
         }
         for (entrant, recipe) in [
@@ -223,7 +239,12 @@ impl<'a> Race<'a> {
             Entrant::Bitstream => false,
             Entrant::Cuts => !self.listing.as_ref().is_some_and(Listing::is_enough),
             Entrant::Sweeps => Resampled::variation(&own.run.tally) > 0.0,
-            Entrant::Turnip | Entrant::Splitting => true,
+            // It is for failures that the turnip can miss a tail without a sign of it.
+            Entrant::Turnip => {
+                let [down, up] = &own.run.tally.series;
+                down.mean < up.mean || up.variation() > TAME_VARIATION
+            }
+            Entrant::Splitting => true,
         };
         Evidence {
             bounds: self.bounds,
@@ -251,12 +272,24 @@ impl<'a> Race<'a> {
                 {
                     trial.predicted_work(&self.brief)
                 }
+                _ if is_count => self.bitstream_work_by_others()?,
                 _ => return None,
             };
             let stands = self.evidence_on(entrant, trial).objections("", &estimate).is_empty();
             (stands && predicted.is_finite()).then_some((entrant, predicted))
         });
         credible.min_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    /// The work that the bitstream would need if the other pilots are about right.
+    fn bitstream_work_by_others(&self) -> Option<f64> {
+        let estimates = self.trials().filter_map(|(_, trial)| trial.estimate());
+        let rare = estimates
+            .filter(|estimate| estimate.rel_error() < 0.2)
+            .map(|e| e.chance.smaller())
+            .reduce(f64::min)?;
+        let tally = &self.bitstream.run.tally;
+        Some(tally.work / tally.samples as f64 / rare / self.brief.target.rel_error.powi(2))
     }
 
     /// Failing a leader, the one that has found the most, since these estimators err by missing.

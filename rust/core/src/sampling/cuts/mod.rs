@@ -29,8 +29,8 @@ use crate::topology::NodeId;
 const FEW_DESCENTS: u64 = 100;
 /// Descents that find this many times the weight of the branches' own cuts have a tail too heavy
 /// to judge, if they also make up more than this share of the estimate.
-const WILD_GROWTH: f64 = 4.0;
-const WILD_SHARE: f64 = 0.25;
+const WILD_GROWTH: f64 = 1.25;
+const WILD_SHARE: f64 = 0.35;
 
 /// Picks an index in proportion to its weight.
 struct Lottery {
@@ -221,8 +221,8 @@ impl Sampler for Cuts {
         let [listed, descents] = &tally.series;
         let (total, scale) =
             (self.listed_lottery.total(), self.tree.costs.probability(self.least_cost));
-        // Often every draw is charged. Two more of each outcome keep the error from vanishing.
-        let smoothed = (listed.positive + 2) as f64 / (listed.count + 4) as f64;
+        // Often every draw is charged. Four more of each outcome keep the error from vanishing.
+        let smoothed = (listed.positive + 4) as f64 / (listed.count + 8) as f64;
         let listed_error =
             total * (smoothed * (1.0 - smoothed) / listed.count.max(1) as f64).sqrt();
         let few = if descents.count < FEW_DESCENTS { 5.0 } else { 2.0 };

@@ -11,7 +11,7 @@ use convolution::exponential_sum_tails;
 use fearless_simd::dispatch;
 use merging::{Merging, Process};
 
-use super::estimate::Estimate;
+use super::estimate::{Estimate, ROUNDING};
 use super::sampler::{BLOCK_WORK, Sampler, Worker};
 use super::tally::Tally;
 use crate::bits::VectorPath;
@@ -85,8 +85,7 @@ impl Sampler for Turnip {
             ));
         }
         let mut estimate = estimate.in_series_with(self.settled);
-        estimate.std_error =
-            estimate.std_error.max(super::estimate::ROUNDING * estimate.chance.smaller());
+        estimate.std_error = estimate.std_error.max(ROUNDING * estimate.chance.smaller());
         estimate
     }
 }
