@@ -3,7 +3,17 @@
 import argparse
 import importlib
 
-SUITES = ("exact", "backbones", "toolbox", "bitstream", "rare", "scale", "coverage", "open_problem")
+SUITES = (
+    "exact",
+    "backbones",
+    "toolbox",
+    "bitstream",
+    "rare",
+    "correlated",
+    "scale",
+    "coverage",
+    "open_problem",
+)
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -20,10 +20,10 @@ def documented():
         item = getattr(netrel, name)
         if not (inspect.isclass(item) and issubclass(item, Exception)):
             yield pytest.param(item, id=name)
-        if inspect.isclass(item):
+        if inspect.isclass(item) and not issubclass(item, tuple):
             for member, value in vars(item).items():
-                if inspect.isfunction(value) and not member.startswith("_"):
-                    yield pytest.param(value, id=f"{name}.{member}")
+                if inspect.isroutine(value) and not member.startswith("_"):
+                    yield pytest.param(getattr(item, member), id=f"{name}.{member}")
 
 
 def run_examples(text, name):

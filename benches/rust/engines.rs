@@ -2,7 +2,8 @@
 
 use criterion::{Criterion as Bench, Throughput, criterion_group, criterion_main};
 use netrel_core::{
-    Control, Criterion, Graph, Limits, Method, Problem, Request, Sequences, VectorPath, reliability,
+    Control, Criterion, Graph, Limits, Method, Move, Problem, Request, Sequences, VectorPath,
+    reliability,
 };
 
 fn grid(side: usize, corners_only: bool, q: f64) -> Problem {
@@ -62,7 +63,12 @@ fn rare_events(bench: &mut Bench) {
         ("cuts/grid 50x50 corners", grid(50, true, 1e-3), Method::Cuts, 512),
         ("cuts/grid 20x20", grid(20, false, 0.02), Method::Cuts, 512),
         ("turnip/grid 50x50 corners", grid(50, true, 1e-3), Method::Turnip, 100),
-        ("splitting/grid 6x6", grid(6, false, 1e-3), Method::Splitting { factor: 2 }, 500),
+        (
+            "splitting/grid 6x6",
+            grid(6, false, 1e-3),
+            Method::Splitting { factor: 2, kind: Move::Fastest },
+            500,
+        ),
         ("resampled-frontier/grid 12x12", grid(12, false, 0.5), Method::ResampledFrontier, 8),
     ] {
         let request = Request { samples: Some(samples), rel_error: 0.1, ..method.into() };

@@ -8,7 +8,7 @@ import netrel
 import networkx as nx
 
 from .graphs import grid, published
-from .measure import heading, measure, ratio, row
+from .measure import heading, measure, ratio, row, side_by_side
 from .peers import networkx_failures
 
 Q = 0.1
@@ -48,13 +48,11 @@ def main() -> None:
         ("grid 30x30", grid(30)),
     ):
         edges = graph.number_of_edges()
-        samples, looped = 10**10 // edges, 10**6 // edges
+        samples, looped = 4 * 10**9 // edges, 10**6 // edges
         sample = partial(
             netrel.reliability, netrel.Network(graph, edge_failure=Q), method="bitstream", rng=1
         )
-        one, two = (
-            measure(partial(sample, samples=samples, threads=n), repeat_for=3) for n in (1, 2)
-        )
+        one, two = side_by_side([partial(sample, samples=samples, threads=n) for n in (1, 2)], 6)
         few = measure(partial(sample, samples=samples // 100, threads=1), repeat_for=0)
         loop = measure(partial(networkx_failures, graph, Q, looped))
         scalar, estimate = scalar_rate(graph)

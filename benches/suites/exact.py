@@ -7,7 +7,7 @@ from statistics import geometric_mean
 import networkx as nx
 
 from .graphs import corners, grid, published
-from .measure import Measurement, duration, heading, measure, ratio, row
+from .measure import Measurement, duration, heading, measure, ratio, row, side_by_side
 from .peers import by_netrel, exact_peers
 
 Q = 0.1
@@ -68,10 +68,7 @@ def main() -> None:
         ("K15 all", nx.complete_graph(15), None),
         ("H5 all", nx.hypercube_graph(5), None),
     ):
-        one, two = (
-            measure(partial(by_netrel, graph, terminals, Q, threads), repeat_for=4)
-            for threads in (1, 2)
-        )
+        one, two = side_by_side([partial(by_netrel, graph, terminals, Q, n) for n in (1, 2)], 3)
         assert one.value == two.value
         row(
             name,

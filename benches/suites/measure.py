@@ -34,6 +34,12 @@ def measure(call: Callable[[], Any], timeout: float = 120, repeat_for: float = 1
     return result
 
 
+def side_by_side(calls: list[Callable[[], Any]], rounds: int) -> list[Measurement]:
+    """The best of several rounds in turn, so that a noisy moment does not favour one call."""
+    taken = [[measure(call, repeat_for=0.5) for call in calls] for _ in range(rounds)]
+    return [min(own, key=lambda result: result.seconds) for own in zip(*taken, strict=True)]
+
+
 def _run(call: Callable[[], Any], repeat_for: float) -> Measurement:
     before, times, megabytes = _peak_megabytes(), [], math.nan
     while True:

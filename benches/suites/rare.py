@@ -13,16 +13,16 @@ from .rare_cases import Case, corner_to_corner, side_to_side, uniform, with_exac
 NAMED = ("cuts", "resampled-frontier", "bitstream", "turnip", "splitting")
 
 
-def seconds(case: Case, method: str, time_limit: float = 60) -> float:
-    """Infinite unless the method converges."""
+def seconds(case: Case, method: object, timeout: float = 65) -> float:
+    """Infinite unless the method converges within `timeout`, with its default limits."""
 
     def converges() -> bool:
         try:
-            return case.solve(method=method, rng=1, time_limit=time_limit).converged
+            return case.solve(method=method, rng=1).converged
         except netrel.NetrelError:
             return False
 
-    result = measure(converges, timeout=time_limit + 5, repeat_for=0.2)
+    result = measure(converges, timeout, repeat_for=0.2)
     return result.seconds if result.value else math.inf
 
 
@@ -58,14 +58,7 @@ def against_the_best() -> None:
         side_to_side(20, 0.35),
     ):
         own = seconds(case, "sampling")
-        best, name = math.inf, "none"
-        for method in NAMED:
-            # With the default limit, so that each prepares as it would for a user.
-            result = measure(
-                partial(case.solve, method=method, rng=1), timeout=2 * own + 0.5, repeat_for=0.1
-            )
-            if result.value is not None and result.value.converged and result.seconds < best:
-                best, name = result.seconds, method
+        best, name = min((seconds(case, method, 2 * own + 0.5), method) for method in NAMED)
         row(case.name, duration(own), name, duration(best), ratio(own / best))
 
 

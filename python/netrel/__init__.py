@@ -1,5 +1,6 @@
 """Network reliability: exact where possible, with an honest error bar where not."""
 
+from ._analyses.best_path import ReliablePath, most_reliable_path, most_reliable_paths
 from ._analyses.bounds import Approximation, BoundsResult, bounds, burtin_pittel
 from ._analyses.convolution import ConvolutionResult, convolution
 from ._analyses.function import Gradient, ReliabilityFunction, reliability_function
@@ -15,7 +16,9 @@ from ._errors import InputError, LimitError, NetrelError
 from ._files import read
 from ._methods.settings import Bitstream, DisjointProducts, Splitting
 from ._model.cables import cable_failure
+from ._model.groups import RiskGroup
 from ._model.network import Network
+from ._model.signals import GaussianSignals
 
 __all__ = [
     "Approximation",
@@ -23,6 +26,7 @@ __all__ = [
     "BoundsResult",
     "ConvolutionResult",
     "DisjointProducts",
+    "GaussianSignals",
     "Gradient",
     "InputError",
     "Interval",
@@ -37,6 +41,8 @@ __all__ = [
     "ReliabilityFunction",
     "ReliabilityPolynomial",
     "ReliabilityResult",
+    "ReliablePath",
+    "RiskGroup",
     "Splitting",
     "bounds",
     "burtin_pittel",
@@ -45,6 +51,8 @@ __all__ = [
     "disjoint_products",
     "minimal_cuts",
     "minimal_paths",
+    "most_reliable_path",
+    "most_reliable_paths",
     "open_short",
     "pairwise",
     "reach",

@@ -7,7 +7,9 @@ from numpy.typing import NDArray
 from ._methods.request import Request
 
 __all__ = [
+    "Correlated",
     "Function",
+    "GroupCuts",
     "Limits",
     "Problem",
     "RankedSets",
@@ -15,6 +17,7 @@ __all__ = [
     "burtin_pittel",
     "convolution",
     "disjoint_products",
+    "most_reliable_paths",
     "open_short",
     "reach",
     "reliability",
@@ -36,6 +39,22 @@ class Problem:
         terminals: Sequence[int],
         max_hops: int | None,
     ) -> Self: ...
+
+@final
+class Correlated:
+    def __new__(
+        cls,
+        own: Problem,
+        groups: Sequence[tuple[float, Sequence[tuple[int, float]]]],
+        loadings: NDArray[np.float64],
+        margins: Sequence[float],
+        known: Sequence[tuple[int, bool]],
+    ) -> Self: ...
+
+@final
+class GroupCuts:
+    def __new__(cls, model: Correlated, wants_all: bool) -> Self: ...
+    def next_cut(self, limits: Limits) -> tuple[list[int], list[int], float] | None: ...
 
 @final
 class Limits:
@@ -62,7 +81,7 @@ class Function:
     def failing_sets(self, limits: Limits) -> list[int]: ...
 
 def reliability(
-    problem: Problem, request: Request, limits: Limits
+    question: Problem | Correlated, request: Request, limits: Limits
 ) -> tuple[dict[str, Any], BaseException | None]: ...
 def reach(
     problem: Problem, from_every_node: bool, request: Request, limits: Limits
@@ -76,3 +95,6 @@ def open_short(problem: Problem, shares: NDArray[np.float64], limits: Limits) ->
 def convolution(
     laws: Sequence[tuple[_Function, _Function]], total: float, request: Request, limits: Limits
 ) -> tuple[float, float, int, list[str]]: ...
+def most_reliable_paths(
+    model: Correlated, count: int, limits: Limits
+) -> list[tuple[list[int], list[int], list[float], bool]]: ...

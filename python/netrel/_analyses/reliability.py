@@ -89,8 +89,9 @@ def reliability(
     request = request_of(method, rel_error, samples, rng)
     if resume is not None:
         request = _extending(resume, request, has_seed=rng is not None)
+    question = criterion.correlated_on(net) if net._dependence.description else criterion.on(net)
     with limited(time_limit, memory_limit, threads, progress) as limits:
-        fields, interruption = _core.reliability(criterion.on(net), request, limits)
+        fields, interruption = _core.reliability(question, request, limits)
     result = result_from(fields, request.seed, criterion.notes)
     if interruption is not None:
         vars(interruption)["partial_result"] = result
@@ -104,7 +105,7 @@ def _extending(earlier: ReliabilityResult, request: Request, *, has_seed: bool) 
     # What was not sampled has no run to extend, and is simply solved again.
     if earlier.seed is None:
         return request
-    if request.method not in ("auto", "sampling", earlier.method):
+    if request.method.partition("/")[0] not in ("auto", "sampling", earlier.method):
         raise InputError(
             f"resume continues with {earlier.method!r}, not {request.method!r}. Leave method out."
         )

@@ -12,9 +12,12 @@ from .._errors import LimitError
 from .._methods.run import limited
 from .._model.components import Edge, Node
 from .._model.criterion import Criterion, criterion_of
+from .._model.groups import RiskGroup
 from .._model.network import Network
 
 _T = TypeVar("_T")
+# Components, groups and probability.
+_Found = tuple[list[int], list[int], float]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +28,8 @@ class MinimalSet:
     ----------
     edges, nodes : tuple
         Its members that can fail, in the network's order.
+    groups : tuple of RiskGroup
+        The risk groups that strike in a cut. Its edges and nodes are those that fail besides.
     probability : float
         That all members of a cut are down, or that all members of a path are up.
 
@@ -32,11 +37,12 @@ class MinimalSet:
     --------
     >>> import networkx as nx, netrel
     >>> next(netrel.minimal_cuts(netrel.Network(nx.path_graph(3), edge_failure=[0.1, 0.2])))
-    MinimalSet(edges=((1, 2),), nodes=(), probability=0.2)
+    MinimalSet(edges=((1, 2),), nodes=(), groups=(), probability=0.2)
     """
 
     edges: tuple[Edge, ...]
     nodes: tuple[Node, ...]
+    groups: tuple[RiskGroup, ...]
     probability: float
 
 
@@ -53,7 +59,7 @@ def minimal_cuts(
     """Yield the minimal sets of components whose failure brings the network down.
 
     The most probable come first, and each is found only when it is asked for. Components that
-    never fail or never work are taken as they are, and are in no set.
+    never fail or never work are taken as they are, and are in no set. A cut may hold risk groups.
 
     Parameters
     ----------
@@ -139,11 +145,22 @@ class _Listing:
         self._net, self._kind, self._memory_limit = net, kind, memory_limit
         self._limit = math.inf if limit is None else whole(limit, "limit", least=0)
         self._seconds_left = time_limit
-        self._ranked = self._timed(
-            lambda limits: _core.RankedSets(
-                criterion.on(net), kind == "cuts", limit is None, limits
+        self._next: Callable[[_core.Limits], _Found | None]
+        if kind == "cuts" and net._dependence.groups and net._dependence.signals is None:
+            self._next = _core.GroupCuts(criterion.correlated_on(net), limit is None).next_cut
+        else:
+            problem = criterion.on(net)
+            self._ranked = self._timed(
+                lambda limits: _core.RankedSets(problem, kind == "cuts", limit is None, limits)
             )
-        )
+            self._chances = (net._down if kind == "cuts" else net._up).tolist()
+            self._next = self._next_independent
+
+    def _next_independent(self, limits: _core.Limits) -> _Found | None:
+        members = self._ranked.next_set(limits)
+        if members is None:
+            return None
+        return members, [], math.prod((self._chances[member] for member in members), start=1.0)
 
     def _timed(self, call: Callable[[_core.Limits], _T]) -> _T:
         began = time.monotonic()
@@ -160,13 +177,10 @@ class _Listing:
         return value
 
     def sets(self) -> Iterator[MinimalSet]:
-        chances = (self._net._down if self._kind == "cuts" else self._net._up).tolist()
         count = 0
-        while count < self._limit and (members := self._timed(self._ranked.next_set)) is not None:
+        while count < self._limit and (found := self._timed(self._next)) is not None:
             count += 1
+            members, positions, probability = found
             edges, nodes = self._net._named(members)
-            yield MinimalSet(
-                edges=edges,
-                nodes=nodes,
-                probability=math.prod((chances[c] for c in members), start=1.0),
-            )
+            groups = tuple(self._net._dependence.groups[position] for position in positions)
+            yield MinimalSet(edges=edges, nodes=nodes, groups=groups, probability=probability)

@@ -107,6 +107,10 @@ class Splitting(Settings):
     factor : int
         How many times each state that passes a level is continued, from 2 to 100. The levels are
         placed so that about one state in `factor` passes each.
+    move : {"fastest", "hit-and-run"}
+        The Markov move. The fastest is a Gibbs sweep for independent components, and otherwise a
+        preconditioned Crank-Nicolson step. ``"hit-and-run"`` is the thesis's, and is for
+        correlated models only.
 
     Examples
     --------
@@ -118,9 +122,13 @@ class Splitting(Settings):
     """
 
     factor: int = 2
+    move: Literal["fastest", "hit-and-run"] = "fastest"
 
     def _for_core(self) -> tuple[str, int | None]:
-        return "splitting", whole(self.factor, "factor", 2, 100)
+        is_fastest = one_of(self.move, "move", ("fastest", "hit-and-run")) == "fastest"
+        return "splitting" if is_fastest else "splitting/hit-and-run", whole(
+            self.factor, "factor", 2, 100
+        )
 
 
 Method: TypeAlias = str | Settings

@@ -13,7 +13,7 @@ from .probabilities import attribute_values
 
 _KM_PER_UNIT = {"km": 1.0, "miles": 1.609344, "m": 0.001}
 _HOURS_PER_YEAR = 8760
-_EARTH_RADIUS_KM = 6371.0088
+EARTH_RADIUS_KM = 6371.0088
 _COORDINATE_NAMES = (("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"))
 
 
@@ -150,4 +150,4 @@ def _place(node: object, attributes: Mapping[Any, Any]) -> tuple[float, float] |
 def _great_circle_km(here: tuple[float, float], there: tuple[float, float]) -> float:
     east, north = (math.sin((b - a) / 2) ** 2 for a, b in zip(here, there, strict=True))
     haversine = north + math.cos(here[1]) * math.cos(there[1]) * east
-    return 2 * _EARTH_RADIUS_KM * math.asin(math.sqrt(min(haversine, 1)))
+    return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(min(haversine, 1)))

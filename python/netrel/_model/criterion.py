@@ -8,6 +8,7 @@ from .._checks import brief, whole
 from .._errors import InputError
 from .components import Node
 from .network import Network
+from .probabilities import Floats
 
 
 @dataclass(frozen=True)
@@ -20,9 +21,22 @@ class Criterion:
     notes: tuple[str, ...] = ()
 
     def on(self, net: Network) -> _core.Problem:
-        """Return the question in the form that the core takes."""
+        """Return the question for an analysis that assumes independent components."""
+        if dependence := net._dependence.description:
+            raise InputError(
+                f"This analysis assumes independent components, but the network has {dependence}. "
+                "Use reliability or most_reliable_path, or minimal_cuts if there are only groups."
+            )
+        return self._problem(net, net._down, net._up)
+
+    def correlated_on(self, net: Network) -> _core.Correlated:
+        """Return the question with the network's groups and signals, if it has any."""
+        own = self._problem(net, *net._dependence.own_chances(net._down, net._up))
+        return net._dependence.for_core(own)
+
+    def _problem(self, net: Network, down: Floats, up: Floats) -> _core.Problem:
         return _core.Problem(
-            net._ends, net._one_way, net._down, net._up, self.sources, self.terminals, self.max_hops
+            net._ends, net._one_way, down, up, self.sources, self.terminals, self.max_hops
         )
 
 
@@ -31,8 +45,9 @@ def criterion_of(
     terminals: Iterable[Node] | None,
     sources: Iterable[Node] | None,
     max_hops: int | None,
+    arguments: tuple[str, str] = ("terminals", "sources"),
 ) -> Criterion:
-    """Check a user's criterion against the network."""
+    """Check a user's criterion against the network. Messages name the two `arguments`."""
     if not isinstance(net, Network):
         raise InputError(
             f"Expected a netrel.Network, not {type(net).__name__}. "
@@ -43,11 +58,11 @@ def criterion_of(
     ends = (
         list(range(len(net.nodes)))
         if terminals is None
-        else net._nodes.positions(terminals, "terminals")
+        else net._nodes.positions(terminals, arguments[0])
     )
     if not ends:
         raise InputError("terminals is empty. Leave it out to mean all nodes.")
-    starts = ends[:1] if sources is None else net._nodes.positions(sources, "sources")
+    starts = ends[:1] if sources is None else net._nodes.positions(sources, arguments[1])
     if not starts:
         raise InputError("sources is empty. Leave it out to start from the first terminal.")
     if max_hops is None:

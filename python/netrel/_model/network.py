@@ -9,13 +9,16 @@ from numpy.typing import NDArray
 
 from .._errors import InputError
 from .components import Edge, Edges, Node, Nodes, edge_attributes, edges_of, require_graph
+from .dependence import Dependence, dependence_of
+from .groups import RiskGroup
 from .probabilities import Floats, Probabilities, down_and_up
+from .signals import GaussianSignals
 
 _PICKLE_VERSION = 1
 
 
 class Network:
-    """An immutable snapshot of a graph whose edges and nodes fail independently.
+    """An immutable snapshot of a graph whose edges and nodes may fail.
 
     Each probability argument is one value for all, the name of an attribute, a mapping from
     component to value, a sequence in the graph's order, or a function of a component's attribute
@@ -27,9 +30,12 @@ class Network:
         Any of the four kinds. In a directed graph, an edge with ``bidirectional=True`` is one
         component that carries both ways.
     edge_failure, node_failure : optional
-        The probability that each edge or node is down.
+        The probability that each edge or node is down. `edge_failure` may also be
+        `GaussianSignals`, which makes the edges fail together.
     edge_reliability, node_reliability : optional
         The probability that each is up, instead of the above.
+    groups : iterable of RiskGroup, optional
+        Events that take several components down at once, besides their own failures.
 
     Raises
     ------
@@ -46,26 +52,34 @@ class Network:
     array([0.1, 0.2])
     """
 
-    __slots__ = ("_down", "_edges", "_ends", "_nodes", "_one_way", "_up")
+    __slots__ = ("_dependence", "_down", "_edges", "_ends", "_nodes", "_one_way", "_up")
 
     def __init__(
         self,
         G: nx.Graph,
         *,
-        edge_failure: Probabilities | None = None,
+        edge_failure: Probabilities | GaussianSignals | None = None,
         node_failure: Probabilities | None = None,
         edge_reliability: Probabilities | None = None,
         node_reliability: Probabilities | None = None,
+        groups: Iterable[RiskGroup] = (),
     ) -> None:
         require_graph(G)
         nodes, edges = Nodes(G), edges_of(G)
-        edge_down, edge_up = down_and_up(
-            edges, edge_failure, edge_reliability, lambda: edge_attributes(G)
-        )
+        signals = None
+        if not isinstance(edge_failure, GaussianSignals):
+            edge_down, edge_up = down_and_up(
+                edges, edge_failure, edge_reliability, lambda: edge_attributes(G)
+            )
+        elif edge_reliability is None:
+            signals, (edge_down, edge_up) = edge_failure, edge_failure._chances(edges.names)
+        else:
+            raise InputError("Give edge_failure or edge_reliability, not both.")
         node_down, node_up = down_and_up(
             nodes, node_failure, node_reliability, lambda: list(G.nodes.values())
         )
         self._set_graph(nodes, edges)
+        self._dependence = dependence_of(edges, nodes, groups, signals)
         self._set_chances(
             np.concatenate((edge_down, node_down)), np.concatenate((edge_up, node_up))
         )
@@ -81,10 +95,11 @@ class Network:
         down.flags.writeable = up.flags.writeable = False
         self._down, self._up = down, up
 
-    def _with_chances(self, down: Floats, up: Floats) -> "Network":
+    def _with_chances(self, down: Floats, up: Floats, dependence: Dependence) -> "Network":
         other = object.__new__(Network)
         other._nodes, other._edges = self._nodes, self._edges
         other._ends, other._one_way = self._ends, self._one_way
+        other._dependence = dependence
         other._set_chances(down, up)
         return other
 
@@ -108,12 +123,12 @@ class Network:
 
     @property
     def edge_failure(self) -> Floats:
-        """The probability that each edge is down, as a read-only array."""
+        """The probability that each edge is down, leaving groups and given signals aside."""
         return self._down[: len(self._edges)]
 
     @property
     def node_failure(self) -> Floats:
-        """The probability that each node is down, as a read-only array."""
+        """The probability that each node is down, leaving groups aside."""
         return self._down[len(self._edges) :]
 
     def given(
@@ -125,6 +140,9 @@ class Network:
         working_nodes: Iterable[Node] = (),
     ) -> "Network":
         """Return the what-if network in which some components are known to be down or up.
+
+        Under Gaussian signals a link's state is evidence about its signal, and so moves the other
+        links. A member of a risk group simply leaves the group, which keeps its probability.
 
         Parameters
         ----------
@@ -144,7 +162,7 @@ class Network:
         >>> round(netrel.reliability(ring.given(failed_edges=[(0, 1)])).unreliability, 6)
         0.19
         """
-        down, up = self._down.copy(), self._up.copy()
+        states: dict[int, bool] = {}
         for components, offset, failed, working in (
             (self._edges, 0, failed_edges, working_edges),
             (self._nodes, len(self._edges), failed_nodes, working_nodes),
@@ -155,9 +173,12 @@ class Network:
                 raise InputError(
                     f"{components.describe(min(both))} is given as both failed and working."
                 )
-            down[offset:][are_down], up[offset:][are_down] = 1, 0
-            down[offset:][are_up], up[offset:][are_up] = 0, 1
-        return self._with_chances(down, up)
+            states |= {offset + position: False for position in are_down}
+            states |= {offset + position: True for position in are_up}
+        down, up = self._down.copy(), self._up.copy()
+        up[list(states)] = list(states.values())
+        down[list(states)] = 1 - up[list(states)]
+        return self._with_chances(down, up, self._dependence.given(states))
 
     def __getstate__(self) -> dict[str, Any]:
         return {
@@ -167,6 +188,7 @@ class Network:
             "one_way": self._one_way,
             "down": self._down,
             "up": self._up,
+            "dependence": self._dependence._asdict(),
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -174,6 +196,7 @@ class Network:
             raise InputError("This network was stored by a newer netrel. Upgrade to open it.")
         self._set_graph(Nodes(state["nodes"]), Edges(state["edges"], state["one_way"].tolist()))
         self._set_chances(state["down"], state["up"])
+        self._dependence = Dependence(**state["dependence"])
 
     def __repr__(self) -> str:
         return f"<Network of {len(self._nodes)} nodes and {len(self._edges)} edges>"

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod convolution;
+mod correlated;
 mod function;
 mod problem;
 mod reach;
@@ -15,6 +16,7 @@ mod _core {
     use super::{
         bounds::{bounds, burtin_pittel},
         convolution::convolution,
+        correlated::{PyCorrelated, PyGroupCuts, most_reliable_paths},
         function::{PyFunction, open_short},
         problem::PyProblem,
         reach::reach,

@@ -1,10 +1,11 @@
 //! The main question.
 
-use netrel_core::{Answer, ErrorLaw, Method, Request, Sequences};
+use netrel_core::{Answer, ErrorLaw, Method, Move, Request, Sequences};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::bounds::ranges;
+use crate::correlated::PyCorrelated;
 use crate::problem::PyProblem;
 use crate::run::{InputError, PyLimits};
 use crate::sets::family;
@@ -40,7 +41,10 @@ impl TryFrom<PyRequest> for Request {
             ),
             "cuts" => Method::Cuts,
             "turnip" => Method::Turnip,
-            "splitting" => Method::Splitting { factor: setting.unwrap_or(2) },
+            "splitting" => Method::Splitting { factor: setting.unwrap_or(2), kind: Move::Fastest },
+            "splitting/hit-and-run" => {
+                Method::Splitting { factor: setting.unwrap_or(2), kind: Move::HitAndRun }
+            }
             "resampled-frontier" => Method::ResampledFrontier,
             _ => return Err(InputError::new_err(format!("unknown method {method:?}"))),
         };
@@ -72,17 +76,28 @@ fn answer_fields(py: Python<'_>, answer: Answer) -> PyResult<Bound<'_, PyDict>> 
     Ok(fields)
 }
 
+#[derive(FromPyObject)]
+pub enum Question {
+    Independent(Py<PyProblem>),
+    Correlated(Py<PyCorrelated>),
+}
+
 /// Returns the answer's fields, and the exception that cut the run short, if any did.
 #[pyfunction]
 pub fn reliability<'py>(
     py: Python<'py>,
-    problem: &PyProblem,
+    question: Question,
     request: PyRequest,
     limits: &PyLimits,
 ) -> PyResult<(Bound<'py, PyDict>, Option<PyErr>)> {
     let request = Request::try_from(request)?;
-    let (answer, interruption) = limits.run_to_interruption(py, |control| {
-        netrel_core::reliability(&problem.0, &request, control)
+    let (answer, interruption) = limits.run_to_interruption(py, |control| match &question {
+        Question::Independent(problem) => {
+            netrel_core::reliability(&problem.get().0, &request, control)
+        }
+        Question::Correlated(model) => {
+            netrel_core::correlated_reliability(&model.get().0, &request, control)
+        }
     })?;
     Ok((answer_fields(py, answer)?, interruption))
 }

@@ -1,5 +1,6 @@
 //! The questions that users ask, each answered by calling the methods.
 
+mod best_path;
 mod bounds;
 mod convolution;
 mod function;
@@ -7,9 +8,10 @@ mod open_short;
 mod reach;
 mod reliability;
 
+pub use best_path::{ReliablePath, most_reliable_paths};
 pub use bounds::{BoundMethod, BurtinPittel, bounds, burtin_pittel};
 pub use convolution::{Law, SumProbability, convolution};
 pub use function::{ReliabilityFunction, Scenarios};
 pub use open_short::{OpenShort, open_short};
 pub use reach::{Origins, ReachTable, reach};
-pub use reliability::{Answer, Method, Request, reliability};
+pub use reliability::{Answer, Method, Request, correlated_reliability, reliability};

@@ -39,7 +39,7 @@ impl Factoring<'_> {
             self.meter.control().report("factoring", self.done);
         }
         for mut part in parts {
-            let Some(pivot) = pivot(&part) else {
+            let Some(pivot) = pivot_among(&part, |_| true) else {
                 // Reductions have left nothing in doubt next to the source.
                 settled = settled.and(self.solve(&part, 2.0 * share, depth + 1)?);
                 continue;
@@ -53,18 +53,22 @@ impl Factoring<'_> {
     }
 }
 
-/// A component next to what the sources surely reach, so that an arc can be contracted too. It
+/// An eligible component next to what the sources surely reach, so that an arc can be contracted too. It
 /// leads to a vertex of low degree, which deleting it brings nearer to a reduction.
-fn pivot(problem: &Problem) -> Option<ComponentId> {
+pub(crate) fn pivot_among(
+    problem: &Problem,
+    is_eligible: impl Fn(ComponentId) -> bool,
+) -> Option<ComponentId> {
     let graph = ArcGraph::new(problem);
+    let eligible = |arc| graph.component(arc).filter(|&component| is_eligible(component));
     let mut reached = VertexSet::new(&graph);
     reached.insert(graph.root);
-    graph.spread(&mut reached, 0, Way::Forward, |arc, _| graph.component(arc).is_none());
+    graph.spread(&mut reached, 0, Way::Forward, |arc, _| eligible(arc).is_none());
     let leaving = reached.members().iter().flat_map(|&vertex| graph.steps(vertex, Way::Forward));
     // Under a hop limit, an edge within that region still matters as a short cut.
     let rank = |head| (reached.contains(head), graph.around(head).len());
     leaving
-        .filter_map(|(arc, head)| Some((rank(head), graph.component(arc)?)))
+        .filter_map(|(arc, head)| Some((rank(head), eligible(arc)?)))
         .min()
         .map(|(_, pivot)| pivot)
 }

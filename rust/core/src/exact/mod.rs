@@ -9,7 +9,7 @@ mod inclusion_exclusion;
 
 pub use disjoint_products::{Labelling, Product};
 pub(crate) use enumeration::enumerate;
-pub(crate) use factoring::factor;
+pub(crate) use factoring::{factor, pivot_among};
 pub(crate) use inclusion_exclusion::include_and_exclude;
 
 use crate::Result;

@@ -3,11 +3,14 @@
 mod arcs;
 mod bounds;
 mod chance;
+mod correlated;
 mod criterion;
 mod problem;
 
 pub(crate) use arcs::{ArcGraph, ArcId, Costs, Vertex, VertexSet, Way};
 pub use bounds::Bounds;
 pub use chance::Chance;
+pub use correlated::{Correlated, Gaussian, RiskGroup};
+pub(crate) use correlated::{EventId, Orthant, normal_cdf, normal_quantile};
 pub use criterion::Criterion;
 pub use problem::{ComponentId, Problem};

@@ -105,12 +105,15 @@ impl Problem {
         let shape = edges.chain(sizes).chain(named).map(|number| number as u64);
         let words = shape
             .chain(chances.iter().flat_map(|chance| [chance.down.to_bits(), chance.up.to_bits()]));
-        words
-            .fold(1, |hash, word| (hash.rotate_left(29) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15))
+        fingerprint_of(words)
     }
 
     /// Whether being up means no more than that some nodes are connected.
     pub(crate) fn is_plain_connectivity(&self) -> bool {
         self.criterion.max_hops.is_none() && !self.graph.has_arcs()
     }
+}
+
+pub(super) fn fingerprint_of(words: impl Iterator<Item = u64>) -> u64 {
+    words.fold(1, |hash, word| (hash.rotate_left(29) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15))
 }

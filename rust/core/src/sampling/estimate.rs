@@ -94,6 +94,11 @@ impl Estimate {
         }
     }
 
+    /// How much of the rare outcome it has surely found. Estimators of it err by missing some.
+    pub fn promise(&self) -> f64 {
+        self.chance.smaller() / (1.0 + 3.0 * self.rel_error())
+    }
+
     /// Whether it meets `rel_error` with an interval that holds. A binomial interval always does.
     pub fn meets(&self, rel_error: f64) -> bool {
         let holds = self.doubt.is_none() || matches!(self.law, ErrorLaw::Binomial { .. });

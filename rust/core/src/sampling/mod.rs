@@ -2,8 +2,10 @@
 
 mod bitstream;
 mod choice;
+mod correlated;
 mod cuts;
 mod estimate;
+mod lottery;
 mod resampled;
 mod run_loop;
 mod sampler;
@@ -12,9 +14,13 @@ mod tally;
 mod turnip;
 
 pub use bitstream::Sequences;
-pub(crate) use choice::{Brief, Evidence, Recipe, choose, survival_is_rare};
+pub(crate) use choice::{
+    Brief, Evidence, Recipe, assumes_independence, choose, choose_correlated, survival_is_rare,
+};
+pub(crate) use correlated::known_probability;
 pub use estimate::ErrorLaw;
 pub(crate) use estimate::Estimate;
 pub(crate) use run_loop::{Run, Target};
 pub(crate) use sampler::{BLOCK_WORK, Sampler, Stream, Streams, Worker};
+pub use splitting::Move;
 pub(crate) use tally::{Moments, Tally};

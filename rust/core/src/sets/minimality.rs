@@ -27,6 +27,20 @@ impl Minimality {
         }
     }
 
+    /// Whether the network is down when just these components are.
+    pub fn is_cut(
+        &mut self,
+        failed: impl Iterator<Item = ComponentId>,
+        meter: &mut Meter,
+    ) -> Result<bool> {
+        let Self { circuit, signals, vectors, .. } = self;
+        signals.rows.fill(Lanes::ALL);
+        failed
+            .filter_map(|component| circuit.row(component))
+            .for_each(|row| signals.rows[row] = Lanes::NONE);
+        Ok(!dispatch!(vectors.level, simd => circuit.evaluate(simd, signals, meter))?.get(0))
+    }
+
     pub fn holds(&mut self, set: &[ComponentId], meter: &mut Meter) -> Result<bool> {
         let Self { circuit, signals, member_is_up, vectors } = self;
         let Some(rows) =

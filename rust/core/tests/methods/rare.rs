@@ -1,4 +1,4 @@
-use netrel_core::{Error, Method, Request, reliability};
+use netrel_core::{Error, Method, Move, Request, reliability};
 use proptest::prelude::*;
 
 use crate::support::*;
@@ -6,7 +6,7 @@ use crate::support::*;
 const RARE_EVENT_METHODS: [Method; 5] = [
     Method::Cuts,
     Method::Turnip,
-    Method::Splitting { factor: 2 },
+    Method::Splitting { factor: 2, kind: Move::Fastest },
     Method::ResampledFrontier,
     Method::Sampling,
 ];

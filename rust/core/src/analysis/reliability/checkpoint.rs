@@ -23,7 +23,15 @@ pub(super) struct Scope {
 
 impl Scope {
     pub fn whole(problem: &Problem) -> Self {
-        Self { question: problem.fingerprint(), parts: None, settled: Chance::UP }
+        Self::of_question(problem.fingerprint())
+    }
+
+    pub fn of_question(fingerprint: u64) -> Self {
+        Self { question: fingerprint, parts: None, settled: Chance::UP }
+    }
+
+    pub fn require_question(&self, fingerprint: u64) -> Result<()> {
+        if fingerprint == self.question { Ok(()) } else { Err(mismatch()) }
     }
 
     pub fn of_parts(problem: &Problem, rest: &Reduced) -> Self {
@@ -37,11 +45,7 @@ impl Scope {
 
     /// Recovers the problem that was sampled.
     pub fn within(&self, problem: &Problem, control: &Control) -> Result<Problem> {
-        let mismatch =
-            || Error::Input("resume: that result is for another network or criterion".into());
-        if problem.fingerprint() != self.question {
-            return Err(mismatch());
-        }
+        self.require_question(problem.fingerprint())?;
         let Some(wanted) = &self.parts else { return Ok(problem.clone()) };
         let parts = reduce(problem, &mut Meter::new(&control.untimed()))?.parts;
         let known: rustc_hash::FxHashMap<_, _> =
@@ -79,4 +83,8 @@ impl Checkpoint {
             Error::Input("resume: that result comes from a release that samples differently".into())
         })
     }
+}
+
+fn mismatch() -> Error {
+    Error::Input("resume: that result is for another network or criterion".into())
 }

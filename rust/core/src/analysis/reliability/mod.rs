@@ -2,12 +2,14 @@
 
 mod answer;
 mod checkpoint;
+mod correlated;
 mod exactly;
 mod request;
 mod sampled;
 
 pub use answer::Answer;
 use checkpoint::Scope;
+pub use correlated::correlated_reliability;
 pub use request::{Method, Request};
 
 use crate::Result;

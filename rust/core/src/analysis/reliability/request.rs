@@ -1,7 +1,7 @@
 //! How the caller wants the question answered.
 
 use crate::bits::VectorPath;
-use crate::sampling::Sequences;
+use crate::sampling::{Move, Recipe, Sequences};
 use crate::sets::Family;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -24,8 +24,23 @@ pub enum Method {
     /// Each state that passes a level is continued `factor` times.
     Splitting {
         factor: u32,
+        kind: Move,
     },
     ResampledFrontier,
+}
+
+impl Method {
+    /// The sampler that this names, if any.
+    pub(super) fn recipe(self) -> Option<Recipe> {
+        match self {
+            Self::Bitstream(sequences) => Some(Recipe::Bitstream(sequences)),
+            Self::Cuts => Some(Recipe::Cuts { expansions: None }),
+            Self::Turnip => Some(Recipe::Turnip),
+            Self::Splitting { factor, kind } => Some(Recipe::Splitting { factor, kind }),
+            Self::ResampledFrontier => Some(Recipe::ResampledFrontier { tuning: None }),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -18,14 +18,7 @@ pub(super) fn sample(
     request: &Request,
     control: &Control,
 ) -> Result<Answer> {
-    let named = match request.method {
-        Method::Bitstream(sequences) => Some(Recipe::Bitstream(sequences)),
-        Method::Cuts => Some(Recipe::Cuts { expansions: None }),
-        Method::Turnip => Some(Recipe::Turnip),
-        Method::Splitting { factor } => Some(Recipe::Splitting { factor }),
-        Method::ResampledFrontier => Some(Recipe::ResampledFrontier { tuning: None }),
-        _ => None,
-    };
+    let named = request.method.recipe();
     let problem = match prune(question) {
         Pruned::Open(part) => part.problem,
         Pruned::Certain(chance) => {
@@ -83,7 +76,7 @@ pub(super) fn resume(
     run(&*checkpoint.recipe.prepare(&brief)?.sampler, checkpoint, &brief)
 }
 
-fn brief<'a>(
+pub(super) fn brief<'a>(
     problem: &'a Problem,
     scope: &Scope,
     seed: u64,
@@ -92,10 +85,14 @@ fn brief<'a>(
 ) -> Brief<'a> {
     let Request { rel_error, samples, vectors, .. } = *request;
     let target = Target { rel_error, samples, work: f64::INFINITY, settled: scope.settled };
-    Brief { problem, target, streams: Streams::new(seed), vectors, control }
+    Brief { problem, model: None, target, streams: Streams::new(seed), vectors, control }
 }
 
-fn run(sampler: &dyn Sampler, mut checkpoint: Checkpoint, brief: &Brief) -> Result<Answer> {
+pub(super) fn run(
+    sampler: &dyn Sampler,
+    mut checkpoint: Checkpoint,
+    brief: &Brief,
+) -> Result<Answer> {
     let Brief { target, streams, control, .. } = brief;
     let mut warnings = Vec::from_iter(checkpoint.run.complete(sampler, *streams, target, control)?);
     let own = sampler.estimate(&checkpoint.run.tally);

@@ -1,6 +1,7 @@
 //! A recorded sweep: the structure of a problem, apart from its probabilities.
 
 mod evaluate;
+mod groups;
 mod polynomial;
 
 pub(crate) use evaluate::Effect;

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::trial::Trial;
 use crate::model::{Bounds, Chance};
 use crate::sampling::tally::length;
 use crate::sampling::{ErrorLaw, Estimate};
@@ -21,6 +22,18 @@ pub(super) struct Witness {
     pub is_thorough: bool,
 }
 
+impl Witness {
+    pub fn of(trial: &Trial) -> Option<Self> {
+        let Estimate { chance, std_error, .. } = trial.estimate()?;
+        Some(Self {
+            method: trial.choice.recipe.name().into(),
+            chance,
+            std_error,
+            is_thorough: false,
+        })
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Evidence {
     pub bounds: Bounds,
@@ -29,6 +42,9 @@ pub(crate) struct Evidence {
     pub(super) witnesses: Vec<Witness>,
     /// Whether the method's own diagnostics are too weak to stand alone.
     pub(super) needs_witness: bool,
+    /// Whether the sampler aims at every way to fail, so that no check is called for.
+    #[serde(skip)]
+    pub(super) is_exhaustive: bool,
 }
 
 impl Default for Evidence {
@@ -38,6 +54,7 @@ impl Default for Evidence {
             was_chosen: false,
             witnesses: Vec::new(),
             needs_witness: false,
+            is_exhaustive: false,
         }
     }
 }

@@ -1,11 +1,13 @@
 //! Prepares samplers, chooses among them, and keeps what can be held against an estimate.
 
+mod correlated;
 mod evidence;
 mod race;
 mod recipe;
 mod trial;
 mod tuning;
 
+pub(crate) use correlated::{assumes_independence, choose_correlated};
 pub(crate) use evidence::Evidence;
 pub(crate) use race::choose;
 pub(crate) use recipe::Recipe;
@@ -15,13 +17,15 @@ use trial::Trial;
 use super::{Sampler, Sequences, Streams, Target};
 use crate::Result;
 use crate::bits::VectorPath;
-use crate::model::{Bounds, Problem};
+use crate::model::{Bounds, Correlated, Problem};
 use crate::run::Control;
 
 /// What is to be estimated, and how well. The problem is pruned, and its outcome is uncertain.
 #[derive(Clone, Copy)]
 pub(crate) struct Brief<'a> {
     pub problem: &'a Problem,
+    /// If components fail together. The problem then holds only their marginal chances.
+    pub model: Option<&'a Correlated>,
     pub target: Target,
     /// For the final run. Pilots take other families, so that choosing does not bias it.
     pub streams: Streams,
@@ -29,8 +33,8 @@ pub(crate) struct Brief<'a> {
     pub control: &'a Control,
 }
 
-pub(crate) struct Choice {
-    pub sampler: Box<dyn Sampler>,
+pub(crate) struct Choice<'a> {
+    pub sampler: Box<dyn Sampler + 'a>,
     /// Gives the same sampler again.
     pub recipe: Recipe,
     pub evidence: Evidence,

@@ -12,7 +12,7 @@ use crate::model::Bounds;
 use crate::run::Meter;
 use crate::sampling::cuts::{Cuts, Listing};
 use crate::sampling::resampled::Resampled;
-use crate::sampling::{ErrorLaw, Sequences};
+use crate::sampling::{ErrorLaw, Move, Sequences};
 use crate::{Error, Result};
 
 const FIRST_PILOT_WORK: f64 = 2e5;
@@ -33,7 +33,7 @@ const ALL_JOIN: f64 = 1.5e8;
 const TAME_VARIATION: f64 = 8.0;
 
 /// `bounds` are certain bounds that are known already.
-pub(crate) fn choose(brief: &Brief, bounds: Bounds) -> Result<Choice> {
+pub(crate) fn choose(brief: &Brief, bounds: Bounds) -> Result<Choice<'static>> {
     let control = brief.control.for_share(0.5);
     let last_round = control.work_in(LAST_ROUND_SHARE).min(MOST_ROUND_WORK);
     let mut race = Race::new(Brief { control: &control, ..*brief }, bounds)?;
@@ -66,20 +66,24 @@ enum Entrant {
 struct Race<'a> {
     brief: Brief<'a>,
     bounds: Bounds,
-    bitstream: Trial,
+    bitstream: Trial<'static>,
     listing: Option<Listing>,
-    cuts: Option<Trial>,
+    cuts: Option<Trial<'static>>,
     tuner: Option<Tuner>,
-    turnip: Option<Trial>,
-    splitting: Option<Trial>,
+    turnip: Option<Trial<'static>>,
+    splitting: Option<Trial<'static>>,
     /// Those that cannot serve this problem.
     withdrawn: Vec<Entrant>,
 }
 
 impl<'a> Race<'a> {
     fn new(brief: Brief<'a>, bounds: Bounds) -> Result<Self> {
-        let mut bitstream =
-            Trial::new(Recipe::Bitstream(Sequences::Independent).prepare(&brief)?, 0, &brief);
+        let mut bitstream = Trial::new(
+            Recipe::Bitstream(Sequences::Independent)
+                .prepare_independent(&brief, &mut Meter::new(brief.control))?,
+            0,
+            &brief,
+        );
         bitstream.extend(FIRST_PILOT_WORK, None, &brief)?;
         let (listing, cuts, tuner, turnip, splitting) = (None, None, None, None, None);
         Ok(Self {
@@ -189,13 +193,13 @@ impl<'a> Race<'a> {
         }
         for (entrant, recipe) in [
             (Entrant::Turnip, Recipe::Turnip),
-            (Entrant::Splitting, Recipe::Splitting { factor: 2 }),
+            (Entrant::Splitting, Recipe::Splitting { factor: 2, kind: Move::Fastest }),
         ] {
             let mut trial =
                 if entrant == Entrant::Turnip { self.turnip.take() } else { self.splitting.take() };
             if trial.is_none() {
                 let choice = self.admit(entrant, work / 2.0, |brief, meter| {
-                    recipe.prepare_within(brief, meter)
+                    recipe.prepare_independent(brief, meter)
                 })?;
                 trial = choice.map(|choice| Trial::new(choice, entrant as u64, &self.brief));
             }
@@ -207,7 +211,7 @@ impl<'a> Race<'a> {
     }
 
     /// Each entrant's latest pilots. The sweeps have one for each route, the best first.
-    fn trials(&self) -> impl Iterator<Item = (Entrant, &Trial)> {
+    fn trials(&self) -> impl Iterator<Item = (Entrant, &Trial<'static>)> {
         let sweeps = self
             .tuner
             .iter()
@@ -226,13 +230,9 @@ impl<'a> Race<'a> {
     fn evidence_on(&self, entrant: Entrant, own: &Trial) -> Evidence {
         let others = self.trials().filter(|(_, trial)| !std::ptr::eq(*trial, own));
         let witnesses = others.filter_map(|(other, trial)| {
-            let estimate = trial.estimate()?;
-            let method = trial.choice.recipe.name().into();
             Some(Witness {
-                method,
-                chance: estimate.chance,
-                std_error: estimate.std_error,
                 is_thorough: other == Entrant::Cuts && entrant == Entrant::Sweeps,
+                ..Witness::of(trial)?
             })
         });
         let needs_witness = match entrant {
@@ -251,10 +251,11 @@ impl<'a> Race<'a> {
             was_chosen: true,
             witnesses: witnesses.collect(),
             needs_witness,
+            ..Evidence::default()
         }
     }
 
-    fn first_trials(&self) -> impl Iterator<Item = (Entrant, &Trial)> {
+    fn first_trials(&self) -> impl Iterator<Item = (Entrant, &Trial<'static>)> {
         let mut seen = None;
         self.trials().filter(move |&(entrant, _)| seen.replace(entrant) != Some(entrant))
     }
@@ -294,9 +295,7 @@ impl<'a> Race<'a> {
 
     /// Failing a leader, the one that has found the most, since these estimators err by missing.
     fn most_promising(&self) -> Entrant {
-        let found = |trial: &Trial| {
-            trial.estimate().map_or(0.0, |e| e.chance.smaller() / (1.0 + 3.0 * e.rel_error()))
-        };
+        let found = |trial: &Trial| trial.estimate().map_or(0.0, |estimate| estimate.promise());
         let best = self
             .first_trials()
             .filter(|(_, trial)| found(trial) > 0.0)
@@ -304,7 +303,7 @@ impl<'a> Race<'a> {
         best.map_or(Entrant::Bitstream, |(entrant, _)| entrant)
     }
 
-    fn finish(self) -> Choice {
+    fn finish(self) -> Choice<'static> {
         let winner = self.leader().map_or_else(|| self.most_promising(), |(entrant, _)| entrant);
         let own = self
             .first_trials()

@@ -3,22 +3,22 @@
 use serde::{Deserialize, Serialize};
 
 use super::tuning::Tuner;
-use super::{Brief, Choice, Evidence};
-use crate::Result;
+use super::{Brief, Choice, Evidence, correlated};
 use crate::run::Meter;
 use crate::sampling::bitstream::Bitstream;
 use crate::sampling::cuts::{Cuts, Listing};
 use crate::sampling::resampled::{Resampled, Routes};
 use crate::sampling::splitting::{Births, Splitting};
 use crate::sampling::turnip::Turnip;
-use crate::sampling::{Sampler, Sequences};
+use crate::sampling::{Move, Sampler, Sequences};
+use crate::{Error, Result};
 
 /// The share of the time limit that a named method may spend on getting ready.
-const PREPARATION: f64 = 0.25;
+pub(super) const PREPARATION: f64 = 0.25;
 const MOST_LISTING_WORK: f64 = 3e9;
 const MOST_TUNING_WORK: f64 = 6e10;
 /// The family of streams from which the splitting pilot draws.
-const LEVELS: u64 = 1;
+pub(super) const LEVELS: u64 = 1;
 
 /// A setting that is `None` is found while preparing.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -30,6 +30,11 @@ pub(crate) enum Recipe {
     Turnip,
     Splitting {
         factor: u32,
+        kind: Move,
+    },
+    /// Of Gaussian orthants.
+    Integration {
+        by_factoring: bool,
     },
     /// The route and the population.
     ResampledFrontier {
@@ -43,20 +48,30 @@ impl Recipe {
             Self::Bitstream(_) => "bitstream",
             Self::Cuts { .. } => "cuts",
             Self::Turnip => "turnip",
+            Self::Integration { by_factoring: true } => "factoring",
+            Self::Integration { by_factoring: false } => "enumeration",
             Self::Splitting { .. } => "splitting",
             Self::ResampledFrontier { .. } => "resampled-frontier",
         }
     }
 
-    pub fn prepare(self, brief: &Brief) -> Result<Choice> {
+    pub fn prepare<'a>(self, brief: &Brief<'a>) -> Result<Choice<'a>> {
         let attempt = format!("method \"{}\" could not start", self.name());
-        let prepared = self.prepare_within(brief, &mut Meter::new(brief.control));
+        let meter = &mut Meter::new(brief.control);
+        let prepared = match brief.model {
+            Some(model) => correlated::prepare(self, model, brief, meter),
+            None => self.prepare_independent(brief, meter),
+        };
         prepared.map_err(|error| {
             error.explained(&attempt, "Raise the limit, or use method=\"sampling\"")
         })
     }
 
-    pub(super) fn prepare_within(mut self, brief: &Brief, meter: &mut Meter) -> Result<Choice> {
+    pub(super) fn prepare_independent(
+        mut self,
+        brief: &Brief,
+        meter: &mut Meter,
+    ) -> Result<Choice<'static>> {
         let Brief { problem, vectors, control, .. } = *brief;
         let mut evidence = Evidence::default();
         let sampler: Box<dyn Sampler> = match &mut self {
@@ -75,7 +90,12 @@ impl Recipe {
                     (Some(listing.expansions), listing.bounds(problem));
                 Box::new(Cuts::new(problem, &listing, vectors))
             }
-            Self::Splitting { factor } => {
+            Self::Integration { .. } | Self::Splitting { kind: Move::HitAndRun, .. } => {
+                return Err(Error::Input(
+                    "the hit-and-run move is for correlated models: leave move out".into(),
+                ));
+            }
+            Self::Splitting { factor, .. } => {
                 let rng = &mut brief.streams.family(LEVELS).block(0);
                 Box::new(Splitting::new(
                     Births::new(problem, rng, meter)?,

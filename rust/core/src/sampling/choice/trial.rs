@@ -5,15 +5,15 @@ use crate::Result;
 use crate::error::within_limits;
 use crate::sampling::{Estimate, Run, Streams, Target};
 
-pub(super) struct Trial {
-    pub choice: Choice,
+pub(super) struct Trial<'a> {
+    pub choice: Choice<'a>,
     pub run: Run,
     streams: Streams,
 }
 
-impl Trial {
+impl<'a> Trial<'a> {
     /// Trials with different `purpose` are independent.
-    pub fn new(choice: Choice, purpose: u64, brief: &Brief) -> Self {
+    pub fn new(choice: Choice<'a>, purpose: u64, brief: &Brief) -> Self {
         Self { choice, run: Run::default(), streams: brief.streams.family(100 + purpose) }
     }
 

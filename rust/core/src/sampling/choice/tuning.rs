@@ -21,7 +21,7 @@ pub(super) struct Tuner {
     candidates: Vec<usize>,
     /// Of the last round.
     population: usize,
-    pub trials: Vec<Trial>,
+    pub trials: Vec<Trial<'static>>,
     work: f64,
 }
 
@@ -38,7 +38,7 @@ impl Tuner {
         })
     }
 
-    fn choice_of(&self, route: usize, population: usize) -> Choice {
+    fn choice_of(&self, route: usize, population: usize) -> Choice<'static> {
         Choice {
             sampler: Box::new(Resampled { routes: Arc::clone(&self.routes), route, population }),
             recipe: Recipe::ResampledFrontier { tuning: Some((route, population)) },
@@ -46,7 +46,7 @@ impl Tuner {
         }
     }
 
-    pub fn choice(&self) -> Choice {
+    pub fn choice(&self) -> Choice<'static> {
         self.choice_of(self.candidates[0], self.population.max(FIRST_POPULATION))
     }
 

@@ -13,9 +13,9 @@ use std::sync::Arc;
 use descent::descend;
 use fearless_simd::{Simd, dispatch};
 pub(super) use listing::Listing;
-use rand::RngExt;
 
 use super::estimate::{ErrorLaw, Estimate, ROUNDING};
+use super::lottery::Lottery;
 use super::sampler::{BLOCK_WORK, Sampler, Stream, Worker};
 use super::tally::{Moments, Tally, length};
 use crate::Result;
@@ -31,30 +31,6 @@ const FEW_DESCENTS: u64 = 100;
 /// to judge, if they also make up more than this share of the estimate.
 const WILD_GROWTH: f64 = 1.25;
 const WILD_SHARE: f64 = 0.35;
-
-/// Picks an index in proportion to its weight.
-struct Lottery {
-    cumulative: Vec<f64>,
-}
-
-impl Lottery {
-    fn new(weights: impl Iterator<Item = f64>) -> Self {
-        let running = weights.scan(0.0, |total, weight| {
-            *total += weight;
-            Some(*total)
-        });
-        Self { cumulative: running.collect() }
-    }
-
-    fn total(&self) -> f64 {
-        self.cumulative.last().copied().unwrap_or(0.0)
-    }
-
-    fn draw(&self, rng: &mut Stream) -> usize {
-        let ticket = rng.random::<f64>() * self.total();
-        self.cumulative.partition_point(|&total| total <= ticket).min(self.cumulative.len() - 1)
-    }
-}
 
 /// Series 0 counts the listed cuts that were charged. Series 1 holds the descents' terms. Weights
 /// are relative to that of the likeliest cut.

@@ -3,8 +3,12 @@
 //! It knows nothing of networks: a [`Landscape`] supplies the states, their score and a move.
 
 mod births;
+mod bottleneck;
+mod field;
 
 pub(super) use births::Births;
+pub(super) use field::Field;
+pub use field::Move;
 
 use super::estimate::Estimate;
 use super::sampler::{BLOCK_WORK, Sampler, Stream, Worker};
@@ -51,9 +55,7 @@ pub(super) trait Landscape: Sync {
         level: f64,
         scratch: &mut Self::Scratch,
         meter: &mut Meter,
-    ) -> Result<bool> {
-        Ok(self.score(state, scratch, meter)? < level)
-    }
+    ) -> Result<bool>;
 }
 
 /// Series 0 holds each root's estimate of the rare event's probability.
@@ -79,11 +81,16 @@ impl<L: Landscape> Splitting<L> {
         let mut levels: Vec<f64> = Vec::new();
         loop {
             scored.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let level = scored[PILOT_SURVIVORS - 1].0.midpoint(scored[PILOT_SURVIVORS].0);
+            // A rejected move repeats its state, so scores can tie. The level goes in the next gap.
+            let last = scored[PILOT_SURVIVORS - 1].0;
+            let level = scored
+                .iter()
+                .find(|(score, _)| *score > last)
+                .map_or(last, |(next, _)| last.midpoint(*next));
             if level <= landscape.goal() {
                 break;
             }
-            let is_stuck = level <= scored[PILOT_SURVIVORS - 1].0;
+            let is_stuck = level <= last;
             if is_stuck || (factor as f64).powi(levels.len() as i32 + 1).is_infinite() {
                 return Err(Error::TooLarge(
                     "the splitting levels do not reach so rare an event".into(),

@@ -1,0 +1,145 @@
+"""The most reliable paths between two nodes."""
+
+from dataclasses import dataclass
+
+from .. import _core
+from .._checks import brief, whole
+from .._errors import InputError
+from .._methods.run import limited
+from .._model.components import Edge, Node
+from .._model.criterion import criterion_of
+from .._model.network import Network
+from .interval import Interval
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReliablePath:
+    """A path, and the probability that all its edges and nodes work, its two ends included.
+
+    Attributes
+    ----------
+    nodes, edges : tuple
+        In order from the source.
+    reliability, unreliability : float
+        Exact, except under Gaussian signals.
+    std_error : float
+        The error of the numerical integration under Gaussian signals; else 0.
+    bounds : Interval
+        On the reliability (Wigmore 2021, 5.3). `low` is the product of the components'
+        reliabilities if no two of its links are negatively correlated, and else one less the sum
+        of their failure probabilities. `high` is the weakest component of the widest path, which
+        no path can beat. They are 0 and 1 once a signal is given.
+    optimal : bool
+        Whether the search proved that no better path was overlooked.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.path_graph(3), edge_failure=[0.5, 0.25])
+    >>> netrel.most_reliable_path(net, 0, 2).bounds
+    Interval(low=0.375, high=0.5)
+    """
+
+    nodes: tuple[Node, ...]
+    edges: tuple[Edge, ...]
+    reliability: float
+    unreliability: float
+    std_error: float
+    bounds: Interval
+    optimal: bool
+
+
+def most_reliable_paths(
+    net: Network,
+    source: Node,
+    target: Node,
+    k: int,
+    *,
+    time_limit: float | None = 60,
+    memory_limit: int | None = None,
+    progress: bool | None = None,
+) -> list[ReliablePath]:
+    """Find the `k` most reliable simple paths, the best first; fewer if there are not so many.
+
+    Parameters
+    ----------
+    net, source, target, time_limit, memory_limit, progress
+        As for `most_reliable_path`.
+    k : int
+        Up to a million.
+
+    Returns
+    -------
+    list of ReliablePath
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.cycle_graph(3), edge_failure=0.5)
+    >>> [path.nodes for path in netrel.most_reliable_paths(net, 0, 1, 5)]
+    [(0, 1), (0, 2, 1)]
+    """
+    model = criterion_of(net, [target], [source], None, ("target", "source")).correlated_on(net)
+    with limited(time_limit, memory_limit, 1, progress) as limits:
+        found = _core.most_reliable_paths(model, whole(k, "k", 1, 10**6), limits)
+    return [
+        ReliablePath(
+            nodes=tuple(net.nodes[node] for node in nodes),
+            edges=tuple(net.edges[edge] for edge in edges),
+            reliability=up,
+            unreliability=down,
+            std_error=std_error,
+            bounds=Interval(low, high),
+            optimal=optimal,
+        )
+        for nodes, edges, (down, up, std_error, low, high), optimal in found
+    ]
+
+
+def most_reliable_path(
+    net: Network,
+    source: Node,
+    target: Node,
+    *,
+    time_limit: float | None = 60,
+    memory_limit: int | None = None,
+    progress: bool | None = None,
+) -> ReliablePath:
+    """Find the single path that is most likely to work.
+
+    With independent components this is Dijkstra's algorithm. Under risk groups or Gaussian signals
+    it is a best-first search on the joint probability of each prefix, which can take exponential
+    time. If its share of `time_limit` is not enough for a proof, the best path found is returned
+    with ``optimal=False``.
+
+    Parameters
+    ----------
+    net : Network
+        The network and its probabilities.
+    source, target : node
+        The ends of the path.
+    time_limit, memory_limit, progress
+        As for `reliability`.
+
+    Returns
+    -------
+    ReliablePath
+
+    Raises
+    ------
+    InputError
+        If no path can work.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.cycle_graph(3), edge_failure=[0.5, 0.1, 0.1])
+    >>> netrel.most_reliable_path(net, 0, 1).nodes
+    (0, 2, 1)
+    """
+    paths = most_reliable_paths(
+        net, source, target, 1, time_limit=time_limit, memory_limit=memory_limit, progress=progress
+    )
+    if not paths:
+        raise InputError(f"No path from {brief(source)} to {brief(target)} can work.")
+    return paths[0]

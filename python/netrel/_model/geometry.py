@@ -1,0 +1,57 @@
+"""Positions of nodes, and the lengths and separations of links."""
+
+import math
+from collections.abc import Callable
+
+import networkx as nx
+import numpy as np
+
+from .._checks import as_real, brief
+from .._errors import InputError
+from .cables import EARTH_RADIUS_KM
+from .components import Edges, Nodes
+from .probabilities import Floats, attribute_values
+
+KERNELS: dict[str, Callable[[Floats], Floats]] = {
+    "squared-exponential": lambda r: np.exp(-(r**2) / 2),
+    "exponential": lambda r: np.exp(-r),
+    "matern-3/2": lambda r: (1 + 3**0.5 * r) * np.exp(-(3**0.5) * r),
+    "matern-5/2": lambda r: (1 + 5**0.5 * r + 5 * r**2 / 3) * np.exp(-(5**0.5) * r),
+}
+
+
+def link_geometry(
+    G: nx.Graph, edges: Edges, position: str, *, on_sphere: bool
+) -> tuple[Floats, Floats]:
+    """Return each link's length, and the distance between the midpoints of every two.
+
+    On the sphere both are in km. Separations there are chords, since a kernel of great-circle
+    distances need not be a valid correlation.
+    """
+    from scipy.spatial.distance import cdist
+
+    nodes = Nodes(G)
+    points = np.zeros((len(nodes), 2))
+    for index, value in enumerate(
+        attribute_values(nodes, position, "position", list(G.nodes.values()))
+    ):
+        try:
+            x, y = points[index] = [as_real(coordinate) for coordinate in value]
+        except (TypeError, ValueError):
+            x = y = math.nan
+        if not math.isfinite(x + y) or (on_sphere and (abs(x) > 360 or abs(y) > 90)):
+            wanted = "a longitude and latitude in degrees" if on_sphere else "a pair of numbers"
+            raise InputError(
+                f"{nodes.describe(index)} is at {brief(value)}, which is not {wanted}."
+            )
+    if on_sphere:
+        east, north = np.radians(points).T
+        points = np.column_stack(
+            (np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north))
+        )
+    tails, heads = (points[[nodes.index[edge[end]] for edge in edges.names]] for end in (0, 1))
+    lengths, middles = np.linalg.norm(tails - heads, axis=1), (tails + heads) / 2
+    if on_sphere:
+        lengths = 2 * EARTH_RADIUS_KM * np.arcsin((lengths / 2).clip(0, 1))
+        middles *= EARTH_RADIUS_KM / np.linalg.norm(middles, axis=1, keepdims=True).clip(1e-300)
+    return lengths, cdist(middles, middles)

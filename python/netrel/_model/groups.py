@@ -1,0 +1,63 @@
+"""Components that share a risk."""
+
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from .._checks import as_real, brief
+from .._errors import InputError
+from .components import Edge, Node
+
+
+@dataclass(frozen=True)
+class RiskGroup:
+    """An independent event that takes its members down, such as a cut through a shared duct.
+
+    Groups may overlap, and their members may also fail on their own.
+
+    Parameters
+    ----------
+    edges, nodes : iterable, optional
+        The members.
+    failure : float
+        The probability that the event strikes.
+    member_failure : float
+        The probability that each member then goes down, independently of the others.
+    name : str, optional
+        What messages and minimal cuts call it.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> duct = netrel.RiskGroup(edges=[(0, 1), (0, 2)], failure=0.25, name="duct")
+    >>> netrel.reliability(netrel.Network(nx.cycle_graph(3), groups=[duct])).unreliability
+    0.25
+    """
+
+    edges: Iterable[Edge] = ()
+    nodes: Iterable[Node] = ()
+    _: KW_ONLY
+    failure: float
+    member_failure: float = 1.0
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        for kind in ("edges", "nodes"):
+            members: Any = getattr(self, kind)
+            if isinstance(members, str) or not isinstance(members, Iterable):
+                raise InputError(
+                    f"The {kind} of {self._title} must be a list, not {brief(members)}."
+                )
+            object.__setattr__(self, kind, tuple(members))
+        for argument in ("failure", "member_failure"):
+            if not 0 <= as_real(value := getattr(self, argument)) <= 1:
+                raise InputError(
+                    f"{argument} of {self._title} must be a probability from 0 to 1, not "
+                    f"{brief(value)}."
+                )
+        if not (self.edges or self.nodes):
+            raise InputError(f"There are no edges or nodes in {self._title}.")
+
+    @property
+    def _title(self) -> str:
+        return "a risk group" if self.name is None else f"the risk group {brief(self.name)}"

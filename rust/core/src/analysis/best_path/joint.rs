@@ -1,0 +1,112 @@
+//! The joint probability that a whole path works.
+
+use rand::RngExt;
+
+use super::ways::Ways;
+use crate::Result;
+use crate::model::{Chance, Correlated, Orthant};
+use crate::run::Meter;
+use crate::sampling::{Moments, Streams, known_probability};
+use crate::topology::EdgeId;
+
+/// Lattice points while searching, and for each of the shifts of a final value.
+const SEARCH_POINTS: usize = 64;
+const FINAL_POINTS: usize = 512;
+const FINAL_SHIFTS: usize = 12;
+
+pub(super) struct Joint<'a> {
+    pub model: &'a Correlated,
+    pub ways: &'a Ways<'a>,
+    /// The probability of the known signals, and its relative error.
+    known: (f64, f64),
+}
+
+impl<'a> Joint<'a> {
+    pub fn new(model: &'a Correlated, ways: &'a Ways) -> Result<Self> {
+        Ok(Self { model, ways, known: known_probability(&model.signals)? })
+    }
+
+    /// The known states, and the path's signals all strong, except perhaps the last.
+    fn orthant(&self, path: &[EdgeId], last_is_up: bool) -> Orthant {
+        let signals = &self.model.signals;
+        let driven = path.iter().enumerate().filter(|&(_, &edge)| signals.drives(edge));
+        let states =
+            driven.map(|(position, &edge)| (edge, last_is_up || position + 1 < path.len()));
+        Orthant::new(signals, &signals.known.iter().copied().chain(states).collect::<Vec<_>>())
+    }
+
+    /// The chance that the path's signals are all strong, from that of the path without its last
+    /// edge. Failure grows by the chance that the last is the first to be weak.
+    pub fn signals_after(
+        &self,
+        before: Chance,
+        path: &[EdgeId],
+        meter: &mut Meter,
+    ) -> Result<Chance> {
+        if !path.last().is_some_and(|&edge| self.model.signals.drives(edge)) {
+            return Ok(before);
+        }
+        let is_poor = before.down > 0.5;
+        let orthant = self.orthant(path, is_poor);
+        meter.spend(
+            SEARCH_POINTS * orthant.work() + path.len().pow(2) * self.model.signals.rank / 8,
+        )?;
+        let probability = orthant.probability(SEARCH_POINTS, || 0.3) / self.known.0;
+        Ok(if is_poor {
+            Chance::working(probability.min(before.up))
+        } else {
+            Chance::failing((before.down + probability).min(1.0 - 1e-9))
+        })
+    }
+
+    pub fn with_events(&self, signals: Chance, path: &[EdgeId]) -> Chance {
+        signals.and(self.model.all_up_but_for_signals(&self.ways.components(path)))
+    }
+
+    /// The path's chance and its standard error.
+    pub fn precisely(&self, path: &[EdgeId]) -> (Chance, f64) {
+        let driven: Vec<_> =
+            path.iter().copied().filter(|&edge| self.model.signals.drives(edge)).collect();
+        let events = self.with_events(Chance::UP, path);
+        let rng = &mut Streams::new(0).block(0);
+        let mut integrate = |orthants: &[Orthant]| {
+            let work: usize = orthants.iter().map(Orthant::work).sum();
+            let (mut shifts, points) =
+                (Moments::default(), (5_000_000 / work.max(1)).clamp(4, FINAL_POINTS));
+            for _ in 0..FINAL_SHIFTS {
+                shifts.add(
+                    orthants
+                        .iter()
+                        .map(|orthant| orthant.probability(points, || rng.random()) / self.known.0)
+                        .sum(),
+                );
+            }
+            (shifts.mean.min(1.0), shifts.cautious_error() + shifts.mean * self.known.1)
+        };
+        let (down, error) = integrate(
+            &(1..=driven.len()).map(|end| self.orthant(&driven[..end], false)).collect::<Vec<_>>(),
+        );
+        if down <= 0.5 {
+            return (Chance::failing(down).and(events), error * events.up);
+        }
+        let (up, error) = integrate(&[self.orthant(&driven, true)]);
+        (Chance::working(up).and(events), error * events.up)
+    }
+
+    /// Eq. 5.9 needs correlations that are not negative. Groups never make them so.
+    pub fn lower_bound(&self, path: &[EdgeId]) -> f64 {
+        let Correlated { marginal, signals, .. } = self.model;
+        let driven = path.iter().copied().filter(|&edge| signals.drives(edge));
+        let components = self.ways.components(path);
+        // The factoring of the covariance leaves noise of about this size.
+        if driven.clone().all(|a| driven.clone().all(|b| signals.correlation(a, b) > -1e-8)) {
+            marginal.all_up(&components).up
+        } else {
+            (1.0 - components
+                .iter()
+                .map(|&component| marginal.chances[component].down)
+                .sum::<f64>())
+            .max(0.0)
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! The most reliable paths between two nodes (Wigmore 2021, chapter 5).
+
+mod independent;
+mod joint;
+mod search;
+mod ways;
+
+use joint::Joint;
+use ways::Ways;
+
+use crate::Result;
+use crate::model::{Chance, Correlated};
+use crate::run::{Control, Meter};
+use crate::topology::{EdgeId, NodeId};
+
+/// Under correlation, this many more of the best independent paths are the first candidates.
+const SPARE_CANDIDATES: usize = 16;
+/// The share of the time limit that may go into proving a path best.
+const PROOF_SHARE: f64 = 0.15;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ReliablePath {
+    pub nodes: Vec<NodeId>,
+    pub edges: Vec<EdgeId>,
+    /// Up when every edge and node on the path is, its ends included.
+    pub chance: Chance,
+    pub std_error: f64,
+    /// The product of its components' reliabilities where no correlation is negative, and otherwise
+    /// the bound that holds under any dependence.
+    pub at_least: f64,
+    /// The weakest component of the widest path, which no path can beat.
+    pub at_most: f64,
+    /// Whether no better path was overlooked.
+    pub optimal: bool,
+}
+
+/// The `count` most reliable simple paths from the criterion's first source to its last terminal,
+/// the best first.
+pub fn most_reliable_paths(
+    model: &Correlated,
+    count: usize,
+    control: &Control,
+) -> Result<Vec<ReliablePath>> {
+    let (ways, meter) = (Ways::new(&model.marginal), &mut Meter::new(control));
+    let is_independent = model.group_count == 0 && model.signals.edge_count() == 0;
+    let mut paths = independent::best_paths(
+        &ways,
+        count + if is_independent { 0 } else { SPARE_CANDIDATES },
+        meter,
+    )?;
+    let joint = Joint::new(model, &ways)?;
+    let widest = ways.widest_to_target(meter)?;
+    let mut optimal = true;
+    if !is_independent {
+        (paths, optimal) = search::best_paths(
+            &joint,
+            &widest,
+            paths,
+            count,
+            &mut Meter::with_budget(control, control.work_in(PROOF_SHARE)),
+        )?;
+    }
+    // Marginal probabilities bound nothing once some signals are known.
+    let has_bounds = model.signals.known.is_empty();
+    let at_most = if has_bounds {
+        widest[ways.source].up.min(model.marginal.node_chance(ways.source).up)
+    } else {
+        1.0
+    };
+    let mut found = Vec::new();
+    for edges in paths {
+        control.untimed().check()?;
+        let (mut chance, std_error) = joint.precisely(&edges);
+        let at_least = if has_bounds { joint.lower_bound(&edges) } else { 0.0 }.min(at_most);
+        chance.up = chance.up.clamp(at_least, at_most);
+        found.push(ReliablePath {
+            nodes: ways.nodes(&edges).collect(),
+            edges,
+            chance,
+            std_error,
+            at_least,
+            at_most,
+            optimal,
+        });
+    }
+    found.sort_by(|a, b| a.chance.up_cost().total_cmp(&b.chance.up_cost()));
+    found.truncate(count);
+    Ok(found)
+}

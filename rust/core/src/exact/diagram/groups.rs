@@ -1,0 +1,92 @@
+//! Puts risk groups through a diagram. A group is remembered from its first member to its last.
+
+use std::collections::BTreeMap;
+
+use super::Diagram;
+use crate::exact::frontier::{DOWN, UP};
+use crate::model::{Chance, Correlated};
+use crate::run::Meter;
+use crate::{Error, Result};
+
+impl Diagram {
+    /// The network's chance under the model's groups and own failures. Signals are left out, but
+    /// the components in `forced_down` fail for certain.
+    pub fn probability_with_groups(
+        &self,
+        model: &Correlated,
+        forced_down: &[usize],
+        meter: &mut Meter,
+    ) -> Result<Chance> {
+        let exposures = |level: usize| {
+            self.decisions[level].component.map_or(&[][..], |component| &model.exposures[component])
+        };
+        let mut last_level = BTreeMap::new();
+        for level in 0..self.decisions.len() {
+            last_level.extend(exposures(level).iter().map(|exposure| (exposure.group, level)));
+        }
+        // The masses of the layer's nodes, for each set of remembered groups that have struck.
+        let mut layers = BTreeMap::from([(0u64, vec![0.0, 1.0])]);
+        let mut remembered: Vec<Option<usize>> = vec![None; 64];
+        for (level, decision) in self.decisions.iter().enumerate() {
+            let (mut hits, mut forgotten) = (Vec::new(), 0);
+            for exposure in exposures(level) {
+                let known = remembered.iter().position(|&group| group == Some(exposure.group));
+                let slot = known.or_else(|| remembered.iter().position(Option::is_none));
+                let slot = slot.ok_or_else(|| Error::TooLarge("too many groups overlap".into()))?;
+                if known.is_none() {
+                    remembered[slot] = Some(exposure.group);
+                    let width = decision.children.len().max(self.width_after(level));
+                    meter.control().reserve(
+                        self.bytes().saturating_add(4 * layers.len() * (100 + 8 * width)),
+                    )?;
+                    layers = split(layers, 1 << slot, model.events[exposure.group], meter)?;
+                }
+                hits.push((1u64 << slot, model.events[exposure.hit]));
+                forgotten |= u64::from(last_level[&exposure.group] == level) << slot;
+            }
+            let own = match decision.component {
+                Some(component) if forced_down.contains(&component) => Chance::DOWN,
+                component => component.map_or(Chance::UP, |component| model.events[component]),
+            };
+            meter.control().reserve(
+                self.bytes().saturating_add(2 * layers.len() * (100 + 8 * self.width_after(level))),
+            )?;
+            for (struck, masses) in std::mem::take(&mut layers) {
+                meter.spend(150 + 3 * masses.len())?;
+                let chance = hits
+                    .iter()
+                    .filter(|(bit, _)| struck & bit != 0)
+                    .fold(own, |all, &(_, hit)| all.and(hit));
+                let next = layers
+                    .entry(struck & !forgotten)
+                    .or_insert_with(|| vec![0.0; self.width_after(level)]);
+                for (mass, &[down, up]) in masses.into_iter().zip(&decision.children) {
+                    next[down as usize] += mass * chance.down;
+                    next[up as usize] += mass * chance.up;
+                }
+            }
+            (0..64)
+                .filter(|slot| forgotten >> slot & 1 == 1)
+                .for_each(|slot| remembered[slot] = None);
+        }
+        Ok(Chance { down: layers[&0][DOWN], up: layers[&0][UP] }.normalized())
+    }
+}
+
+fn split(
+    layers: BTreeMap<u64, Vec<f64>>,
+    bit: u64,
+    group: Chance,
+    meter: &mut Meter,
+) -> Result<BTreeMap<u64, Vec<f64>>> {
+    let mut both = BTreeMap::new();
+    for (struck, masses) in layers {
+        meter.spend(200 + 2 * masses.len())?;
+        for (struck, share) in [(struck, group.up), (struck | bit, group.down)] {
+            if share > 0.0 {
+                both.insert(struck, masses.iter().map(|mass| mass * share).collect());
+            }
+        }
+    }
+    Ok(both)
+}

@@ -1,0 +1,127 @@
+//! The probability that some signals are all in given states, by separation of variables
+//! (Genz 1992) on a shifted lattice.
+
+use super::{Gaussian, normal_cdf, normal_quantile};
+use crate::topology::EdgeId;
+
+/// A signal with less variance than this left is determined by the earlier ones.
+const DETERMINED: f64 = 1e-10;
+
+/// One limit on the latest normal: `weights . earlier + slope * latest < bound`.
+struct Limit {
+    weights: Vec<f64>,
+    slope: f64,
+    bound: f64,
+}
+
+pub(crate) struct Orthant {
+    /// For each normal in turn, the limits that it is the last to enter.
+    stages: Vec<Vec<Limit>>,
+    /// The lattice's step in each dimension.
+    steps: Vec<f64>,
+}
+
+impl Orthant {
+    /// The tightest limit goes first, which keeps the relative error small in the far tail.
+    pub fn new(signals: &Gaussian, states: &[(EdgeId, bool)]) -> Self {
+        struct Open {
+            edge: EdgeId,
+            sign: f64,
+            variance: f64,
+            limit: Limit,
+        }
+        let open = |&state: &(EdgeId, bool)| {
+            let (sign, bound) = signals.limit(state);
+            Open {
+                edge: state.0,
+                sign,
+                variance: 1.0,
+                limit: Limit { weights: Vec::new(), slope: 0.0, bound },
+            }
+        };
+        let mut waiting: Vec<_> = states.iter().map(open).collect();
+        let (mut stages, mut typical) = (Vec::new(), Vec::new());
+        loop {
+            let room = |open: &Open| {
+                (open.limit.bound - dot(&open.limit.weights, &typical)) / open.variance.sqrt()
+            };
+            let Some(next) =
+                (0..waiting.len()).min_by(|&a, &b| room(&waiting[a]).total_cmp(&room(&waiting[b])))
+            else {
+                break;
+            };
+            let median = normal_quantile(0.5 * normal_cdf(room(&waiting[next])));
+            let mut pivot = waiting.swap_remove(next);
+            pivot.limit.slope = pivot.variance.sqrt();
+            for other in &mut waiting {
+                let covariance =
+                    pivot.sign * other.sign * signals.correlation(pivot.edge, other.edge);
+                other.limit.slope = (covariance - dot(&pivot.limit.weights, &other.limit.weights))
+                    / pivot.limit.slope;
+                other.variance -= other.limit.slope.powi(2);
+            }
+            let determined = waiting.extract_if(.., |other| other.variance < DETERMINED);
+            stages.push(determined.chain([pivot]).map(|open| open.limit).collect());
+            waiting.iter_mut().for_each(|other| other.limit.weights.push(other.limit.slope));
+            typical.push(median);
+        }
+        let primes = (2u32..).filter(|&n| (2..=n.isqrt()).all(|divisor| n % divisor != 0));
+        Self {
+            steps: primes.take(stages.len()).map(|prime| f64::from(prime).sqrt().fract()).collect(),
+            stages,
+        }
+    }
+
+    pub fn dimensions(&self) -> usize {
+        self.stages.len()
+    }
+
+    /// The work of one point.
+    pub fn work(&self) -> usize {
+        10 + self.stages.len() * (50 + self.stages.len() / 2)
+    }
+
+    /// The mean over `points` lattice points. It is unbiased if `shift` gives uniform numbers.
+    pub fn probability(&self, points: usize, mut shift: impl FnMut() -> f64) -> f64 {
+        let points = if self.dimensions() <= 1 { 1 } else { points };
+        let mut position: Vec<_> = self.steps.iter().map(|_| shift()).collect();
+        let (mut normals, mut total) = (Vec::with_capacity(position.len()), 0.0);
+        for _ in 0..points {
+            position
+                .iter_mut()
+                .zip(&self.steps)
+                .for_each(|(place, step)| *place = (*place + step).fract());
+            total += self.integrand(&position, &mut normals);
+        }
+        total / points as f64
+    }
+
+    fn integrand(&self, position: &[f64], normals: &mut Vec<f64>) -> f64 {
+        normals.clear();
+        let mut product = 1.0;
+        for (limits, place) in self.stages.iter().zip(position) {
+            let (mut low, mut high) = (f64::NEG_INFINITY, f64::INFINITY);
+            for limit in limits {
+                let end = (limit.bound - dot(&limit.weights, normals)) / limit.slope;
+                if limit.slope > 0.0 { high = high.min(end) } else { low = low.max(end) }
+            }
+            // The lower tail is the accurate one, so an interval above zero is mirrored.
+            let (sign, low, high) = if low > 0.0 { (-1.0, -high, -low) } else { (1.0, low, high) };
+            let below = if low.is_finite() { normal_cdf(low) } else { 0.0 };
+            let inside = normal_cdf(high) - below;
+            if inside <= 0.0 {
+                return 0.0;
+            }
+            product *= inside;
+            if normals.len() + 1 < self.stages.len() {
+                // Folding makes the integrand periodic, which a lattice rewards.
+                normals.push(sign * normal_quantile(below + inside * (2.0 * place - 1.0).abs()));
+            }
+        }
+        product
+    }
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}

@@ -1,0 +1,151 @@
+//! Prepares and chooses the samplers of a correlated model.
+
+use super::evidence::Witness;
+use super::recipe::{LEVELS, PREPARATION};
+use super::trial::Trial;
+use super::{Brief, Choice, Evidence, Recipe};
+use crate::error::within_limits;
+use crate::model::Correlated;
+use crate::run::Meter;
+use crate::sampling::correlated::{Direct, Integration, Mixture};
+use crate::sampling::splitting::{Field, Splitting};
+use crate::sampling::{Move, Sampler, Sequences};
+use crate::{Error, Result};
+
+const PILOT_WORK: f64 = 5e5;
+/// A run this short is not worth looking for a better one.
+const QUICK_WORK: f64 = 1e7;
+const MOST_LISTING_WORK: f64 = 5e9;
+/// The splitting run that checks the cuts may take this many times their own work, and at least
+/// this much.
+const CHECK_SHARE: f64 = 2.0;
+const LEAST_CHECK_WORK: f64 = 2e8;
+
+pub(super) fn prepare<'a>(
+    mut recipe: Recipe,
+    model: &'a Correlated,
+    brief: &Brief,
+    meter: &mut Meter,
+) -> Result<Choice<'a>> {
+    let mut evidence = Evidence::default();
+    let sampler: Box<dyn Sampler> = match &mut recipe {
+        Recipe::Bitstream(Sequences::Independent) => Box::new(Direct::new(model, brief.vectors)?),
+        Recipe::Integration { by_factoring } => {
+            Box::new(Integration::new(model, *by_factoring, meter)?)
+        }
+        Recipe::Cuts { expansions } => {
+            let budget = brief.control.work_in(PREPARATION).min(MOST_LISTING_WORK);
+            let meter = &mut Meter::with_budget(
+                brief.control,
+                if expansions.is_some() { f64::INFINITY } else { budget },
+            );
+            let mixture =
+                Mixture::new(model, expansions.map(|count| count as usize), brief.vectors, meter)?;
+            *expansions = Some(mixture.cuts_examined() as u64);
+            evidence.is_exhaustive = mixture.has_every_cut();
+            Box::new(mixture)
+        }
+        Recipe::Splitting { factor, kind } => {
+            let rng = &mut brief.streams.family(LEVELS).block(0);
+            Box::new(Splitting::new(
+                Field::new(model, *kind, brief.vectors, rng, meter)?,
+                (*factor).max(2) as usize,
+                rng,
+                meter,
+            )?)
+        }
+        Recipe::Bitstream(_) => {
+            return Err(Error::Input(
+                "fixed-count sequences assume independent components: use method=\"bitstream\""
+                    .into(),
+            ));
+        }
+        other => return Err(assumes_independence(other.name())),
+    };
+    Ok(Choice { sampler, recipe, evidence })
+}
+
+pub(crate) fn assumes_independence(method: &str) -> Error {
+    Error::Input(format!(
+        "method \"{method}\" assumes independent components: use \"auto\", \"cuts\", \"splitting\" or \"bitstream\""
+    ))
+}
+
+/// Direct sampling if that is quick, or else the cuts, checked by a short splitting run unless they
+/// are all listed. Splitting itself is the last resort.
+pub(crate) fn choose_correlated<'a>(model: &'a Correlated, brief: &Brief) -> Result<Choice<'a>> {
+    let control = &brief.control.for_share(0.6);
+    let brief = &Brief { control, ..*brief };
+    let start = |recipe: Recipe, purpose: u64, budget: f64| {
+        let choice =
+            within_limits(prepare(recipe, model, brief, &mut Meter::with_budget(control, budget)))?;
+        Ok(choice.map(|choice| Trial::new(choice, purpose, brief)))
+    };
+    let predicted = |trial: &Option<Trial>| {
+        let sound = trial
+            .as_ref()
+            .filter(|trial| trial.estimate().is_some_and(|estimate| estimate.doubt.is_none()));
+        sound.map_or(f64::INFINITY, |trial| trial.predicted_work(brief))
+    };
+    let extend = |trial: &mut Option<Trial>, work: f64| {
+        trial.iter_mut().try_for_each(|trial| trial.extend(work, None, brief))
+    };
+
+    let mut direct = start(Recipe::Bitstream(Sequences::Independent), 0, f64::INFINITY)?;
+    extend(&mut direct, PILOT_WORK)?;
+    let row_work = direct.as_ref().map_or(PILOT_WORK, |trial| trial.run.tally.work);
+    let is_poor = direct
+        .as_ref()
+        .and_then(Trial::estimate)
+        .is_some_and(|estimate| estimate.chance.down > 0.5);
+    let (mut cuts, mut splitting) = (None, None);
+    if predicted(&direct) > QUICK_WORK && !is_poor {
+        cuts = start(Recipe::Cuts { expansions: None }, 1, f64::INFINITY)?;
+        extend(&mut cuts, 4.0 * row_work)?;
+    }
+    let most = control.work_in(0.1).min(2e10);
+    if predicted(&cuts).min(predicted(&direct)).is_infinite() {
+        extend(&mut cuts, most / 20.0)?;
+        extend(&mut direct, most / 20.0)?;
+    }
+    let cuts_lead = predicted(&cuts) < predicted(&direct);
+    let is_settled = if cuts_lead {
+        cuts.as_ref().is_some_and(|trial| trial.choice.evidence.is_exhaustive)
+    } else {
+        predicted(&direct) < 2.0 * most
+    };
+    if !is_settled {
+        let work = if cuts_lead {
+            (CHECK_SHARE * predicted(&cuts)).max(LEAST_CHECK_WORK).min(most)
+        } else {
+            2.0 * most
+        };
+        splitting = start(Recipe::Splitting { factor: 2, kind: Move::Fastest }, 2, work)?;
+        extend(&mut splitting, work / 2.0)?;
+    }
+
+    let mut trials: Vec<_> =
+        [direct, cuts, splitting].into_iter().map(|trial| (predicted(&trial), trial)).collect();
+    let evidence = |own: usize, trials: &[(f64, Option<Trial>)]| {
+        let others = trials
+            .iter()
+            .enumerate()
+            .filter(|&(other, _)| other != own)
+            .filter_map(|(_, (_, trial))| Witness::of(trial.as_ref()?));
+        Evidence { was_chosen: true, witnesses: others.collect(), ..Evidence::default() }
+    };
+    let rank = |own: usize| {
+        let (predicted, trial) = &trials[own];
+        let estimate = trial.as_ref()?.estimate()?;
+        let stands =
+            predicted.is_finite() && evidence(own, &trials).objections("", &estimate).is_empty();
+        Some(if stands { (0, *predicted) } else { (1, -estimate.promise()) })
+    };
+    let ranked = (0..trials.len()).filter_map(|own| Some((rank(own)?, own)));
+    let winner = ranked
+        .min_by(|a, b| a.0.0.cmp(&b.0.0).then(a.0.1.total_cmp(&b.0.1)))
+        .map_or(0, |(_, own)| own);
+    let evidence = evidence(winner, &trials);
+    let choice = trials.swap_remove(winner).1.ok_or(Error::TimeLimit)?.choice;
+    Ok(Choice { evidence, ..choice })
+}

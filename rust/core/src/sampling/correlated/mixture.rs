@@ -1,0 +1,170 @@
+//! Importance sampling from a mixture with one part at each likely cut's design point.
+
+use fearless_simd::{Simd, dispatch};
+
+use super::design_points::{Design, Designs};
+use super::drawing::{Draw, Drawing};
+use super::integration::known_probability;
+use crate::Result;
+use crate::bits::{LANES, VectorPath};
+use crate::model::Correlated;
+use crate::run::Meter;
+use crate::sampling::lottery::Lottery;
+use crate::sampling::tally::length;
+use crate::sampling::{Estimate, Sampler, Stream, Tally, Worker};
+use crate::sets::GroupCut;
+
+/// The share of samples that aim at no cut, which keeps every state possible.
+const DEFENSIVE: f64 = 0.03;
+/// If the newer half of the listed cuts weighs more than this share, the unlisted ones matter.
+const HEAVY_TAIL: f64 = 0.01;
+
+/// Series 0 holds the likelihood ratio of each failed sample, and zero for the others.
+pub(in crate::sampling) struct Mixture<'a> {
+    drawing: Drawing<'a>,
+    designs: Designs,
+    /// The log of each design's share of the samples, plus its own `log_ratio`.
+    offsets: Vec<f64>,
+    lottery: Lottery,
+    /// The probability of the known signals, and its relative error.
+    known: (f64, f64),
+    ratio_work: usize,
+    vectors: VectorPath,
+}
+
+impl<'a> Mixture<'a> {
+    /// Looks at `count` cuts, or else at as many as matter and `meter` allows.
+    pub fn new(
+        model: &'a Correlated,
+        count: Option<usize>,
+        vectors: VectorPath,
+        meter: &mut Meter,
+    ) -> Result<Self> {
+        let known = known_probability(&model.signals)?;
+        let no_cut = Design::of(
+            model,
+            &GroupCut { groups: Vec::new(), components: Vec::new(), probability: 1.0 },
+            meter,
+        )?;
+        let mut designs = Designs::new(model, count, meter)?;
+        let total: f64 = designs.list.iter().map(|design| design.weight).sum();
+        let mut shares: Vec<_> =
+            designs.list.iter().map(|design| (1.0 - DEFENSIVE) * design.weight / total).collect();
+        shares.push(if shares.is_empty() { 1.0 } else { DEFENSIVE });
+        designs.list.push(no_cut);
+        Ok(Self {
+            drawing: Drawing::new(model),
+            offsets: shares
+                .iter()
+                .zip(&designs.list)
+                .map(|(share, design)| share.ln() + design.log_ratio)
+                .collect(),
+            lottery: Lottery::new(shares.into_iter()),
+            ratio_work: designs
+                .list
+                .iter()
+                .map(|design| 4 + 2 * (design.shift.len() + design.events.len()))
+                .sum(),
+            designs,
+            known,
+            vectors,
+        })
+    }
+
+    pub fn cuts_examined(&self) -> usize {
+        self.designs.examined
+    }
+
+    pub fn has_every_cut(&self) -> bool {
+        self.designs.is_complete
+    }
+
+    #[inline(always)]
+    fn row<S: Simd>(
+        &self,
+        simd: S,
+        draw: &mut Draw,
+        lanes: usize,
+        rng: &mut Stream,
+        meter: &mut Meter,
+    ) -> Result<Tally> {
+        let signals = &self.drawing.model.signals;
+        let aims: [_; LANES] = std::array::from_fn(|_| &self.designs.list[self.lottery.draw(rng)]);
+        let shift = |lane: usize, point: &mut [f64], _: &mut Stream| {
+            for &(edge, multiple) in &aims[lane].shift {
+                point
+                    .iter_mut()
+                    .zip(signals.row(edge))
+                    .for_each(|(value, loading)| *value += multiple * loading);
+            }
+        };
+        self.drawing.fill(simd, draw, shift, rng, meter)?;
+        for (lane, aim) in aims.iter().enumerate() {
+            aim.events.iter().for_each(|&event| draw.events[event].set(lane, false));
+        }
+        let (agreeing, up) = self.drawing.judge(simd, draw, meter)?;
+        let mut tally = Tally { samples: lanes as u64, ..Tally::default() };
+        for lane in 0..lanes {
+            let counts = agreeing.get(lane) && !up.get(lane);
+            meter.spend(30 + usize::from(counts) * self.ratio_work)?;
+            tally.series[0].add(if counts {
+                self.likelihood_ratio(draw, lane) / self.known.0
+            } else {
+                0.0
+            });
+        }
+        Ok(tally)
+    }
+
+    fn likelihood_ratio(&self, draw: &Draw, lane: usize) -> f64 {
+        let (mut largest, mut sum) = (f64::NEG_INFINITY, 0.0);
+        for (design, offset) in self.designs.list.iter().zip(&self.offsets) {
+            if design.events.iter().any(|&event| draw.events[event].get(lane)) {
+                continue;
+            }
+            let term = offset
+                + design
+                    .shift
+                    .iter()
+                    .map(|&(edge, multiple)| multiple * draw.signal(edge, lane))
+                    .sum::<f64>();
+            if term > largest {
+                (sum, largest) = (sum * (largest - term).exp() + 1.0, term);
+            } else if term > largest - 30.0 {
+                sum += (term - largest).exp();
+            }
+        }
+        (-largest).exp() / sum
+    }
+}
+
+impl Sampler for Mixture<'_> {
+    fn block_samples(&self) -> u64 {
+        LANES as u64 * if self.drawing.work() + LANES * self.ratio_work < 100_000 { 4 } else { 1 }
+    }
+
+    fn worker_bytes(&self) -> usize {
+        self.drawing.bytes()
+    }
+
+    fn worker(&self) -> Worker<'_> {
+        let mut draw = self.drawing.workspace();
+        Box::new(move |rng, samples, meter| {
+            let mut tally = Tally::default();
+            while tally.samples < samples {
+                let lanes = (samples - tally.samples).min(LANES as u64) as usize;
+                tally.merge(&dispatch!(self.vectors.level, simd => self.row(simd, &mut draw, lanes, rng, meter))?);
+            }
+            Ok(tally)
+        })
+    }
+
+    fn estimate(&self, tally: &Tally) -> Estimate {
+        let mut estimate = Estimate::from_terms(&tally.series[0], true, 1.5);
+        estimate.std_error = length([estimate.std_error, estimate.chance.down * self.known.1]);
+        if self.designs.tail > HEAVY_TAIL {
+            estimate.doubt = Some("failure is spread over more cuts than could be listed".into());
+        }
+        estimate
+    }
+}

@@ -1,0 +1,13 @@
+//! Samplers for risk groups and Gaussian signals.
+
+mod design_points;
+mod direct;
+mod drawing;
+mod integration;
+mod mixture;
+
+pub(super) use direct::Direct;
+pub(super) use integration::Integration;
+pub(crate) use integration::known_probability;
+pub(super) use integration::require_drawable;
+pub(super) use mixture::Mixture;

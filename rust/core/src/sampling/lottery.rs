@@ -1,0 +1,29 @@
+//! Weighted draws of an index.
+
+use rand::RngExt;
+
+use super::Stream;
+
+/// Picks an index in proportion to its weight.
+pub(super) struct Lottery {
+    cumulative: Vec<f64>,
+}
+
+impl Lottery {
+    pub fn new(weights: impl Iterator<Item = f64>) -> Self {
+        let running = weights.scan(0.0, |total, weight| {
+            *total += weight;
+            Some(*total)
+        });
+        Self { cumulative: running.collect() }
+    }
+
+    pub fn total(&self) -> f64 {
+        self.cumulative.last().copied().unwrap_or(0.0)
+    }
+
+    pub fn draw(&self, rng: &mut Stream) -> usize {
+        let ticket = rng.random::<f64>() * self.total();
+        self.cumulative.partition_point(|&total| total <= ticket).min(self.cumulative.len() - 1)
+    }
+}

@@ -1,0 +1,192 @@
+//! A correlated model as a landscape for splitting.
+//!
+//! A state is a vector of independent standard normals: those behind the signals, and then one for
+//! each uncertain event. Each component gets a margin that is negative when it is down, and the
+//! score is the margin of the network's bottleneck.
+
+use fearless_simd::dispatch;
+use rand::RngExt;
+use rand_distr::StandardNormal;
+use serde::{Deserialize, Serialize};
+
+use super::Landscape;
+use super::bottleneck::{Bottleneck, Scratch};
+use crate::Result;
+use crate::bits::VectorPath;
+use crate::model::{Chance, Correlated, normal_quantile};
+use crate::run::Meter;
+use crate::sampling::Stream;
+use crate::sampling::correlated::require_drawable;
+
+const MOVES_PER_STEP: usize = 3;
+/// Margins are put on the scale of birth times, where one is the threshold, by this much per unit.
+const TIME_PER_MARGIN: f64 = 1e-3;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Move {
+    /// The fastest that the model has: Gibbs sweeps for independent components, and otherwise
+    /// preconditioned Crank-Nicolson steps.
+    #[default]
+    Fastest,
+    /// The thesis's: a draw along a random line (Wigmore 2021, Algorithm 4).
+    HitAndRun,
+}
+
+#[derive(Clone, Default)]
+pub(in crate::sampling) struct Point {
+    normals: Vec<f64>,
+    /// Of the components, as in [`Bottleneck`].
+    times: Vec<f64>,
+}
+
+pub(in crate::sampling) struct Field<'a> {
+    model: &'a Correlated,
+    bottleneck: Bottleneck,
+    /// For each event its margin, and the position of its normal if it is uncertain.
+    events: Vec<(f64, Option<usize>)>,
+    dimensions: usize,
+    kind: Move,
+    vectors: VectorPath,
+}
+
+impl<'a> Field<'a> {
+    pub fn new(
+        model: &'a Correlated,
+        kind: Move,
+        vectors: VectorPath,
+        rng: &mut Stream,
+        meter: &mut Meter,
+    ) -> Result<Self> {
+        require_drawable(&model.signals)?;
+        let mut dimensions = model.signals.rank;
+        let mut place = |chance: &Chance| {
+            let size =
+                if chance.is_uncertain() { -normal_quantile(chance.smaller()) } else { 500.0 };
+            dimensions += usize::from(chance.is_uncertain());
+            (
+                if chance.down < chance.up { size } else { -size },
+                chance.is_uncertain().then(|| dimensions - 1),
+            )
+        };
+        let events = model.events.iter().map(&mut place).collect();
+        let bottleneck = Bottleneck::new(&model.marginal, meter)?;
+        let mut field = Self { model, bottleneck, events, dimensions, kind, vectors };
+        let mut point = Point::default();
+        field.bottleneck.seeks_failure =
+            field.bottleneck.is_failure_rarer(meter, |times, meter| {
+                field.draw(&mut point, rng, meter)?;
+                times.clone_from(&point.times);
+                Ok(())
+            })?;
+        Ok(field)
+    }
+
+    /// Works out the times from the normals. Returns whether the known signals hold.
+    fn settle(&self, point: &mut Point, meter: &mut Meter) -> Result<bool> {
+        let Correlated { signals, exposures, .. } = self.model;
+        let Point { normals, times } = point;
+        meter.spend(
+            5 * (self.dimensions + self.events.len()) + signals.edge_count() * signals.rank / 6,
+        )?;
+        let event = |id: usize| {
+            self.events[id].0 + self.events[id].1.map_or(0.0, |position| normals[position])
+        };
+        let behind = &normals[..signals.rank];
+        times.resize(self.model.component_count(), 0.0);
+        dispatch!(self.vectors.level, _ => for (component, time) in times.iter_mut().enumerate() {
+            let mut margin = exposures[component].iter().map(|e| event(e.group).max(event(e.hit))).fold(event(component), f64::min);
+            if signals.drives(component) {
+                margin = margin.min(signals.margins[component] + signals.signal(component, behind));
+            }
+            *time = (1.0 - TIME_PER_MARGIN * margin).max(0.0);
+        });
+        Ok(signals.known.iter().all(|&state| signals.holds(state, signals.signal(state.0, behind))))
+    }
+
+    /// Either proposal leaves the standard normal law as it is.
+    fn propose(&self, from: &[f64], to: &mut Vec<f64>, rng: &mut Stream) {
+        to.clear();
+        to.extend((0..self.dimensions).map(|_| rng.sample::<f64, _>(StandardNormal)));
+        let (kept, added) = match self.kind {
+            Move::Fastest => {
+                // Deep levels need short steps, so the length is drawn from a wide range.
+                let length: f64 = rng.random_range(0.15..0.75);
+                ((1.0 - length * length).sqrt(), length)
+            }
+            Move::HitAndRun => {
+                let norm = to.iter().map(|value| value * value).sum::<f64>().sqrt();
+                let along = from.iter().zip(&*to).map(|(a, b)| a * b).sum::<f64>() / norm;
+                (1.0, (rng.sample::<f64, _>(StandardNormal) - along) / norm)
+            }
+        };
+        to.iter_mut().zip(from).for_each(|(to, from)| *to = kept * from + added * *to);
+    }
+}
+
+impl Landscape for Field<'_> {
+    type State = Point;
+    type Scratch = (Scratch, Point);
+
+    fn goal(&self) -> f64 {
+        self.bottleneck.oriented(1.0)
+    }
+
+    fn seeks_failure(&self) -> bool {
+        self.bottleneck.seeks_failure
+    }
+
+    fn state_bytes(&self) -> usize {
+        8 * (self.dimensions + self.model.component_count())
+    }
+
+    fn scratch(&self) -> Self::Scratch {
+        (self.bottleneck.scratch(), Point::default())
+    }
+
+    fn draw(&self, point: &mut Point, rng: &mut Stream, meter: &mut Meter) -> Result<()> {
+        let signals = &self.model.signals;
+        point.normals.resize(self.dimensions, 0.0);
+        loop {
+            point.normals.fill_with(|| rng.sample(StandardNormal));
+            if let Some(state) = signals.rarest_known() {
+                signals.impose(state, &mut point.normals[..signals.rank], rng.random());
+            }
+            if self.settle(point, meter)? {
+                return Ok(());
+            }
+        }
+    }
+
+    fn step(
+        &self,
+        point: &mut Point,
+        level: f64,
+        (scratch, proposal): &mut Self::Scratch,
+        rng: &mut Stream,
+        meter: &mut Meter,
+    ) -> Result<()> {
+        for _ in 0..MOVES_PER_STEP {
+            self.propose(&point.normals, &mut proposal.normals, rng);
+            if self.settle(proposal, meter)?
+                && self.bottleneck.is_below(&proposal.times, level, scratch, meter)?
+            {
+                std::mem::swap(point, proposal);
+            }
+        }
+        Ok(())
+    }
+
+    fn score(&self, point: &Point, scratch: &mut Self::Scratch, meter: &mut Meter) -> Result<f64> {
+        self.bottleneck.score(&point.times, &mut scratch.0, meter)
+    }
+
+    fn is_below(
+        &self,
+        point: &Point,
+        level: f64,
+        scratch: &mut Self::Scratch,
+        meter: &mut Meter,
+    ) -> Result<bool> {
+        self.bottleneck.is_below(&point.times, level, &mut scratch.0, meter)
+    }
+}
