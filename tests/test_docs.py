@@ -15,9 +15,12 @@ PAGES = [
 ]
 
 
-def documented():
-    for name in netrel.__all__:
-        item = getattr(netrel, name)
+def documented(package=netrel):
+    for name in package.__all__:
+        item = getattr(package, name)
+        if inspect.ismodule(item):
+            yield from documented(item)
+            continue
         if not (inspect.isclass(item) and issubclass(item, Exception)):
             yield pytest.param(item, id=name)
         if inspect.isclass(item) and not issubclass(item, tuple):

@@ -1,5 +1,9 @@
 """Network reliability: exact where possible, with an honest error bar where not."""
 
+import sys as _sys
+
+from . import cellular, coding, hazards
+from ._analyses import traffic as _traffic
 from ._analyses.best_path import ReliablePath, most_reliable_path, most_reliable_paths
 from ._analyses.bounds import Approximation, BoundsResult, bounds, burtin_pittel
 from ._analyses.convolution import ConvolutionResult, convolution
@@ -12,6 +16,7 @@ from ._analyses.reach import ReachResult, pairwise, reach
 from ._analyses.reliability import reliability
 from ._analyses.result import ReliabilityResult
 from ._analyses.sets import MinimalSet, minimal_cuts, minimal_paths
+from ._analyses.traffic import *  # noqa: F403
 from ._errors import InputError, LimitError, NetrelError
 from ._files import read
 from ._methods.settings import Bitstream, DisjointProducts, Splitting
@@ -47,8 +52,11 @@ __all__ = [
     "bounds",
     "burtin_pittel",
     "cable_failure",
+    "cellular",
+    "coding",
     "convolution",
     "disjoint_products",
+    "hazards",
     "minimal_cuts",
     "minimal_paths",
     "most_reliable_path",
@@ -60,10 +68,13 @@ __all__ = [
     "reliability",
     "reliability_function",
 ]
+__all__ += _traffic.__all__
 
 # Pickles and tracebacks then carry the public names, so private modules are free to move.
-for _name in __all__:
-    globals()[_name].__module__ = __name__
+for _package in (_sys.modules[__name__], cellular, coding, hazards):
+    for _name in _package.__all__:
+        if callable(_item := getattr(_package, _name)):
+            _item.__module__ = _package.__name__
 
 
 def __getattr__(name: str) -> str:

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from .display import Displayed, run_rows
 from .interval import Interval, clopper_pearson, tail_of
 
 FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class ReliabilityResult:
+class ReliabilityResult(Displayed):
     """How likely a network is to fail, and how well that is known.
 
     Attributes
@@ -161,12 +162,7 @@ class ReliabilityResult:
             "warnings": list(self.warnings),
         }
 
-    @property
-    def _kind(self) -> str:
-        kind = "exact" if self.exact else "estimated" if self.samples else "bounded"
-        return kind if self.converged else f"{kind}, NOT CONVERGED"
-
-    def __str__(self) -> str:
+    def _summary(self) -> list[tuple[str, str]]:
         rows = [
             ("unreliability", self._digits(self.unreliability)),
             ("reliability", self._digits(self.reliability)),
@@ -181,11 +177,7 @@ class ReliabilityResult:
                     ("95% interval", span.format(self._interval(0.95, of_failure=is_failure_rarer)))
                 )
             rows.append(("certain", span.format(getattr(self, f"{side}_bounds"))))
-        rows.append(("method", f"{self.method} ({self._kind})"))
-        if self.samples:
-            rows.append(("samples", f"{self.samples:,} (seed {self.seed})"))
-        rows += [("warning", warning) for warning in self.warnings]
-        return "\n".join(f"{label:<15}{text}" for label, text in rows)
+        return rows + run_rows(self)
 
     def _digits(self, value: float) -> str:
         """Round the smaller side to four digits unless exact, and show the larger to match."""
@@ -199,7 +191,7 @@ class ReliabilityResult:
         error = "" if self.exact else f", std_error={self.std_error:.2g}"
         return (
             f"<ReliabilityResult unreliability={self.unreliability:.7g}, "
-            f"reliability={self.reliability:.7g}{error}, by {self.method} ({self._kind})>"
+            f"reliability={self.reliability:.7g}{error}, by {run_rows(self)[0][1]}>"
         )
 
 

@@ -9,7 +9,7 @@ from typing import NoReturn
 import netrel
 
 from .._errors import InputError, NetrelError
-from .commands import add_commands
+from . import connectivity, traffic
 
 _BAD_INPUT, _NO_ANSWER, _INTERRUPTED = 2, 3, 130
 
@@ -25,7 +25,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         prog="netrel", description="How likely is a network to fail?", allow_abbrev=False
     )
     parser.add_argument("--version", action="version", version=f"netrel {netrel.__version__}")
-    add_commands(parser)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for subject in (connectivity, traffic):
+        subject.add_commands(commands)
     try:
         args = parser.parse_args(argv)
         result = args.run(args)

@@ -1,6 +1,8 @@
 //! The module `netrel._core`. Each function converts, makes one core call, and wraps the answer.
 
 mod bounds;
+mod cellular;
+mod coding;
 mod convolution;
 mod correlated;
 mod function;
@@ -9,9 +11,12 @@ mod reach;
 mod reliability;
 mod run;
 mod sets;
+mod traffic;
 
 #[pyo3::pymodule]
 mod _core {
+    use pyo3::prelude::*;
+
     #[pymodule_export]
     use super::{
         bounds::{bounds, burtin_pittel},
@@ -24,4 +29,18 @@ mod _core {
         run::PyLimits,
         sets::{PyRankedSets, disjoint_products},
     };
+    #[pymodule_export]
+    use super::{
+        cellular::exports as cellular, coding::exports as coding, traffic::exports as traffic,
+    };
+
+    /// Makes the submodules importable by name, as their stubs and pickles need.
+    #[pymodule_init]
+    fn init(core: &Bound<'_, PyModule>) -> PyResult<()> {
+        let modules = core.py().import("sys")?.getattr("modules")?;
+        for name in ["cellular", "coding", "traffic"] {
+            modules.set_item(format!("netrel._core.{name}"), core.getattr(name)?)?;
+        }
+        Ok(())
+    }
 }

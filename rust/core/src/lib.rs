@@ -6,6 +6,7 @@
 mod analysis;
 mod bits;
 mod bounds;
+pub mod coding;
 mod error;
 mod exact;
 mod model;

@@ -2,11 +2,13 @@
 
 mod best_path;
 mod bounds;
+pub mod cellular;
 mod convolution;
 mod function;
 mod open_short;
 mod reach;
 mod reliability;
+pub mod traffic;
 
 pub use best_path::{ReliablePath, most_reliable_paths};
 pub use bounds::{BoundMethod, BurtinPittel, bounds, burtin_pittel};

@@ -22,6 +22,12 @@ impl Moments {
         Self { count, positive: hits, mean, spread, largest: f64::from(hits > 0) }
     }
 
+    /// The same terms, followed by zeros up to `count` in all.
+    pub fn padded(mut self, count: u64) -> Self {
+        self.merge(&Self { count: count - self.count, ..Self::default() });
+        self
+    }
+
     pub fn add(&mut self, term: f64) {
         self.merge(&Self {
             count: 1,
@@ -94,6 +100,8 @@ pub(crate) struct Tally {
     pub series: [Moments; 2],
     /// Failures by target, for a sampler that answers many questions at once.
     pub counts: Vec<u64>,
+    /// A series for each quantity, for a sampler that estimates many at once.
+    pub many: Vec<Moments>,
 }
 
 impl Tally {
@@ -107,6 +115,8 @@ impl Tally {
         self.series.iter_mut().zip(&other.series).for_each(|(own, more)| own.merge(more));
         self.counts.resize(other.counts.len(), 0);
         self.counts.iter_mut().zip(&other.counts).for_each(|(own, more)| *own += more);
+        self.many.resize(other.many.len().max(self.many.len()), Moments::default());
+        self.many.iter_mut().zip(&other.many).for_each(|(own, more)| own.merge(more));
     }
 }
 

@@ -1,6 +1,8 @@
 //! Every method against brute force, on random small networks of every kind.
 
 mod bounds;
+mod cellular;
+mod coding;
 mod exact;
 mod function;
 mod rare;
@@ -8,3 +10,4 @@ mod reach;
 mod sampling;
 mod sets;
 mod support;
+mod traffic;

@@ -4,7 +4,8 @@ from typing import Any, Self, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-from ._methods.request import Request
+from .._methods.request import Request
+from . import cellular, coding, traffic
 
 __all__ = [
     "Correlated",
@@ -15,12 +16,15 @@ __all__ = [
     "RankedSets",
     "bounds",
     "burtin_pittel",
+    "cellular",
+    "coding",
     "convolution",
     "disjoint_products",
     "most_reliable_paths",
     "open_short",
     "reach",
     "reliability",
+    "traffic",
 ]
 
 _Function: TypeAlias = Callable[[NDArray[np.float64]], NDArray[np.float64]]

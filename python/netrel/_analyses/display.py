@@ -1,0 +1,71 @@
+"""How a result shows itself, as text and in a notebook."""
+
+import html
+from collections.abc import Sequence
+from typing import Any
+
+_MOST_ROWS = 10
+
+
+class Displayed:
+    """A result that prints a few labelled lines, and then the top of a table if it has one."""
+
+    def _summary(self) -> list[tuple[str, str]]:
+        """Return the labelled lines."""
+        raise NotImplementedError
+
+    def _table(self) -> Sequence[dict[str, Any]]:
+        """Return rows with the same keys, those that matter most first."""
+        return []
+
+    def _cells(self) -> tuple[list[list[str]], str]:
+        """Return the table's heading and first rows, and a remark on those left out."""
+        rows = self._table()
+        if not rows:
+            return [], ""
+        heading = [key.replace("_", " ") for key in rows[0]]
+        shown = [[cell_text(value) for value in row.values()] for row in rows[:_MOST_ROWS]]
+        hidden = len(rows) - len(shown)
+        return [heading, *shown], f"and {hidden:,} more" if hidden else ""
+
+    def __str__(self) -> str:
+        summary, (cells, remark) = self._summary(), self._cells()
+        indent = max([13, *(len(label) for label, _ in summary)]) + 2
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        table = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+        parts = [f"{label:<{indent}}{text}" for label, text in summary], [*table, remark]
+        return "\n\n".join(text for lines in parts if (text := "\n".join(lines).rstrip()))
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{label} {text}" for label, text in self._summary()[:2])
+        return f"<{type(self).__name__} {shown}>"
+
+    def _repr_html_(self) -> str:
+        cells, remark = self._cells()
+        summary = "".join(
+            f"<tr>{_tagged('th', [label])}{_tagged('td', [text])}</tr>"
+            for label, text in self._summary()
+        )
+        table = "".join(
+            f"<tr>{_tagged('td' if number else 'th', row)}</tr>" for number, row in enumerate(cells)
+        )
+        tables = "".join(f"<table>{rows}</table>" for rows in (summary, table) if rows)
+        return tables + (_tagged("p", [remark]) if remark else "")
+
+
+def cell_text(value: Any) -> str:
+    """Return a value as a table shows it."""
+    return f"{value:.4g}" if isinstance(value, float) else "" if value is None else str(value)
+
+
+def run_rows(result: Any) -> list[tuple[str, str]]:
+    """Return the lines that say how a result was found, and how far to trust it."""
+    kind = "exact" if result.exact else "estimated" if result.samples else "bounded"
+    rows = [("method", f"{result.method} ({kind}{'' if result.converged else ', NOT CONVERGED'})")]
+    if result.samples:
+        rows.append(("samples", f"{result.samples:,} (seed {result.seed})"))
+    return rows + [("warning", warning) for warning in result.warnings]
+
+
+def _tagged(tag: str, texts: Sequence[str]) -> str:
+    return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)

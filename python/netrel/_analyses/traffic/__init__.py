@@ -1,0 +1,3 @@
+"""The traffic that a backbone loses."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Cellular networks, their sites and their calls."""
+
+__all__: list[str] = []

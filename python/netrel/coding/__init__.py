@@ -1,0 +1,3 @@
+"""Protection by coding: robust multicast and cooperative data exchange."""
+
+__all__: list[str] = []

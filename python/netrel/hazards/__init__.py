@@ -1,0 +1,3 @@
+"""Hazards, and the damage that they do."""
+
+__all__: list[str] = []

@@ -1,0 +1,4 @@
+//! The module `netrel._core.cellular`.
+
+#[pyo3::pymodule(submodule, name = "cellular")]
+pub mod exports {}

@@ -1,0 +1,4 @@
+//! The module `netrel._core.coding`.
+
+#[pyo3::pymodule(submodule, name = "coding")]
+pub mod exports {}

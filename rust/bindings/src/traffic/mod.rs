@@ -1,0 +1,4 @@
+//! The module `netrel._core.traffic`.
+
+#[pyo3::pymodule(submodule, name = "traffic")]
+pub mod exports {}

@@ -1,0 +1,1 @@
+//! Calls in a damaged cellular network.

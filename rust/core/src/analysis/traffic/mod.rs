@@ -1,0 +1,1 @@
+//! The traffic that a backbone loses.

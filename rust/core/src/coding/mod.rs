@@ -1,0 +1,1 @@
+//! Linear codes that protect data, apart from the reliability engines.
