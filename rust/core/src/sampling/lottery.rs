@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::Stream;
 
 /// Picks an index in proportion to its weight.
-pub(super) struct Lottery {
+pub(crate) struct Lottery {
     cumulative: Vec<f64>,
 }
 

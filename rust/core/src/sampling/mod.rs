@@ -20,7 +20,8 @@ pub(crate) use choice::{
 pub(crate) use correlated::known_probability;
 pub use estimate::ErrorLaw;
 pub(crate) use estimate::Estimate;
+pub(crate) use lottery::Lottery;
 pub(crate) use run_loop::{Run, Target};
 pub(crate) use sampler::{BLOCK_WORK, Sampler, Stream, Streams, Worker};
 pub use splitting::Move;
-pub(crate) use tally::{Moments, Tally};
+pub(crate) use tally::{Moments, Tally, length};
