@@ -22,6 +22,7 @@ from ._files import read
 from ._methods.settings import Bitstream, DisjointProducts, Splitting
 from ._model.cables import cable_failure
 from ._model.groups import RiskGroup
+from ._model.laws import Evidence, Lifetime, Repairable
 from ._model.network import Network
 from ._model.signals import GaussianSignals
 
@@ -31,10 +32,12 @@ __all__ = [
     "BoundsResult",
     "ConvolutionResult",
     "DisjointProducts",
+    "Evidence",
     "GaussianSignals",
     "Gradient",
     "InputError",
     "Interval",
+    "Lifetime",
     "LimitError",
     "MinimalSet",
     "NetrelError",
@@ -47,6 +50,7 @@ __all__ = [
     "ReliabilityPolynomial",
     "ReliabilityResult",
     "ReliablePath",
+    "Repairable",
     "RiskGroup",
     "Splitting",
     "bounds",

@@ -35,6 +35,7 @@ class Criterion:
         return net._dependence.for_core(own)
 
     def _problem(self, net: Network, down: Floats, up: Floats) -> _core.Problem:
+        net._require_static()
         return _core.Problem(
             net._ends, net._one_way, down, up, self.sources, self.terminals, self.max_hops
         )

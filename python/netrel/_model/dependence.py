@@ -1,6 +1,7 @@
 """What makes a network's components fail together."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from .._checks import brief
 from .._errors import InputError
 from .components import Edges, Nodes
 from .groups import RiskGroup
+from .laws import Law
 from .probabilities import Floats
 from .signals import GaussianSignals
 
@@ -38,6 +40,14 @@ class Dependence(NamedTuple):
         members = tuple(tuple(c for c in own if c not in states) for own in self.members)
         return self._replace(members=members, known={**self.known, **known})
 
+    def at(self, time: float) -> "Dependence":
+        """Replace the groups' laws that depend on the time by probabilities."""
+        groups = []
+        for group in self.groups:
+            chance = group.failure._at(time) if isinstance(group.failure, Law) else None
+            groups.append(group if chance is None else replace(group, failure=chance[0]))
+        return self._replace(groups=tuple(groups))
+
     def own_chances(self, down: Floats, up: Floats) -> tuple[Floats, Floats]:
         """Return the chances without those that stand for a signal."""
         if self.signals is None:
@@ -54,7 +64,7 @@ class Dependence(NamedTuple):
     def for_core(self, own: _core.Problem) -> _core.Correlated:
         """Return the model, given the problem with `own_chances`."""
         groups = [
-            (float(group.failure), [(member, float(group.member_failure)) for member in members])
+            (group._probability, [(member, float(group.member_failure)) for member in members])
             for group, members in zip(self.groups, self.members, strict=True)
         ]
         if self.signals is None:

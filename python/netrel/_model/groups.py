@@ -7,6 +7,7 @@ from typing import Any
 from .._checks import as_real, brief
 from .._errors import InputError
 from .components import Edge, Node
+from .laws import Law
 
 
 @dataclass(frozen=True)
@@ -19,8 +20,8 @@ class RiskGroup:
     ----------
     edges, nodes : iterable, optional
         The members.
-    failure : float
-        The probability that the event strikes.
+    failure : float, Lifetime, Repairable or Evidence
+        The probability that the event strikes, or its law.
     member_failure : float
         The probability that each member then goes down, independently of the others.
     name : str, optional
@@ -37,7 +38,7 @@ class RiskGroup:
     edges: Iterable[Edge] = ()
     nodes: Iterable[Node] = ()
     _: KW_ONLY
-    failure: float
+    failure: float | Law
     member_failure: float = 1.0
     name: str | None = None
 
@@ -49,7 +50,7 @@ class RiskGroup:
                     f"The {kind} of {self._title} must be a list, not {brief(members)}."
                 )
             object.__setattr__(self, kind, tuple(members))
-        for argument in ("failure", "member_failure"):
+        for argument in ("failure", "member_failure")[isinstance(self.failure, Law) :]:
             if not 0 <= as_real(value := getattr(self, argument)) <= 1:
                 raise InputError(
                     f"{argument} of {self._title} must be a probability from 0 to 1, not "
@@ -57,6 +58,10 @@ class RiskGroup:
                 )
         if not (self.edges or self.nodes):
             raise InputError(f"There are no edges or nodes in {self._title}.")
+
+    @property
+    def _probability(self) -> float:
+        return self.failure._static()[0] if isinstance(self.failure, Law) else float(self.failure)
 
     @property
     def _title(self) -> str:

@@ -7,11 +7,13 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
+from .._checks import positive
 from .._errors import InputError
 from .components import Edge, Edges, Node, Nodes, edge_attributes, edges_of, require_graph
 from .dependence import Dependence, dependence_of
 from .groups import RiskGroup
-from .probabilities import Floats, Probabilities, down_and_up
+from .laws import Law, Lifetime
+from .probabilities import Floats, ProbabilitiesOrLaws, chances_and_laws
 from .signals import GaussianSignals
 
 _PICKLE_VERSION = 1
@@ -22,7 +24,8 @@ class Network:
 
     Each probability argument is one value for all, the name of an attribute, a mapping from
     component to value, a sequence in the graph's order, or a function of a component's attribute
-    dict. Left out, those components never fail. A failed node loses its edges.
+    dict. Left out, those components never fail. A failed node loses its edges. A value is a
+    probability, or a `Lifetime`, `Repairable` or `Evidence`.
 
     Parameters
     ----------
@@ -52,33 +55,35 @@ class Network:
     array([0.1, 0.2])
     """
 
-    __slots__ = ("_dependence", "_down", "_edges", "_ends", "_nodes", "_one_way", "_up")
+    __slots__ = ("_dependence", "_down", "_edges", "_ends", "_laws", "_nodes", "_one_way", "_up")
 
     def __init__(
         self,
         G: nx.Graph,
         *,
-        edge_failure: Probabilities | GaussianSignals | None = None,
-        node_failure: Probabilities | None = None,
-        edge_reliability: Probabilities | None = None,
-        node_reliability: Probabilities | None = None,
+        edge_failure: ProbabilitiesOrLaws | GaussianSignals | None = None,
+        node_failure: ProbabilitiesOrLaws | None = None,
+        edge_reliability: ProbabilitiesOrLaws | None = None,
+        node_reliability: ProbabilitiesOrLaws | None = None,
         groups: Iterable[RiskGroup] = (),
     ) -> None:
         require_graph(G)
         nodes, edges = Nodes(G), edges_of(G)
         signals = None
+        laws: dict[int, Law] = {}
         if not isinstance(edge_failure, GaussianSignals):
-            edge_down, edge_up = down_and_up(
+            edge_down, edge_up, laws = chances_and_laws(
                 edges, edge_failure, edge_reliability, lambda: edge_attributes(G)
             )
         elif edge_reliability is None:
             signals, (edge_down, edge_up) = edge_failure, edge_failure._chances(edges.names)
         else:
             raise InputError("Give edge_failure or edge_reliability, not both.")
-        node_down, node_up = down_and_up(
+        node_down, node_up, node_laws = chances_and_laws(
             nodes, node_failure, node_reliability, lambda: list(G.nodes.values())
         )
         self._set_graph(nodes, edges)
+        self._laws = laws | {len(edges) + node: law for node, law in node_laws.items()}
         self._dependence = dependence_of(edges, nodes, groups, signals)
         self._set_chances(
             np.concatenate((edge_down, node_down)), np.concatenate((edge_up, node_up))
@@ -95,11 +100,13 @@ class Network:
         down.flags.writeable = up.flags.writeable = False
         self._down, self._up = down, up
 
-    def _with_chances(self, down: Floats, up: Floats, dependence: Dependence) -> "Network":
+    def _with_chances(
+        self, down: Floats, up: Floats, dependence: Dependence, laws: dict[int, Law]
+    ) -> "Network":
         other = object.__new__(Network)
         other._nodes, other._edges = self._nodes, self._edges
         other._ends, other._one_way = self._ends, self._one_way
-        other._dependence = dependence
+        other._dependence, other._laws = dependence, laws
         other._set_chances(down, up)
         return other
 
@@ -110,6 +117,30 @@ class Network:
             tuple(edges[c] for c in components if c < len(edges)),
             tuple(nodes[c - len(edges)] for c in components if c >= len(edges)),
         )
+
+    def _describe(self, event: int) -> str:
+        """Name a component in a message. The risk groups are numbered after the nodes."""
+        node, group = event - len(self._edges), event - len(self._down)
+        if group >= 0:
+            return self._dependence.groups[group]._title
+        return self._nodes.describe(node) if node >= 0 else self._edges.describe(event)
+
+    @property
+    def _event_laws(self) -> dict[int, Law]:
+        """The laws of the components and the groups."""
+        groups = enumerate(self._dependence.groups, len(self._down))
+        return self._laws | {
+            event: group.failure for event, group in groups if isinstance(group.failure, Law)
+        }
+
+    def _require_static(self) -> None:
+        """Refuse a network whose probabilities are not known without a time."""
+        for event, law in self._event_laws.items():
+            if isinstance(law, Lifetime):
+                raise InputError(
+                    f"The failure probability of {self._describe(event)} depends on the time. "
+                    "Use net.at(t), or ask for the lifetime."
+                )
 
     @property
     def nodes(self) -> tuple[Node, ...]:
@@ -124,11 +155,13 @@ class Network:
     @property
     def edge_failure(self) -> Floats:
         """The probability that each edge is down, leaving groups and given signals aside."""
+        self._require_static()
         return self._down[: len(self._edges)]
 
     @property
     def node_failure(self) -> Floats:
         """The probability that each node is down, leaving groups aside."""
+        self._require_static()
         return self._down[len(self._edges) :]
 
     def given(
@@ -178,7 +211,39 @@ class Network:
         down, up = self._down.copy(), self._up.copy()
         up[list(states)] = list(states.values())
         down[list(states)] = 1 - up[list(states)]
-        return self._with_chances(down, up, self._dependence.given(states))
+        laws = {component: law for component, law in self._laws.items() if component not in states}
+        return self._with_chances(down, up, self._dependence.given(states), laws)
+
+    def at(self, t: float) -> "Network":
+        """Return the network at a time, when every `Lifetime` and `Repairable` starts up at zero.
+
+        Parameters
+        ----------
+        t : float
+            In the unit of the laws.
+
+        Returns
+        -------
+        Network
+            With plain probabilities in place of those laws.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> law = netrel.Repairable(mean_up=990, mean_down=10)
+        >>> netrel.Network(nx.path_graph(2), edge_failure=law).at(5).edge_failure.round(4)
+        array([0.004])
+        """
+        time = positive(t, "t", or_zero=True)
+        distinct = {id(law): law for law in self._laws.values()}
+        chances = {key: law._at(time) for key, law in distinct.items()}
+        down, up, timeless = self._down.copy(), self._up.copy(), {}
+        for component, law in self._laws.items():
+            if (chance := chances[id(law)]) is None:
+                timeless[component] = law
+            else:
+                down[component], up[component] = chance
+        return self._with_chances(down, up, self._dependence.at(time), timeless)
 
     def __getstate__(self) -> dict[str, Any]:
         return {
@@ -188,6 +253,7 @@ class Network:
             "one_way": self._one_way,
             "down": self._down,
             "up": self._up,
+            "laws": self._laws,
             "dependence": self._dependence._asdict(),
         }
 
@@ -196,7 +262,7 @@ class Network:
             raise InputError("This network was stored by a newer netrel. Upgrade to open it.")
         self._set_graph(Nodes(state["nodes"]), Edges(state["edges"], state["one_way"].tolist()))
         self._set_chances(state["down"], state["up"])
-        self._dependence = Dependence(**state["dependence"])
+        self._dependence, self._laws = Dependence(**state["dependence"]), state["laws"]
 
     def __repr__(self) -> str:
         return f"<Network of {len(self._nodes)} nodes and {len(self._edges)} edges>"

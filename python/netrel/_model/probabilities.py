@@ -9,22 +9,43 @@ from numpy.typing import ArrayLike, NDArray
 from .._checks import as_real, brief, suggestion
 from .._errors import InputError
 from .components import Components
+from .laws import Law
 
 Floats: TypeAlias = NDArray[np.float64]
 Attributes: TypeAlias = Callable[[], Sequence[Mapping[Any, Any]]]
 Probabilities: TypeAlias = float | str | Mapping[Any, float] | ArrayLike | Callable[[Any], float]
+ProbabilitiesOrLaws: TypeAlias = (
+    Probabilities | Law | Mapping[Any, Any] | Sequence[Any] | Callable[[Any], Law]
+)
 
 
-def down_and_up(
+def chances_and_laws(
     components: Components,
-    failure: Probabilities | None,
-    reliability: Probabilities | None,
+    failure: ProbabilitiesOrLaws | None,
+    reliability: ProbabilitiesOrLaws | None,
     attributes: Attributes | None,
-) -> tuple[Floats, Floats]:
-    """Return each component's probabilities of being down and up. The given one stays exact."""
+) -> tuple[Floats, Floats, dict[int, Law]]:
+    """Return each component's probabilities of being down and up, and the laws by position.
+
+    The side that was given stays exact.
+    """
     given, argument = _one_side(components, failure, reliability)
-    values = per_component(components, 0.0 if given is None else given, argument, attributes)
-    return (values, 1 - values) if reliability is None else (1 - values, values)
+    values = (
+        [given] * len(components)
+        if isinstance(given, Law)
+        else values_of(components, 0.0 if given is None else given, argument, attributes)
+    )
+    laws = {}
+    if getattr(values, "dtype", object) == np.dtype(object) and any(
+        issubclass(kind, Law) for kind in set(map(type, values))
+    ):
+        laws = {position: law for position, law in enumerate(values) if isinstance(law, Law)}
+        values = [0.0 if position in laws else value for position, value in enumerate(values)]
+    side = _checked(components, values, argument)
+    down, up = (side, 1 - side) if reliability is None else (1 - side, side)
+    for position, law in laws.items():
+        down[position], up[position] = law._static()
+    return down, up, laws
 
 
 def scenario_rows(
@@ -77,6 +98,13 @@ def per_component(
     components: Components, given: Any, argument: str, attributes: Attributes | None
 ) -> Floats:
     """Return a checked probability for each component."""
+    return _checked(components, values_of(components, given, argument, attributes), argument)
+
+
+def values_of(
+    components: Components, given: Any, argument: str, attributes: Attributes | None
+) -> Any:
+    """Return what each component was given, in their order."""
     if isinstance(given, np.ndarray) and given.ndim == 0:
         given = given.item()
     values: Any
@@ -99,7 +127,7 @@ def per_component(
             raise InputError(
                 f"{argument} has {len(values)} values for {len(components)} {components.kind}s."
             )
-    return _checked(components, values, argument)
+    return values
 
 
 def _checked(components: Components, values: Any, argument: str) -> Floats:
@@ -171,7 +199,11 @@ def _mapped_values(components: Components, given: Any, argument: str) -> list[An
     for name, value in given.items():
         position = components.position(name, argument)
         first = found.setdefault(position, value)
-        if first is not value and as_real(first) != as_real(value):
+        if (
+            first is not value
+            and as_real(first) != as_real(value)
+            and not (isinstance(first, Law) and first == value)
+        ):
             raise InputError(
                 f"{argument} gives {components.describe(position)} twice, as "
                 f"{brief(first)} and {brief(value)}."

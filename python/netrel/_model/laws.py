@@ -1,0 +1,182 @@
+"""What a component may be given in place of a probability."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import brief, positive, whole
+from .._errors import InputError
+
+
+class Law:
+    """Tells how one component fails."""
+
+    def _static(self) -> tuple[float, float]:
+        """Return the probabilities of being down and up for a question without a time."""
+        raise NotImplementedError
+
+    def _at(self, time: float) -> tuple[float, float] | None:
+        """Return those probabilities at a time, if they depend on it."""
+        return None
+
+
+@dataclass(frozen=True)
+class Lifetime(Law):
+    """A component that works for a random time and is never repaired.
+
+    A question without a time needs `Network.at`.
+
+    Parameters
+    ----------
+    distribution : scipy.stats distribution
+        Frozen, such as ``weibull_min(2, scale=10)``. Mass below zero is failure from the start.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> from scipy.stats import uniform
+    >>> net = netrel.Network(nx.path_graph(2), edge_failure=netrel.Lifetime(uniform(0, 8)))
+    >>> netrel.reliability(net.at(2)).unreliability
+    0.25
+    """
+
+    distribution: Any
+
+    def __post_init__(self) -> None:
+        example = "such as scipy.stats.expon(scale=10)"
+        # A bare family would stand for its standard form. One made from data has no parameters.
+        is_family = hasattr(self.distribution, "freeze")
+        if is_family and getattr(self.distribution, "name", None) != "Distribution":
+            raise InputError(f"Lifetime needs a distribution with its parameters, {example}.")
+        try:
+            median = self._quantile(np.array(0.5))
+            is_valid = median.ndim == 0 and not np.isnan(self._survival(median))
+        except (AttributeError, TypeError) as error:
+            raise InputError(
+                f"Lifetime needs a scipy distribution, {example}, not {brief(self.distribution)}."
+            ) from error
+        if not is_valid:
+            raise InputError(
+                "The parameters of a Lifetime's distribution must be single, valid numbers."
+            )
+
+    def _call(self, name: str, other_name: str, values: Any) -> NDArray[np.float64]:
+        """Call a method under its name in scipy's classic interface, or else in its new one."""
+        method = getattr(self.distribution, name, None) or getattr(self.distribution, other_name)
+        with np.errstate(all="ignore"):
+            return np.asarray(method(values), dtype=np.float64)
+
+    def _cdf(self, times: Any) -> NDArray[np.float64]:
+        return self._call("cdf", "cdf", times)
+
+    def _survival(self, times: Any) -> NDArray[np.float64]:
+        return self._call("sf", "ccdf", times)
+
+    def _quantile(self, shares: Any) -> NDArray[np.float64]:
+        return self._call("ppf", "icdf", shares)
+
+    def _static(self) -> tuple[float, float]:
+        return math.nan, math.nan
+
+    def _at(self, time: float) -> tuple[float, float]:
+        down = float(self._cdf(time))
+        if down < 0.5:
+            return down, 1 - down
+        up = float(self._survival(time))
+        return 1 - up, up
+
+
+@dataclass(frozen=True, kw_only=True)
+class Repairable(Law):
+    """A component that is up and down in turn.
+
+    A question without a time takes the long-run share of time down. `Network.at` starts it up at
+    time zero, and takes both periods as exponential.
+
+    Parameters
+    ----------
+    mean_up, mean_down : float
+        The mean times to failure and to repair, in one unit throughout the network. `mean_up` is
+        infinite for a component that never fails.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> law = netrel.Repairable(mean_up=990, mean_down=10)
+    >>> netrel.Network(nx.path_graph(2), edge_failure=law).edge_failure
+    array([0.01])
+    """
+
+    mean_up: float
+    mean_down: float
+
+    def __post_init__(self) -> None:
+        if self.mean_up != math.inf:
+            object.__setattr__(self, "mean_up", positive(self.mean_up, "mean_up"))
+        object.__setattr__(self, "mean_down", positive(self.mean_down, "mean_down"))
+
+    def _static(self) -> tuple[float, float]:
+        if self.mean_up == math.inf:
+            return 0.0, 1.0
+        cycle = self.mean_up + self.mean_down
+        return self.mean_down / cycle, self.mean_up / cycle
+
+    def _at(self, time: float) -> tuple[float, float]:
+        down, up = self._static()
+        exponent = -time * (1 / self.mean_up + 1 / self.mean_down)
+        return -down * math.expm1(exponent), min(up + down * math.exp(exponent), 1.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evidence(Law):
+    """A component that is known only from tests (Dotson 1974, 4.1).
+
+    Its reliability has a beta distribution. `confidence` carries that through the network; the
+    other questions take its mean.
+
+    Parameters
+    ----------
+    trials, passes : int
+        How many tests were made, and how many were passed.
+    prior : (float, float)
+        The passes and failures that the prior counts as. The default is uniform; Jeffreys's is
+        ``(0.5, 0.5)``.
+    shared : hashable, optional
+        Components whose evidence has the same name share one unknown reliability. Without a name
+        each has its own, even if they are given one object.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> law = netrel.Evidence(trials=8, passes=8)
+    >>> netrel.Network(nx.path_graph(2), edge_failure=law).edge_failure
+    array([0.1])
+    """
+
+    trials: int
+    passes: int
+    prior: tuple[float, float] = (1.0, 1.0)
+    shared: Hashable | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "trials", whole(self.trials, "trials", least=0))
+        object.__setattr__(self, "passes", whole(self.passes, "passes", 0, self.trials))
+        if not isinstance(self.prior, tuple | list) or len(self.prior) != 2:
+            raise InputError(f"prior must be a pair (passes, failures), not {brief(self.prior)}.")
+        prior = tuple(positive(count, "Each count of prior") for count in self.prior)
+        object.__setattr__(self, "prior", prior)
+        if not isinstance(self.shared, Hashable):
+            raise InputError(f"shared must be a name, not {brief(self.shared)}.")
+
+    @property
+    def _posterior(self) -> tuple[float, float]:
+        """The beta distribution's weights of passing and of failing."""
+        return self.prior[0] + self.passes, self.prior[1] + self.trials - self.passes
+
+    def _static(self) -> tuple[float, float]:
+        passing, failing = self._posterior
+        return failing / (passing + failing), passing / (passing + failing)
