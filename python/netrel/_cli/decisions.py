@@ -1,0 +1,7 @@
+"""The subcommands that help to decide."""
+
+from typing import Any
+
+
+def add_commands(commands: Any) -> None:
+    """Add the subcommands."""

@@ -1,0 +1,7 @@
+"""The subcommand that writes a report."""
+
+from typing import Any
+
+
+def add_commands(commands: Any) -> None:
+    """Add the subcommands."""
