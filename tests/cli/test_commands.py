@@ -1,4 +1,5 @@
 import json
+import math
 import subprocess
 import sys
 
@@ -28,6 +29,16 @@ def run(capsys, tmp_path, monkeypatch):
         ("--edge-failure q --terminals 1 --sources 2 3", 0.01),
         ("--edge-failure q --directed --terminals 1 3", 0.19),
         ("--node-failure 0.5", 0.875),
+        ("--edge-failure 10%", 0.028),
+        ("--edge-failure Q", 0.028),
+        ("--edge-mean-up 900 --edge-mean-down km", 0.028),
+        ("--edge-mean-up 1 --edge-mean-down 1 --at 0.11157177565710488", 0.028),
+        ("--edge-outages-per-year q --edge-outage-hours 87600", 0.5),
+        ("--edge-outages-per-year 0 --edge-outage-hours 0", 0),
+        ("--edge-trials 8 --edge-passes 8", 0.028),
+        ("--node-trials 2 --node-passes 1", 0.875),
+        ("--edge-mean-life km --at 69.31471805599453", 0.5),
+        ("--node-mean-life 1 --node-weibull-shape 2 --at 1", 1 - math.exp(-3 * math.pi / 4)),
         ("--cuts-per-1000-km-year 10 --repair-hours 876 --length km --length-unit km", 0.028),
     ],
 )
@@ -57,6 +68,14 @@ def test_a_sampled_answer_reads_well(run):
         ("reliability ring.csv --edge-failure q --max-hops many", "--max-hops"),
         ("reliability ring.csv --edge-failure q --repair-hours 3", "not both"),
         ("reliability ring.csv --cuts-per-1000-km-year 3", "--repair-hours"),
+        ("reliability ring.csv --edge-failure km", "at row 2"),
+        ("reliability ring.csv --edge-mean-up 3", "--edge-mean-up needs --edge-mean-down"),
+        ("reliability ring.csv --node-weibull-shape 3", "needs --node-mean-life"),
+        ("reliability ring.csv --edge-failure q --edge-trials 3", "not both"),
+        ("reliability ring.csv --edge-trials 3 --edge-passes 4", "passes must be"),
+        ("reliability ring.csv --edge-failure q --at 3", "depend on time"),
+        ("reliability ring.csv --edge-failure q -o ring.csv", "is an input"),
+        ("reliability ring.csv --edge-failure q -o out.txt", ".json or .csv"),
     ],
 )
 def test_bad_input_exits_2_with_one_message(run, line, message):
@@ -106,3 +125,10 @@ def test_the_other_questions(run, line, text, pick, expected):
     line = line.replace(line.split()[0], line.split()[0] + " ring.csv --edge-failure q", 1)
     assert text in run(line)[1]
     assert pick(json.loads(run(line + " --json")[1])) == close(expected)
+
+
+def test_the_saved_file_is_what_json_prints(run, tmp_path):
+    _, out, _ = run("cuts ring.csv --edge-failure q --json -o cuts.json")
+    assert (tmp_path / "cuts.json").read_text() == out
+    run("cuts ring.csv --edge-failure q -o cuts.csv")
+    assert len((tmp_path / "cuts.csv").read_text().splitlines()) == 4

@@ -82,13 +82,13 @@ def test_table_nodes_are_numbers_only_if_all_are(read):
     ("name", "content", "message"),
     [
         ("net.csv", "x,y\n1,2\n", "source and target"),
-        ("net.csv", "u,v,q\n1,2,0,1\n", "line 2 has 4 cells"),
-        ("net.csv", "u,v\n1,2\n3,\n", "line 3 has no node in the column 'v'"),
+        ("net.csv", "u,v,q\n1,2,0,1\n", "row 2 has 4 cells"),
+        ("net.csv", "u,v\n1,2\n3,\n", "row 3 has no node in the column 'v'"),
         ("net.csv", "u,v,q,q\n1,2,3,4\n", "'q' appears twice"),
         ("net.csv", 'u,v\n1,"2\n3,4\n', "not valid CSV"),
         ("net.csv", "u,v\n", "no edges"),
         ("net.csv", "u,v,bidirectional\n1,2,no\n", "as directed"),
-        ("net.csv", b"\x00\x81", "not text"),
+        ("net.csv", b"u,v\x81", "not text"),
         ("net.gml", GML[:-1], "not valid GML"),
         ("net.gml", GML.replace("target 1", "target 7"), "undefined target 7"),
         pytest.param("net.gml", "graph [" + " a [" * 5000, "nested too deeply", id="deep"),
@@ -113,6 +113,7 @@ def test_a_missing_file_gets_the_nearest_name(tmp_path):
         netrel.read(tmp_path / "network.gml", directed=True)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(("name", "text"), [("a.gml", GML), ("a.graphml", GRAPHML), ("a.csv", CSV)])
 def test_damage_gives_a_graph_or_an_input_error(read, name, text):
     content = text.encode()

@@ -1,17 +1,19 @@
 """The ``netrel`` command."""
 
 import argparse
-import json
+import io
+import os
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
 import netrel
 
 from .._errors import InputError, NetrelError
-from . import connectivity, traffic
+from . import connectivity, decisions, report, timing, traffic
 
-_BAD_INPUT, _NO_ANSWER, _INTERRUPTED = 2, 3, 130
+_BAD_INPUT, _NO_ANSWER, _INTERRUPTED, _PIPE_CLOSED = 2, 3, 130, 141
 
 
 class _Parser(argparse.ArgumentParser):
@@ -26,16 +28,30 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"netrel {netrel.__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for subject in (connectivity, traffic):
+    for subject in (connectivity, timing, decisions, traffic, report):
         subject.add_commands(commands)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A node's name may lie outside the terminal's encoding.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        args = parser.parse_args(argv)
-        result = args.run(args)
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = _show_warning
+            args = parser.parse_args(argv)
+            if (answer := args.run(args)) is not None:
+                print(answer, flush=True)
     except NetrelError as error:
         print(f"netrel: error: {error}", file=sys.stderr)
         return _BAD_INPUT if isinstance(error, InputError) else _NO_ANSWER
     except KeyboardInterrupt:
         print("netrel: interrupted", file=sys.stderr)
         return _INTERRUPTED
-    print(json.dumps(result.to_dict(), indent=2, default=str) if args.json else result)
+    except BrokenPipeError:
+        # Python would otherwise report the pipe again as it flushes on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
     return 0
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"netrel: warning: {message}", file=sys.stderr)

@@ -1,17 +1,24 @@
 """What the subcommands share."""
 
 import argparse
+import os
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
-from .network_options import add_network_options, question_from
+from .._errors import InputError
+from .._files.results import json_of, save, writer_for
+from .network_options import add_network_options, graph_from, question_from
 
 FAMILIES = ("auto", "exact", "sampling")
 
 
 class Command:
-    """A subcommand that reads a network, calls `analysis` and prints its result."""
+    """A subcommand that reads a network, calls `analysis` and prints its result.
+
+    With `saves` false it has neither ``--json`` nor ``-o``. With `takes_graph` the analysis also
+    gets the file's graph, as ``graph``.
+    """
 
     def __init__(
         self,
@@ -20,7 +27,11 @@ class Command:
         summary: str,
         analysis: Callable[..., Any],
         roles: Iterable[str] = ("terminals", "sources"),
+        *,
+        saves: bool = True,
+        takes_graph: bool = False,
     ) -> None:
+        self._saves, self._takes_graph = saves, takes_graph
         self.parser = commands.add_parser(
             name, help=summary, description=summary, allow_abbrev=False
         )
@@ -28,7 +39,13 @@ class Command:
         add_network_options(self.parser, roles)
         self._passed_on: list[str] = []
         self._options = self.parser.add_argument_group("the run")
-        self._options.add_argument("--json", action="store_true", help="print the result as JSON")
+        if saves:
+            self._options.add_argument(
+                "--json", action="store_true", help="print the result as JSON"
+            )
+            self._options.add_argument(
+                "-o", "--output", metavar="FILE", help="also save the result, as .json or .csv"
+            )
         self.option("--time-limit", type=float, metavar="SECONDS", help="default: 60")
         self.option("--memory-limit", type=float, metavar="BYTES", help="default: 4e9")
 
@@ -57,4 +74,22 @@ class Command:
         options = {
             name: value for name in self._passed_on if (value := getattr(args, name)) is not None
         }
-        return analysis(**question_from(args), **options)
+        output = args.output if self._saves else None
+        if output is not None:
+            # A long run must not end in finding that its result has nowhere to go.
+            writer_for(output)
+            require_new_output(output, args)
+        if self._takes_graph:
+            options["graph"] = graph_from(args)
+        result = analysis(**question_from(args), **options)
+        if output is not None:
+            save(result, output)
+        return json_of(result).rstrip() if self._saves and args.json else result
+
+
+def require_new_output(output: str, args: argparse.Namespace) -> None:
+    """Refuse to write over a file that another argument names."""
+    for name, value in vars(args).items():
+        is_file = name != "output" and isinstance(value, str) and os.path.isfile(value)
+        if is_file and os.path.isfile(output) and os.path.samefile(value, output):
+            raise InputError(f"{output} is an input. Give -o another name.")

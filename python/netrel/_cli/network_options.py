@@ -1,23 +1,28 @@
 """The options that describe a network and its criterion."""
 
 import argparse
-from collections.abc import Iterable
-from typing import Any
+import math
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import networkx as nx
 
-from .._checks import brief, suggestion
+from .._checks import as_real, brief, positive, suggestion
 from .._errors import InputError
 from .._files import read
+from .._files.columns import column_called, place_of, values_in
+from .._files.numbers import lone_number
 from .._model.cables import cable_failure
 from .._model.components import Node
+from .._model.laws import Evidence, Lifetime, Repairable
 from .._model.network import Network
 
-_PROBABILITIES = ("edge_failure", "edge_reliability", "node_failure", "node_reliability")
 _ROLES = {
     "terminals": "the nodes that must be connected (default: all)",
     "sources": "the nodes from any of which the others must be reached",
 }
+_HOURS_PER_YEAR = 8760
 _CABLE_OPTIONS = (
     "cuts_per_1000_km_year",
     "cuts_per_1000_miles_year",
@@ -25,6 +30,79 @@ _CABLE_OPTIONS = (
     "length",
     "length_unit",
     "missing_length_km",
+)
+
+
+def _probability(value: object) -> float:
+    if not 0 <= (number := as_real(value)) <= 1:
+        raise InputError(f"it must be a probability from 0 to 1, not {brief(value)}.")
+    return number
+
+
+def _repairable(mean_up: float, mean_down: float) -> Repairable:
+    return Repairable(mean_up=mean_up, mean_down=mean_down)
+
+
+def _outages(per_year: object, hours: object) -> Repairable:
+    if positive(per_year, "the rate", or_zero=True) == 0:
+        # Tables give such a component no duration, and none matters.
+        return Repairable(
+            mean_up=math.inf, mean_down=positive(hours, "the duration", or_zero=True) or 1
+        )
+    return Repairable(
+        mean_up=_HOURS_PER_YEAR / as_real(per_year), mean_down=positive(hours, "the duration")
+    )
+
+
+def _evidence(trials: int, passes: int) -> Evidence:
+    return Evidence(trials=trials, passes=passes)
+
+
+def _lifetime(mean: object, shape: object = None) -> Lifetime:
+    from scipy.special import gamma
+    from scipy.stats import expon, weibull_min
+
+    life = positive(mean, "the mean life")
+    if shape is None:
+        return Lifetime(expon(scale=life))
+    power = positive(shape, "the shape")
+    return Lifetime(weibull_min(power, scale=life / gamma(1 + 1 / power)))
+
+
+class _Way(NamedTuple):
+    """Options that together give each component a probability or a law."""
+
+    make: Callable[..., Any]
+    options: dict[str, str]
+    side: str = "failure"
+    optional: tuple[str, ...] = ()
+
+
+_WAYS = (
+    _Way(_probability, {"failure": "the probability of being down"}),
+    _Way(
+        _probability, {"reliability": "the probability of being up (availability)"}, "reliability"
+    ),
+    _Way(
+        _repairable,
+        {"mean_up": "the mean time to failure", "mean_down": "and to repair, in the same unit"},
+    ),
+    _Way(
+        _outages,
+        {
+            "outages_per_year": "the outage rate; times are then in hours",
+            "outage_hours": "the mean duration of an outage",
+        },
+    ),
+    _Way(_evidence, {"trials": "the number of tests", "passes": "and how many were passed"}),
+    _Way(
+        _lifetime,
+        {
+            "mean_life": "the mean time to failure, with no repair",
+            "weibull_shape": "default: 1, an exponential life",
+        },
+        optional=("weibull_shape",),
+    ),
 )
 
 
@@ -36,18 +114,69 @@ def add_network_options(parser: argparse.ArgumentParser, roles: Iterable[str]) -
     parser.add_argument(
         "--directed", action="store_const", const=True, help="the rows of a table are one-way edges"
     )
-
-    failures = parser.add_argument_group(
-        "failures", "each is one probability for all, or the name of a column"
-    )
-    for name in _PROBABILITIES:
-        kind, _, sense = name.partition("_")
-        failures.add_argument(
-            f"--{kind}-{sense}",
-            type=_value_or_column,
-            metavar="VALUE_OR_COLUMN",
-            help=f"the probability that each {kind} is {'down' if sense == 'failure' else 'up'}",
+    _add_failure_options(parser)
+    criterion = parser.add_argument_group("when the network is up")
+    for role in roles:
+        criterion.add_argument(
+            f"--{role}", nargs="+", action="extend", metavar="NODE", help=_ROLES[role]
         )
+    criterion.add_argument(
+        "--max-hops", type=int, metavar="N", help="the most edges on the way to a terminal"
+    )
+
+
+def graph_from(args: argparse.Namespace) -> nx.MultiGraph:
+    """Return the graph in the file, which is read only once."""
+    if "_graph" not in args:
+        args._graph = read(args.file, directed=args.directed)
+    return args._graph
+
+
+def question_from(args: argparse.Namespace) -> dict[str, Any]:
+    """Return the network and the criterion, as keyword arguments of an analysis."""
+    graph = graph_from(args)
+    net = Network(graph, **_failures_from(args, graph))
+    if args.at is not None:
+        net = net.at(positive(args.at, "--at", or_zero=True))
+    nodes = {
+        role: nodes_called(graph, words, f"--{role}") if (words := getattr(args, role)) else None
+        for role in _ROLES
+        if role in args
+    }
+    return {"net": net, "max_hops": args.max_hops, **nodes}
+
+
+def nodes_called(graph: nx.MultiGraph, words: Iterable[str], option: str) -> list[Node]:
+    """Find each node by its own name, or else by its label or id in the file."""
+    known: dict[str, list[Node]] = {}
+    for node, attributes in graph.nodes.items():
+        for alias in {str(attributes[key]) for key in ("label", "name", "id") if key in attributes}:
+            known.setdefault(alias, []).append(node)
+    known |= {str(node): [node] for node in graph}
+    found = []
+    for word in words:
+        if word not in known:
+            raise InputError(
+                f"{option}: the network has no node {brief(word)}.{suggestion(word, known)}"
+            )
+        if len(known[word]) > 1:
+            raise InputError(
+                f"{option}: several nodes are called {brief(word)}. Use one of "
+                f"{brief(known[word])}."
+            )
+        found += known[word]
+    return found
+
+
+def _add_failure_options(parser: argparse.ArgumentParser) -> None:
+    """Add every way of giving probabilities and laws."""
+    for kind in ("edge", "node"):
+        group = parser.add_argument_group(
+            f"how {kind}s fail", "each X is one number for all, or the name of a column"
+        )
+        for way in _WAYS:
+            for option, meaning in way.options.items():
+                group.add_argument(_flag(kind, option), metavar="X", help=meaning)
 
     cables = parser.add_argument_group(
         "edge failures from length", "give one cut rate and the repair time"
@@ -64,68 +193,83 @@ def add_network_options(parser: argparse.ArgumentParser, roles: Iterable[str]) -
     cables.add_argument(
         "--missing-length-km", type=float, metavar="KM", help="for edges that have no length"
     )
-
-    criterion = parser.add_argument_group("when the network is up")
-    for role in roles:
-        criterion.add_argument(
-            f"--{role}", nargs="+", action="extend", metavar="NODE", help=_ROLES[role]
-        )
-    criterion.add_argument(
-        "--max-hops", type=int, metavar="N", help="the most edges on the way to a terminal"
+    parser.add_argument_group("at a time").add_argument(
+        "--at", type=float, metavar="T", help="the time since everything was up, in the laws' unit"
     )
 
 
-def question_from(args: argparse.Namespace) -> dict[str, Any]:
-    """Return the network and the criterion, as keyword arguments of an analysis."""
-    graph = read(args.file, directed=args.directed)
-    failures = _given(args, _PROBABILITIES)
-    if cables := _given(args, _CABLE_OPTIONS):
-        if failures.keys() & {"edge_failure", "edge_reliability"}:
-            raise InputError("Give the edges either a probability or a cut rate, not both.")
+def _failures_from(args: argparse.Namespace, graph: nx.MultiGraph) -> dict[str, Any]:
+    """Return the keyword arguments of `Network`."""
+    ways = {kind: way for kind in ("edge", "node") if (way := _way_chosen(args, kind))}
+    failures: dict[str, Any] = {
+        f"{kind}_{way.side}": _per_component(args, graph, kind, way) for kind, way in ways.items()
+    }
+    cables = {name: value for name in _CABLE_OPTIONS if (value := getattr(args, name)) is not None}
+    if cables:
+        if "edge" in ways:
+            flag = _flag("edge", next(iter(ways["edge"].options)))
+            raise InputError(f"Give the edges either {flag} or a cut rate, not both.")
         if args.repair_hours is None:
             raise InputError("Failures from length need --repair-hours.")
+        if "length" in cables:
+            cables["length"] = column_called(graph, "edge", args.length, "--length")
         failures["edge_failure"] = cable_failure(graph, **cables)
     if not failures:
         raise InputError(
             "Nothing can fail. Give --edge-failure, --node-failure, or a cut rate and "
             "--repair-hours."
         )
-    nodes = {
-        role: _nodes_called(graph, getattr(args, role), f"--{role}")
-        for role in _ROLES
-        if role in args
+    if args.at is not None and not any(
+        way.make in (_repairable, _outages, _lifetime) for way in ways.values()
+    ):
+        raise InputError(
+            "--at needs failures that depend on time, such as --edge-mean-life, or --edge-mean-up "
+            "and --edge-mean-down."
+        )
+    return failures
+
+
+def _flag(kind: str, option: str) -> str:
+    return f"--{kind}-{option.replace('_', '-')}"
+
+
+def _given(args: argparse.Namespace, kind: str, way: _Way) -> dict[str, str]:
+    """Return the words that were typed, by flag."""
+    words = {_flag(kind, option): getattr(args, f"{kind}_{option}") for option in way.options}
+    return {flag: word for flag, word in words.items() if word is not None}
+
+
+def _way_chosen(args: argparse.Namespace, kind: str) -> _Way | None:
+    chosen = {next(iter(given)): way for way in _WAYS if (given := _given(args, kind, way))}
+    if len(chosen) > 1:
+        raise InputError(f"Give either {' or '.join(list(chosen)[:2])}, not both.")
+    for flag, way in chosen.items():
+        for option in way.options:
+            if option not in way.optional and getattr(args, f"{kind}_{option}") is None:
+                raise InputError(f"{flag} needs {_flag(kind, option)}.")
+    return next(iter(chosen.values()), None)
+
+
+def _per_component(args: argparse.Namespace, graph: nx.MultiGraph, kind: str, way: _Way) -> Any:
+    """Return one probability or law for all, or a list in the graph's order."""
+    given = _given(args, kind, way)
+    numbers = {flag: lone_number(word) for flag, word in given.items()}
+    columns = {
+        flag: values_in(graph, kind, column_called(graph, kind, word, flag), flag)
+        for flag, word in given.items()
+        if numbers[flag] is None
     }
-    return {"net": Network(graph, **failures), "max_hops": args.max_hops, **nodes}
+    # Components with equal values share a law, since scipy is slow to make one.
+    make = lru_cache(None)(way.make)
 
+    def made(position: int) -> Any:
+        try:
+            return make(*(columns[f][position] if f in columns else numbers[f] for f in given))
+        except InputError as error:
+            typed = " ".join(f"{flag} {word}" for flag, word in given.items())
+            place = f" at {place_of(graph, kind, position)}" if columns else ""
+            raise InputError(f"{typed}{place}: {error}") from None
 
-def _given(args: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
-    return {name: value for name in names if (value := getattr(args, name)) is not None}
-
-
-def _value_or_column(text: str) -> float | str:
-    try:
-        return float(text)
-    except ValueError:
-        return text
-
-
-def _nodes_called(graph: nx.MultiGraph, words: list[str] | None, option: str) -> list[Node] | None:
-    """Find each node by its own name, or else by its label or id in the file."""
-    if words is None:
-        return None
-    known: dict[str, list[Node]] = {}
-    for node, attributes in graph.nodes.items():
-        for alias in {str(attributes[key]) for key in ("label", "name", "id") if key in attributes}:
-            known.setdefault(alias, []).append(node)
-    known |= {str(node): [node] for node in graph}
-    for word in words:
-        if word not in known:
-            raise InputError(
-                f"{option}: the network has no node {brief(word)}.{suggestion(word, known)}"
-            )
-        if len(known[word]) > 1:
-            raise InputError(
-                f"{option}: several nodes are called {brief(word)}. Use one of "
-                f"{brief(known[word])}."
-            )
-    return [known[word][0] for word in words]
+    if not columns:
+        return made(0)
+    return [made(position) for position in range(len(next(iter(columns.values()))))]

@@ -1,108 +1,264 @@
-"""Edge tables: a header row, and then one row for each edge."""
+"""A header and the rows beneath it, whether they come from text, a workbook or a data frame."""
 
-import csv
-import io
 import re
 from collections import Counter
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias
 
-import networkx as nx
-
-from .._checks import brief
+from .._checks import as_real, brief, suggestion
 from .._errors import InputError
-from .text import decode
+from .limits import check_table
+from .notices import notice
+from .numbers import Number, readings, share
+from .text import folded
 
-_END_WORDS = (
-    ("source", "target"),
-    ("from", "to"),
-    ("src", "dst"),
-    ("start", "end"),
-    ("tail", "head"),
-)
-_END_COLUMNS = (
-    *((a + suffix, b + suffix) for a, b in _END_WORDS for suffix in ("", "node", "bus")),
-    *(("u", "v"), ("node1", "node2"), ("nodea", "nodeb"), ("bus0", "bus1")),
-)
+# A cell is trimmed text or a typed value, and None if it is blank.
+Row: TypeAlias = tuple[int, list[Any]]
+HeaderTest: TypeAlias = Callable[[list[str]], bool]
+
 _BOOLEANS = {"true": True, "yes": True, "false": False, "no": False}
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
-_NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
-_MOST_TITLE_ROWS = 20
-
-_Rows = Iterator[tuple[int, list[str]]]
-
-
-def parse_table(content: bytes, directed: bool = False) -> nx.MultiGraph:
-    """Return the graph, with the other columns as edge attributes."""
-    header, ends, rows, delimiter = _find_header(decode(content))
-    if repeated := [name for name, count in Counter(header).items() if name and count > 1]:
-        raise InputError(f"the column {brief(repeated[0])} appears twice.")
-    records = []
-    for line, cells in rows:
-        if any(cells[len(header) :]):
-            raise InputError(
-                f"line {line} has {len(cells)} cells, but the header has {len(header)}. "
-                f"Put quotes around a value that holds {delimiter!r}."
-            )
-        record = {name: cell for name, cell in zip(header, cells, strict=False) if name and cell}
-        for column in ends:
-            if column not in record:
-                raise InputError(f"line {line} has no node in the column {column!r}.")
-        records.append(record)
-    if not records:
-        raise InputError("the table has no edges.")
-
-    are_numbered = all(_INTEGER.fullmatch(record[column]) for record in records for column in ends)
-    graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
-    for record in records:
-        u, v = ((int if are_numbered else str)(record.pop(column)) for column in ends)
-        attributes = {name: _value(cell, delimiter) for name, cell in record.items()}
-        graph.edges[u, v, graph.add_edge(u, v)].update(attributes)
-    if not directed and any(
-        not both for *_, both in graph.edges(data="bidirectional", default=True)
-    ):
-        raise InputError("its 'bidirectional' column marks one-way edges. Read it as directed.")
-    return graph
+_NO_VALUE = {"na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "\u2013", "\u2014", "?", "\\n"}
+_WHOLE_NAME = re.compile(r"(0|-?[1-9][0-9]{0,17})([.,]0)?")
+_PERCENT_HEADER = re.compile(r"%|(?<![a-z])(per ?cent(age)?|pct)(?![a-z])", re.I)
+_TOTAL = re.compile(r"(grand |sub)?(totals?|sum)\b", re.I)
+_BLANKS = re.compile(
+    r"^[\s\u200b\u200e\u200f]+|(?<![\s\u200b\u200e\u200f])[\s\u200b\u200e\u200f]+$"
+)
 
 
-def _rows(text: str, delimiter: str, *, strict: bool) -> _Rows:
-    reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict
-    )
-    try:
-        for cells in reader:
-            if any(cells := [cell.strip() for cell in cells]):
-                yield reader.line_num, cells
-    except csv.Error as error:
-        if strict:
-            raise InputError(f"line {reader.line_num} is not valid CSV: {error}.") from error
+@dataclass(frozen=True)
+class Style:
+    """What the user has said about how a table is written."""
+
+    sheet: str | None = None
+    decimal: str | None = None
+    percent: Collection[str] = ()
+    encoding: str | None = None
 
 
-def _find_header(text: str) -> tuple[list[str], tuple[str, str], _Rows, str]:
-    """Return the header, its two end columns, the rows after it and the delimiter."""
-    for delimiter in ",;\t|":
-        for _, (line, header) in zip(
-            range(_MOST_TITLE_ROWS), _rows(text, delimiter, strict=False), strict=False
-        ):
-            plain = {re.sub(r"[\s_-]", "", name).lower(): name for name in header}
-            for first, second in _END_COLUMNS:
-                if first in plain and second in plain:
-                    rest = (row for row in _rows(text, delimiter, strict=True) if row[0] > line)
-                    return header, (plain[first], plain[second]), rest, delimiter
-    raise InputError(
-        "no header names the two ends of an edge. Call those columns source and target, or from "
-        f"and to. The file starts with {brief(text.lstrip()[:200].partition(chr(10))[0])}."
-    )
+class Wanted(NamedTuple):
+    """How to tell the header of the table that is sought, and what to say if there is none."""
+
+    fits: HeaderTest
+    complaint: str
 
 
-def _value(cell: str, delimiter: str) -> Any:
-    if _INTEGER.fullmatch(cell):
-        return int(cell)
-    # 1,500 might be either 1.5 or 1500, so it stays text and is refused where a number is needed.
-    has_decimal_comma = delimiter != "," and not re.fullmatch(
-        r"[+-]?[1-9][0-9]{0,2},[0-9]{3}", cell
-    )
-    number = cell.replace(",", ".") if has_decimal_comma else cell
-    if _NUMBER.fullmatch(number) and not number.isdigit():
-        return float(number)
-    return _BOOLEANS.get(cell.lower(), cell)
+def cell_of(value: Any) -> Any:
+    """Return a value as a cell."""
+    if not isinstance(value, str):
+        return value
+    return (value.strip() if value.isascii() else _BLANKS.sub("", value)) or None
+
+
+def header_of(cells: Iterable[Any]) -> list[str]:
+    """Return cells as the names of columns, each on one line."""
+    return ["" if cell is None else " ".join(str(cell).split()) for cell in cells]
+
+
+class Table:
+    """Columns of cells, with the number that each row has in the file."""
+
+    def __init__(
+        self, header: list[str], rows: Iterable[Row], style: Style, delimiter: str | None = None
+    ) -> None:
+        named = Counter(name for name in header if name)
+        if repeated := [name for name, count in named.items() if count > 1]:
+            raise InputError(f"the column {brief(repeated[0])} appears twice. Rename one.")
+        self._style, self._delimiter = style, delimiter
+        self._rows: list[Row] = []
+        width = len(header)
+        for number, cells in rows:
+            if cells[0] in named and header_of(cells)[: len(header)] == header:
+                notice(f"row {number} repeats the header, and is left out.")
+                continue
+            self._rows.append((number, cells))
+            width = max(width, len(cells))
+            check_table(width, width * len(self._rows))
+        self._positions: dict[str, int] = {}
+        for position, name in enumerate(header + [""] * (width - len(header))):
+            if not name:
+                name = f"column {position + 1}"
+                while name in named:
+                    name += "'"
+            self._positions[name] = position
+
+    @property
+    def columns(self) -> list[str]:
+        """The names of the columns. One without a header is called by its number."""
+        return list(self._positions)
+
+    @property
+    def row_numbers(self) -> list[int]:
+        """The number that an editor or a spreadsheet shows for each row."""
+        return [number for number, _ in self._rows]
+
+    def cells(self, column: str) -> list[Any]:
+        """Return a column as it is written."""
+        at = self._positions[column]
+        return [cells[at] if at < len(cells) else None for _, cells in self._rows]
+
+    def require(self, columns: Collection[str], what: str) -> None:
+        """Refuse a row that leaves any of `columns` blank, unless it is a closing total or note."""
+        positions = {column: self._positions[column] for column in columns}
+
+        def gaps(cells: list[Any]) -> list[str]:
+            return [c for c, at in positions.items() if at >= len(cells) or cells[at] is None]
+
+        for number, cells in self._footer(lambda cells: bool(gaps(cells))):
+            first = next(cell for cell in cells if cell is not None)
+            notice(f"row {number}, {brief(first)}, is taken for a total or a note, and left out.")
+            self._rows.pop()
+        for number, cells in self._rows:
+            if blank := gaps(cells):
+                raise InputError(
+                    f"row {number} has no {what} in the column {brief(blank[0])}. Fill it in, or "
+                    "delete the row."
+                )
+
+    def _footer(self, is_incomplete: Callable[[list[Any]], bool]) -> list[Row]:
+        """Return the last rows, if they start with a total or are notes after a blank row."""
+        start = len(self._rows)
+        while start > 1 and is_incomplete(self._rows[start - 1][1]):
+            start -= 1
+        for index in range(start, len(self._rows)):
+            number, cells = self._rows[index]
+            filled = [cell for cell in cells if cell is not None]
+            is_apart = index > start or number > self._rows[index - 1][0] + 1
+            if not (filled and (_TOTAL.match(str(filled[0])) or (is_apart and len(filled) == 1))):
+                return []
+        return self._rows[start:]
+
+    def texts(self, column: str) -> list[str | None]:
+        """Return a column of names as text."""
+        texts = [
+            None if cell is None else str(int(cell) if _is_whole_float(cell) else cell)
+            for cell in self.cells(column)
+        ]
+        for number, text in zip(self.row_numbers, texts, strict=True):
+            if text and self._delimiter and ("\n" in text or "\r" in text):
+                raise InputError(
+                    f"row {number}, column {brief(column)}: the name {brief(text)} runs over "
+                    "several lines. Is a quote left open?"
+                )
+        return texts
+
+    def nodes(self, *columns: str) -> list[list[Hashable]]:
+        """Return full columns of nodes: integers if all are, and else text."""
+        texts = [self.texts(column) for column in columns]
+        wholes = {text: _WHOLE_NAME.fullmatch(text or "") for text in set().union(*texts)}
+        numbers = {text: int(whole[1]) for text, whole in wholes.items() if whole}
+        if len(numbers) < len(wholes):
+            return [list(column) for column in texts]
+        return [[numbers[text] for text in column] for column in texts]
+
+    def attributes(self, but: Collection[str]) -> list[dict[str, Any]]:
+        """Return each row's values, leaving out blanks and the columns in `but`."""
+        rows: list[dict[str, Any]] = [{} for _ in self._rows]
+        for column in self._positions:
+            if column not in but:
+                for row, value in zip(rows, self.values(column), strict=True):
+                    if value is not None:
+                        row[column] = value
+        return rows
+
+    def values(self, column: str) -> list[Any]:
+        """Return a column with its numbers and truth values parsed, and None for no value."""
+        cells, found = self.cells(column), self._readings[column]
+        if found and all(text.lower() in _BOOLEANS for text in found):
+            return [_BOOLEANS[cell.lower()] if isinstance(cell, str) else cell for cell in cells]
+        words = {text for text, values in found.items() if not values}
+        is_numeric = all(word.lower() in _NO_VALUE for word in words) and any(
+            cell is not None and not (isinstance(cell, str) and cell in words) for cell in cells
+        )
+        mark = self._decimal_mark(column)
+        parsed: dict[str, Any] = {}
+        for text, values in found.items():
+            if not values:
+                parsed[text] = None if is_numeric else text
+            elif len(set(values.values())) == 1:
+                parsed[text] = next(iter(values.values()))
+            elif mark or ("," not in text and self._has_decimal_points):
+                parsed[text] = values[mark or "."]
+            elif is_numeric:
+                raise InputError(
+                    f"row {self.row_numbers[cells.index(text)]}, column {brief(column)}: "
+                    f"{text} could be {min(values.values(), key=abs)} or "
+                    f"{max(values.values(), key=abs)}. Give the decimal mark with decimal=',' or "
+                    "decimal='.' (--decimal)."
+                )
+            else:
+                parsed[text] = text
+        if self._is_percentage(column):
+            cells = [
+                cell if as_real(cell) != as_real(cell) else share(float(cell)) for cell in cells
+            ]
+        return [parsed[cell] if isinstance(cell, str) else cell for cell in cells]
+
+    def _is_percentage(self, column: str) -> bool:
+        return bool(_PERCENT_HEADER.search(column)) or folded(column) in map(
+            folded, self._style.percent
+        )
+
+    @cached_property
+    def _readings(self) -> dict[str, dict[str, dict[str, Number]]]:
+        """For each column, what each of its distinct texts may mean."""
+        found = {}
+        for column in self._positions:
+            texts = dict.fromkeys(cell for cell in self.cells(column) if isinstance(cell, str))
+            is_percentage = self._is_percentage(column)
+            found[column] = {text: readings(text, is_percentage=is_percentage) for text in texts}
+        return found
+
+    def _marks_in(self, column: str) -> set[str]:
+        """Return the decimal marks that a column's numbers leave no doubt about."""
+        return {
+            next(iter(values)) for values in self._readings[column].values() if len(values) == 1
+        }
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        return set().union(*map(self._marks_in, self._positions))
+
+    def _decimal_mark(self, column: str) -> str | None:
+        marks = self._marks_in(column)
+        # Between commas, "1,2" in another column may well be a list.
+        if not marks and not (self._delimiter == "," and "," in self._marks):
+            marks = self._marks
+        return self._style.decimal or (next(iter(marks)) if len(marks) == 1 else None)
+
+    @property
+    def _has_decimal_points(self) -> bool:
+        """Whether nothing hints that 1.500 might be a thousand and a half."""
+        return self._delimiter != ";" and "," not in self._marks
+
+
+def _is_whole_float(cell: Any) -> bool:
+    return isinstance(cell, float) and cell.is_integer()
+
+
+def column_among(columns: Collection[Any], name: str, option: str, what: str = "column") -> Any:
+    """Return the column called `name`, if need be in other letter case or with other spaces."""
+    if name in columns:
+        return name
+    alike = [column for column in columns if folded(column) == folded(name)]
+    if len(alike) == 1:
+        return alike[0]
+    hint = suggestion(name, columns) or (f" There are {listed(columns)}." if columns else "")
+    raise InputError(f"{option}: there is no {what} {brief(name)}.{hint}")
+
+
+def listed(names: Collection[Any]) -> str:
+    """Return the first names, for a message."""
+    shown = ", ".join(brief(name) for name, _ in zip(names, range(20), strict=False))
+    return shown + (", ..." if len(names) > 20 else "")
+
+
+def find_header(rows: Iterator[Row], fits: HeaderTest, most: int) -> tuple[int, list[str]] | None:
+    """Advance `rows` past the header, and return it with its number."""
+    for _, (number, cells) in zip(range(most), rows, strict=False):
+        check_table(len(cells), 0)
+        if fits(header := header_of(cells)):
+            return number, header
+    return None

@@ -1,0 +1,74 @@
+"""Tables in data frames, which are known by their interface alone."""
+
+from collections.abc import Hashable
+from typing import Any, Protocol
+
+import numpy as np
+
+from .._checks import brief
+from .._errors import InputError
+from .table import Style, Table, Wanted, cell_of, header_of, listed
+
+
+class Frame(Protocol):
+    """A data frame of pandas or polars, or anything else with named columns."""
+
+    @property
+    def columns(self) -> Any:
+        """The names of the columns."""
+
+    def __getitem__(self, name: Any, /) -> Any: ...
+
+
+def is_frame(source: object) -> bool:
+    """Whether `source` is a `Frame`."""
+    return hasattr(source, "columns") and hasattr(source, "__getitem__")
+
+
+class _FrameTable(Table):
+    def nodes(self, *columns: str) -> list[list[Hashable]]:
+        """Keep the nodes as they are, but for integers that a blank has turned into floats."""
+        found = [self.cells(column) for column in columns]
+        for column, cells in zip(columns, found, strict=True):
+            for number, cell in zip(self.row_numbers, cells, strict=True):
+                try:
+                    hash(cell)
+                except TypeError:
+                    raise InputError(
+                        f"row {number}, column {brief(column)}: {brief(cell)} cannot name a node."
+                    ) from None
+        return [
+            [int(c) if isinstance(c, float) and c.is_integer() else c for c in cs] for cs in found
+        ]
+
+
+def frame_table(frame: Any, wanted: Wanted, style: Style) -> Table:
+    """Return the table, with rows counted from 0 as a data frame counts them."""
+    if any(name is not None for name in getattr(getattr(frame, "index", None), "names", ())):
+        frame = frame.reset_index(
+            drop=all(name in frame.columns for name in frame.index.names), allow_duplicates=True
+        )
+    names = list(getattr(frame, "column_names", frame.columns))
+    header = header_of(names)
+    if not wanted.fits(header):
+        raise InputError(f"{wanted.complaint} Its columns are {listed(header)}.")
+    columns = [map(_cell, _items(frame[name])) for name in names]
+    rows = (
+        (number, list(cells))
+        for number, cells in enumerate(zip(*columns, strict=False))
+        if any(cell is not None for cell in cells)
+    )
+    return _FrameTable(header, rows, style)
+
+
+def _items(column: Any) -> Any:
+    return column.to_pylist() if hasattr(column, "to_pylist") else column
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        value = value.item()
+    is_missing = type(value).__name__ in ("NAType", "NaTType") or (
+        isinstance(value, float) and value != value
+    )
+    return None if is_missing else cell_of(value)

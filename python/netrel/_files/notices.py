@@ -1,0 +1,38 @@
+"""Warnings about a file, which carry its name and point at the caller's line."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from .._errors import InputError
+
+_MOST_NOTICES = 5
+_pending: ContextVar[list[str]] = ContextVar("pending")
+
+
+def notice(message: str) -> None:
+    """Warn of something, once the enclosing `about` has ended well."""
+    _pending.get().append(message)
+
+
+@contextmanager
+def about(subject: object) -> Iterator[None]:
+    """Put `subject` before the message of an InputError, and before each notice."""
+    messages: list[str] = []
+    token = _pending.set(messages)
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{subject}: {error}") from error.__cause__
+    finally:
+        _pending.reset(token)
+    outer = _pending.get(None)
+    if outer is None and len(messages) > _MOST_NOTICES + 1:
+        messages[_MOST_NOTICES:] = [f"there are {len(messages) - _MOST_NOTICES} more warnings."]
+    for message in messages:
+        if outer is None:
+            # Past this generator, contextlib and the public function.
+            warnings.warn(f"{subject}: {message}", stacklevel=4)
+        else:
+            outer.append(f"{subject}: {message}")
