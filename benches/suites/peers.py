@@ -32,9 +32,12 @@ def by_graphillion(
     return graphillion.GraphSet.reliability(dict.fromkeys(edges, 1 - q), terminals or list(graph))
 
 
+def links_of(graph: nx.Graph, q: float) -> dict[str, tuple[int, int, float]]:
+    return {f"e{index}": (u, v, q) for index, (u, v) in enumerate(graph.edges)}
+
+
 def by_repyability(graph: nx.Graph, terminals: list[int] | None, q: float) -> float:
-    links = {f"e{index}": (u, v, q) for index, (u, v) in enumerate(graph.edges)}
-    return float(repyability.network.Network(links, *terminals).sf())
+    return float(repyability.network.Network(links_of(graph, q), *terminals).sf())
 
 
 def exact_peers(graph: nx.Graph, terminals: list[int] | None) -> dict[str, Solver]:

@@ -8,14 +8,22 @@ from ._analyses.best_path import ReliablePath, most_reliable_path, most_reliable
 from ._analyses.bounds import Approximation, BoundsResult, bounds, burtin_pittel
 from ._analyses.convolution import ConvolutionResult, convolution
 from ._analyses.function import Gradient, ReliabilityFunction, reliability_function
+from ._analyses.importance.measures import JointImportance, importance, joint_importance
+from ._analyses.importance.result import ComponentImportance, ImportanceResult
+from ._analyses.importance.spectra import ComponentSpectrum, ImportanceSpectrum, importance_spectrum
 from ._analyses.interval import Interval
 from ._analyses.open_short import OpenShortResult, open_short
+from ._analyses.per_component import Measure
 from ._analyses.polynomial import ReliabilityPolynomial
 from ._analyses.products import Product, ProductSums, disjoint_products
 from ._analyses.reach import ReachResult, pairwise, reach
 from ._analyses.reliability import reliability
 from ._analyses.result import ReliabilityResult
 from ._analyses.sets import MinimalSet, minimal_cuts, minimal_paths
+from ._analyses.timing.availability import AvailabilityResult, availability
+from ._analyses.timing.exit_time import ExitTimeBounds, exit_time_bounds
+from ._analyses.timing.lifetime import LifetimeResult, lifetime
+from ._analyses.timing.spectrum import DestructionSpectrum, destruction_spectrum
 from ._analyses.traffic import *  # noqa: F403
 from ._errors import InputError, LimitError, NetrelError
 from ._files import read
@@ -28,17 +36,27 @@ from ._model.signals import GaussianSignals
 
 __all__ = [
     "Approximation",
+    "AvailabilityResult",
     "Bitstream",
     "BoundsResult",
+    "ComponentImportance",
+    "ComponentSpectrum",
     "ConvolutionResult",
+    "DestructionSpectrum",
     "DisjointProducts",
     "Evidence",
+    "ExitTimeBounds",
     "GaussianSignals",
     "Gradient",
+    "ImportanceResult",
+    "ImportanceSpectrum",
     "InputError",
     "Interval",
+    "JointImportance",
     "Lifetime",
+    "LifetimeResult",
     "LimitError",
+    "Measure",
     "MinimalSet",
     "NetrelError",
     "Network",
@@ -53,14 +71,21 @@ __all__ = [
     "Repairable",
     "RiskGroup",
     "Splitting",
+    "availability",
     "bounds",
     "burtin_pittel",
     "cable_failure",
     "cellular",
     "coding",
     "convolution",
+    "destruction_spectrum",
     "disjoint_products",
+    "exit_time_bounds",
     "hazards",
+    "importance",
+    "importance_spectrum",
+    "joint_importance",
+    "lifetime",
     "minimal_cuts",
     "minimal_paths",
     "most_reliable_path",

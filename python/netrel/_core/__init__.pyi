@@ -19,15 +19,21 @@ __all__ = [
     "cellular",
     "coding",
     "convolution",
+    "destruction_spectrum",
     "disjoint_products",
+    "importance",
+    "importance_spectrum",
+    "lifetimes",
     "most_reliable_paths",
     "open_short",
     "reach",
     "reliability",
+    "sampled_chances",
     "traffic",
 ]
 
 _Function: TypeAlias = Callable[[NDArray[np.float64]], NDArray[np.float64]]
+_Found: TypeAlias = tuple[Any, int, list[str]]
 _Given: TypeAlias = tuple[NDArray[np.float64], bool]
 _Ranges: TypeAlias = tuple[tuple[float, float], tuple[float, float]]
 
@@ -78,6 +84,10 @@ class RankedSets:
 @final
 class Function:
     def __new__(cls, problem: Problem, is_variable: Sequence[bool], limits: Limits) -> Self: ...
+    @staticmethod
+    def of_events(
+        model: Correlated, is_variable: Sequence[bool], request: Request, uses: int, limits: Limits
+    ) -> Function | None: ...
     def evaluate(
         self, edges: _Given, nodes: _Given, of_failure: bool, limits: Limits
     ) -> NDArray[np.float64]: ...
@@ -102,3 +112,22 @@ def convolution(
 def most_reliable_paths(
     model: Correlated, count: int, limits: Limits
 ) -> list[tuple[list[int], list[int], list[float], bool]]: ...
+def importance(
+    model: Correlated,
+    is_variable: Sequence[bool],
+    rates: Sequence[float],
+    times: Sequence[float],
+    request: Request,
+    limits: Limits,
+) -> dict[str, Any]: ...
+def destruction_spectrum(problem: Problem, request: Request, limits: Limits) -> _Found: ...
+def importance_spectrum(problem: Problem, request: Request, limits: Limits) -> _Found: ...
+def sampled_chances(strata: str, failures: Sequence[float]) -> list[list[float]]: ...
+def lifetimes(
+    model: Correlated,
+    times: Sequence[float],
+    cdfs: NDArray[np.float64],
+    rows: Sequence[int | None],
+    request: Request,
+    limits: Limits,
+) -> _Found: ...

@@ -18,6 +18,7 @@ METHOD_NAMES = (
     "bitstream",
     "cuts",
     "turnip",
+    "spectrum",
     "splitting",
     "resampled-frontier",
 )

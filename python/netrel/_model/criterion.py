@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from .. import _core
 from .._checks import brief, whole
@@ -20,12 +21,19 @@ class Criterion:
     max_hops: int | None
     notes: tuple[str, ...] = ()
 
+    def named(self, net: Network) -> dict[str, Any]:
+        """Return the keyword arguments that put this criterion to another analysis."""
+        terminals, sources = (
+            [net.nodes[node] for node in own] for own in (self.terminals, self.sources)
+        )
+        return {"terminals": terminals, "sources": sources, "max_hops": self.max_hops}
+
     def on(self, net: Network) -> _core.Problem:
         """Return the question for an analysis that assumes independent components."""
         if dependence := net._dependence.description:
             raise InputError(
                 f"This analysis assumes independent components, but the network has {dependence}. "
-                "Use reliability or most_reliable_path, or minimal_cuts if there are only groups."
+                "docs/correlated.md lists those that serve it, such as reliability and importance."
             )
         return self._problem(net, net._down, net._up)
 

@@ -79,6 +79,11 @@ class Lifetime(Law):
     def _quantile(self, shares: Any) -> NDArray[np.float64]:
         return self._call("ppf", "icdf", shares)
 
+    @property
+    def _is_discrete(self) -> bool:
+        family = getattr(self.distribution, "dist", self.distribution)
+        return any("discrete" in kind.__name__.lower() for kind in type(family).__mro__)
+
     def _static(self) -> tuple[float, float]:
         return math.nan, math.nan
 

@@ -6,6 +6,8 @@ mod coding;
 mod convolution;
 mod correlated;
 mod function;
+mod importance;
+mod orders;
 mod problem;
 mod reach;
 mod reliability;
@@ -23,6 +25,8 @@ mod _core {
         convolution::convolution,
         correlated::{PyCorrelated, PyGroupCuts, most_reliable_paths},
         function::{PyFunction, open_short},
+        importance::importance,
+        orders::{destruction_spectrum, importance_spectrum, lifetimes, sampled_chances},
         problem::PyProblem,
         reach::reach,
         reliability::reliability,

@@ -40,6 +40,7 @@ impl TryFrom<PyRequest> for Request {
                 setting.map_or(Sequences::Independent, |length| Sequences::FixedCount { length }),
             ),
             "cuts" => Method::Cuts,
+            "spectrum" => Method::Spectrum,
             "turnip" => Method::Turnip,
             "splitting" => Method::Splitting { factor: setting.unwrap_or(2), kind: Move::Fastest },
             "splitting/hit-and-run" => {
@@ -52,7 +53,7 @@ impl TryFrom<PyRequest> for Request {
     }
 }
 
-fn answer_fields(py: Python<'_>, answer: Answer) -> PyResult<Bound<'_, PyDict>> {
+pub fn answer_fields(py: Python<'_>, answer: Answer) -> PyResult<Bound<'_, PyDict>> {
     let fields = PyDict::new(py);
     let (unreliability_bounds, reliability_bounds) = ranges(answer.bounds);
     fields.set_item("unreliability", answer.chance.down)?;

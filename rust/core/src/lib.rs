@@ -20,8 +20,10 @@ pub use analysis::*;
 pub use bits::VectorPath;
 pub use error::{Error, Result};
 pub use exact::{Labelling, Product};
-pub use model::{Bounds, Chance, ComponentId, Correlated, Criterion, Gaussian, Problem, RiskGroup};
+pub use model::{
+    Bounds, Chance, ComponentId, Correlated, Criterion, Gaussian, Impact, Problem, RiskGroup,
+};
 pub use run::{Control, DEFAULT_MEMORY_LIMIT, Limits, Progress};
-pub use sampling::{ErrorLaw, Move, Sequences};
+pub use sampling::{ErrorLaw, LifetimeTables, Move, Repairs, Sequences, Strata};
 pub use sets::{Family, GroupCut, GroupCuts, RankedSets};
 pub use topology::{Edge, EdgeId, Graph, NodeId};

@@ -3,11 +3,13 @@
 use fearless_simd::dispatch;
 use num_bigint::BigUint;
 
+use super::Method;
+use super::family::affordable_diagram;
 use crate::bits::VectorPath;
 use crate::exact::diagram::{Diagram, Effect, VARIABLE};
 use crate::exact::frontier::{DOWN, UP};
 use crate::exact::full_budget;
-use crate::model::{Chance, ComponentId, Problem};
+use crate::model::{Chance, ComponentId, Correlated, Problem};
 use crate::run::{Control, Meter};
 use crate::{Error, Result};
 
@@ -68,6 +70,23 @@ impl ReliabilityFunction {
         })
     }
 
+    /// A function of the components and then the groups, if `method` is exact or `auto` can afford
+    /// to evaluate it `uses` times. The chances of the groups' hits are given after theirs.
+    pub fn of_events(
+        model: &Correlated,
+        is_variable: &[bool],
+        method: Method,
+        uses: usize,
+        control: &Control,
+    ) -> Result<Option<Self>> {
+        let diagram = affordable_diagram(model, is_variable, method, uses, control)?;
+        Ok(diagram.map(|diagram| Self {
+            diagram,
+            components: model.events.len(),
+            variables: model.events.len(),
+        }))
+    }
+
     /// The probability of being down, or else up, in each scenario.
     pub fn evaluate(
         &self,
@@ -114,7 +133,7 @@ impl ReliabilityFunction {
 
     /// For each `k`, how many sets of `k` failed variables bring the network down.
     pub fn failing_sets(&self, control: &Control) -> Result<Vec<BigUint>> {
-        self.diagram.failing_sets(self.variables, control)
+        self.diagram.failing_sets(self.variables, None, control)
     }
 }
 

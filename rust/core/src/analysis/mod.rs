@@ -4,8 +4,11 @@ mod best_path;
 mod bounds;
 pub mod cellular;
 mod convolution;
+mod family;
 mod function;
+mod importance;
 mod open_short;
+mod orders;
 mod reach;
 mod reliability;
 pub mod traffic;
@@ -14,6 +17,10 @@ pub use best_path::{ReliablePath, most_reliable_paths};
 pub use bounds::{BoundMethod, BurtinPittel, bounds, burtin_pittel};
 pub use convolution::{Law, SumProbability, convolution};
 pub use function::{ReliabilityFunction, Scenarios};
+pub use importance::{Importance, importance};
 pub use open_short::{OpenShort, open_short};
+pub use orders::{
+    Either, Sampled, SampledLifetimes, destruction_spectrum, importance_spectrum, lifetimes,
+};
 pub use reach::{Origins, ReachTable, reach};
 pub use reliability::{Answer, Method, Request, correlated_reliability, reliability};

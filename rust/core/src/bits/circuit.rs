@@ -14,9 +14,9 @@ use crate::topology::{Lists, NodeId, hop_distances};
 const FULL_SWEEPS: usize = 5;
 
 #[derive(Clone, Copy, Default)]
-struct Wire {
-    from: u32,
-    row: u32,
+pub(super) struct Wire {
+    pub(super) from: u32,
+    pub(super) row: u32,
 }
 
 /// Nodes are numbered by their distance from the sources, so that one sweep carries most signals
@@ -27,19 +27,19 @@ pub(crate) struct Circuit {
     rows: Vec<u32>,
     /// The gate of each node. Nodes that can never be reached share the last, which stays off.
     gates: Vec<u32>,
-    inputs: Lists<Wire>,
+    pub(super) inputs: Lists<Wire>,
     outputs: Lists<u32>,
-    node_rows: Vec<u32>,
-    sources: usize,
-    terminals: Vec<u32>,
-    max_hops: Option<usize>,
+    pub(super) node_rows: Vec<u32>,
+    pub(super) sources: usize,
+    pub(super) terminals: Vec<u32>,
+    pub(super) max_hops: Option<usize>,
 }
 
 /// The working memory of one thread.
 pub(crate) struct Signals {
     /// For each row, the lanes in which its component is up.
     pub rows: Vec<Lanes>,
-    reached: Vec<Lanes>,
+    pub(super) reached: Vec<Lanes>,
     previous: Vec<Lanes>,
     queue: VecDeque<u32>,
     is_queued: Vec<bool>,
@@ -189,6 +189,22 @@ impl Circuit {
         }
         self.spread_by_work_list(simd, signals, meter)?;
         Ok(Lanes::store(self.served(simd, signals)))
+    }
+
+    /// Like [`Self::evaluate`], with `lanes` in place of one row.
+    #[inline(always)]
+    pub(super) fn evaluate_with<S: Simd>(
+        &self,
+        simd: S,
+        signals: &mut Signals,
+        row: usize,
+        lanes: Lanes,
+        meter: &mut Meter,
+    ) -> Result<Lanes> {
+        let drawn = std::mem::replace(&mut signals.rows[row], lanes);
+        let up = self.evaluate(simd, signals, meter);
+        signals.rows[row] = drawn;
+        up
     }
 
     /// Updates `gates` in turn, and returns the lanes in which any changed.

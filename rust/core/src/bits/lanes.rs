@@ -24,6 +24,27 @@ impl Lanes {
         *word = *word & !(1 << (lane % 64)) | u64::from(value) << (lane % 64);
     }
 
+    #[inline(always)]
+    pub fn any(&self) -> bool {
+        self.0.iter().fold(0, |all, word| all | word) != 0
+    }
+
+    #[inline(always)]
+    pub fn count(&self) -> u64 {
+        self.count_first(LANES)
+    }
+
+    /// Shows `visit` each lane that is set.
+    #[inline(always)]
+    pub fn each(self, mut visit: impl FnMut(usize)) {
+        for (index, mut word) in self.0.into_iter().enumerate() {
+            while word != 0 {
+                visit(64 * index + word.trailing_zeros() as usize);
+                word &= word - 1;
+            }
+        }
+    }
+
     /// The set bits among the first `lanes`.
     #[inline(always)]
     pub fn count_first(&self, lanes: usize) -> u64 {
@@ -42,6 +63,42 @@ impl Lanes {
     #[inline(always)]
     pub fn store<S: Simd>(vector: u64x8<S>) -> Self {
         Self(vector.into())
+    }
+}
+
+impl std::ops::BitAnd for Lanes {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitand(mut self, other: Self) -> Self {
+        for word in 0..8 {
+            self.0[word] &= other.0[word];
+        }
+        self
+    }
+}
+
+impl std::ops::BitOr for Lanes {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitor(mut self, other: Self) -> Self {
+        for word in 0..8 {
+            self.0[word] |= other.0[word];
+        }
+        self
+    }
+}
+
+impl std::ops::Not for Lanes {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(mut self) -> Self {
+        for word in 0..8 {
+            self.0[word] ^= u64::MAX;
+        }
+        self
     }
 }
 

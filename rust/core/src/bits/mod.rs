@@ -2,9 +2,11 @@
 
 mod circuit;
 mod lanes;
+mod pivots;
 mod random;
 
 pub(crate) use circuit::{Circuit, Signals};
 pub use lanes::VectorPath;
 pub(crate) use lanes::{LANES, Lanes};
+pub(crate) use pivots::{Floods, Pivots};
 pub(crate) use random::{BitSource, WideRng};

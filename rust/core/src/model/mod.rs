@@ -5,6 +5,7 @@ mod bounds;
 mod chance;
 mod correlated;
 mod criterion;
+mod impact;
 mod problem;
 
 pub(crate) use arcs::{ArcGraph, ArcId, Costs, Vertex, VertexSet, Way};
@@ -13,4 +14,5 @@ pub use chance::Chance;
 pub use correlated::{Correlated, Gaussian, RiskGroup};
 pub(crate) use correlated::{EventId, Orthant, normal_cdf, normal_quantile};
 pub use criterion::Criterion;
+pub use impact::Impact;
 pub use problem::{ComponentId, Problem};

@@ -21,7 +21,7 @@ pub struct Answer {
 }
 
 impl Answer {
-    pub(super) fn exact(chance: Chance, method: &'static str) -> Self {
+    pub(crate) fn exact(chance: Chance, method: &'static str) -> Self {
         Self {
             chance,
             exact: true,

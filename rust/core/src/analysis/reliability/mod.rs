@@ -41,6 +41,7 @@ pub fn reliability(problem: &Problem, request: &Request, control: &Control) -> R
         | Method::Bitstream(_)
         | Method::Cuts
         | Method::Turnip
+        | Method::Spectrum
         | Method::Splitting { .. }
         | Method::ResampledFrontier => {
             sampled::sample(problem, Scope::whole(problem), request, control)

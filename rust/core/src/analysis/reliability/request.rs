@@ -21,6 +21,7 @@ pub enum Method {
     Bitstream(Sequences),
     Cuts,
     Turnip,
+    Spectrum,
     /// Each state that passes a level is continued `factor` times.
     Splitting {
         factor: u32,
@@ -35,6 +36,7 @@ impl Method {
         match self {
             Self::Bitstream(sequences) => Some(Recipe::Bitstream(sequences)),
             Self::Cuts => Some(Recipe::Cuts { expansions: None }),
+            Self::Spectrum => Some(Recipe::Spectrum),
             Self::Turnip => Some(Recipe::Turnip),
             Self::Splitting { factor, kind } => Some(Recipe::Splitting { factor, kind }),
             Self::ResampledFrontier => Some(Recipe::ResampledFrontier { tuning: None }),

@@ -4,11 +4,50 @@ use std::collections::BTreeMap;
 
 use super::Diagram;
 use crate::exact::frontier::{DOWN, UP};
-use crate::model::{Chance, Correlated};
+use crate::model::{Chance, Correlated, EventId};
 use crate::run::Meter;
 use crate::{Error, Result};
 
+/// The groups that one level meets. Each has a bit while it is remembered.
+#[derive(Default)]
+pub(super) struct Visit {
+    /// Those met for the first time.
+    pub met: Vec<(u64, EventId)>,
+    /// Each with the event of its taking this component down.
+    pub hits: Vec<(u64, EventId)>,
+    /// Those met for the last time.
+    pub forgotten: u64,
+}
+
 impl Diagram {
+    pub(super) fn visits(&self, model: &Correlated) -> Result<Vec<Visit>> {
+        let exposures = |level: usize| {
+            self.decisions[level].component.map_or(&[][..], |component| &model.exposures[component])
+        };
+        let mut last_level = BTreeMap::new();
+        for level in 0..self.decisions.len() {
+            last_level.extend(exposures(level).iter().map(|exposure| (exposure.group, level)));
+        }
+        let (mut remembered, mut visits) = ([None; 64], Vec::new());
+        for level in 0..self.decisions.len() {
+            let mut visit = Visit::default();
+            for exposure in exposures(level) {
+                let known = remembered.iter().position(|&group| group == Some(exposure.group));
+                let slot = known.or_else(|| remembered.iter().position(Option::is_none));
+                let slot = slot.ok_or_else(|| Error::TooLarge("too many groups overlap".into()))?;
+                remembered[slot] = Some(exposure.group);
+                visit.met.extend(known.is_none().then_some((1 << slot, exposure.group)));
+                visit.hits.push((1 << slot, exposure.hit));
+                visit.forgotten |= u64::from(last_level[&exposure.group] == level) << slot;
+            }
+            (0..64)
+                .filter(|slot| visit.forgotten >> slot & 1 == 1)
+                .for_each(|slot| remembered[slot] = None);
+            visits.push(visit);
+        }
+        Ok(visits)
+    }
+
     /// The network's chance under the model's groups and own failures. Signals are left out, but
     /// the components in `forced_down` fail for certain.
     pub fn probability_with_groups(
@@ -17,32 +56,17 @@ impl Diagram {
         forced_down: &[usize],
         meter: &mut Meter,
     ) -> Result<Chance> {
-        let exposures = |level: usize| {
-            self.decisions[level].component.map_or(&[][..], |component| &model.exposures[component])
-        };
-        let mut last_level = BTreeMap::new();
-        for level in 0..self.decisions.len() {
-            last_level.extend(exposures(level).iter().map(|exposure| (exposure.group, level)));
-        }
         // The masses of the layer's nodes, for each set of remembered groups that have struck.
         let mut layers = BTreeMap::from([(0u64, vec![0.0, 1.0])]);
-        let mut remembered: Vec<Option<usize>> = vec![None; 64];
-        for (level, decision) in self.decisions.iter().enumerate() {
-            let (mut hits, mut forgotten) = (Vec::new(), 0);
-            for exposure in exposures(level) {
-                let known = remembered.iter().position(|&group| group == Some(exposure.group));
-                let slot = known.or_else(|| remembered.iter().position(Option::is_none));
-                let slot = slot.ok_or_else(|| Error::TooLarge("too many groups overlap".into()))?;
-                if known.is_none() {
-                    remembered[slot] = Some(exposure.group);
-                    let width = decision.children.len().max(self.width_after(level));
-                    meter.control().reserve(
-                        self.bytes().saturating_add(4 * layers.len() * (100 + 8 * width)),
-                    )?;
-                    layers = split(layers, 1 << slot, model.events[exposure.group], meter)?;
-                }
-                hits.push((1u64 << slot, model.events[exposure.hit]));
-                forgotten |= u64::from(last_level[&exposure.group] == level) << slot;
+        for (level, (decision, Visit { met, hits, forgotten })) in
+            self.decisions.iter().zip(self.visits(model)?).enumerate()
+        {
+            for (bit, group) in met {
+                let width = decision.children.len().max(self.width_after(level));
+                meter
+                    .control()
+                    .reserve(self.bytes().saturating_add(4 * layers.len() * (100 + 8 * width)))?;
+                layers = split(layers, bit, model.events[group], meter)?;
             }
             let own = match decision.component {
                 Some(component) if forced_down.contains(&component) => Chance::DOWN,
@@ -56,7 +80,7 @@ impl Diagram {
                 let chance = hits
                     .iter()
                     .filter(|(bit, _)| struck & bit != 0)
-                    .fold(own, |all, &(_, hit)| all.and(hit));
+                    .fold(own, |all, &(_, hit)| all.and(model.events[hit]));
                 let next = layers
                     .entry(struck & !forgotten)
                     .or_insert_with(|| vec![0.0; self.width_after(level)]);
@@ -65,9 +89,6 @@ impl Diagram {
                     next[up as usize] += mass * chance.up;
                 }
             }
-            (0..64)
-                .filter(|slot| forgotten >> slot & 1 == 1)
-                .for_each(|slot| remembered[slot] = None);
         }
         Ok(Chance { down: layers[&0][DOWN], up: layers[&0][UP] }.normalized())
     }

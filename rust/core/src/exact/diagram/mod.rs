@@ -1,7 +1,9 @@
 //! A recorded sweep: the structure of a problem, apart from its probabilities.
 
 mod evaluate;
+mod events;
 mod groups;
+mod impacts;
 mod polynomial;
 
 pub(crate) use evaluate::Effect;

@@ -86,6 +86,24 @@ impl Correlated {
         self.component_count()..self.component_count() + self.group_count
     }
 
+    pub(crate) fn has_signals(&self) -> bool {
+        self.signals.driven().next().is_some()
+    }
+
+    pub(crate) fn is_independent(&self) -> bool {
+        self.groups().is_empty() && !self.has_signals()
+    }
+
+    /// The problem in which a component is uncertain if it is so here, is in a group, or is marked.
+    pub(crate) fn structure(&self, is_variable: &[bool]) -> Problem {
+        let chance = |(component, &chance): (usize, &Chance)| {
+            let is_free =
+                is_variable.get(component) == Some(&true) || !self.exposures[component].is_empty();
+            if is_free || chance.is_uncertain() { Chance::failing(0.5) } else { chance }
+        };
+        self.marginal.with_chances(self.marginal.chances.iter().enumerate().map(chance).collect())
+    }
+
     /// The chance that no independent event takes down any of some distinct components.
     pub(crate) fn all_up_but_for_signals(&self, components: &[ComponentId]) -> Chance {
         let mut exposures: Vec<_> =

@@ -10,13 +10,15 @@ use crate::sampling::cuts::{Cuts, Listing};
 use crate::sampling::resampled::{Resampled, Routes};
 use crate::sampling::splitting::{Births, Splitting};
 use crate::sampling::turnip::Turnip;
-use crate::sampling::{Move, Sampler, Sequences};
+use crate::sampling::{Move, Sampler, Sequences, Spectrum};
 use crate::{Error, Result};
 
 /// The share of the time limit that a named method may spend on getting ready.
 pub(super) const PREPARATION: f64 = 0.25;
 const MOST_LISTING_WORK: f64 = 3e9;
 const MOST_TUNING_WORK: f64 = 6e10;
+/// The spectrum lists cuts for a run of this many samples, so that any run can be extended.
+const USUAL_ORDERS: f64 = 2e6;
 /// The family of streams from which the splitting pilot draws.
 pub(super) const LEVELS: u64 = 1;
 
@@ -28,6 +30,7 @@ pub(crate) enum Recipe {
         expansions: Option<u64>,
     },
     Turnip,
+    Spectrum,
     Splitting {
         factor: u32,
         kind: Move,
@@ -48,6 +51,7 @@ impl Recipe {
             Self::Bitstream(_) => "bitstream",
             Self::Cuts { .. } => "cuts",
             Self::Turnip => "turnip",
+            Self::Spectrum => "spectrum",
             Self::Integration { by_factoring: true } => "factoring",
             Self::Integration { by_factoring: false } => "enumeration",
             Self::Splitting { .. } => "splitting",
@@ -77,6 +81,7 @@ impl Recipe {
         let sampler: Box<dyn Sampler> = match &mut self {
             Self::Bitstream(sequences) => Box::new(Bitstream::new(problem, *sequences, vectors)),
             Self::Turnip => Box::new(Turnip::new(problem, vectors)?),
+            Self::Spectrum => Box::new(Spectrum::new(problem, USUAL_ORDERS, control)?),
             Self::Cuts { expansions } => {
                 let mut listing = Listing::new(problem, meter)?;
                 match *expansions {

@@ -6,7 +6,7 @@ use rand_distr::StandardNormal;
 
 use crate::Result;
 use crate::bits::{BitSource, Circuit, LANES, Lanes, Signals, WideRng};
-use crate::model::Correlated;
+use crate::model::{Correlated, Problem};
 use crate::run::Meter;
 use crate::sampling::Stream;
 use crate::topology::EdgeId;
@@ -18,20 +18,20 @@ const TILE_EDGES: usize = 4;
 
 type Tile = [f64; TILE_LANES];
 
-pub(super) struct Drawing<'a> {
+pub(in crate::sampling) struct Drawing<'a> {
     pub model: &'a Correlated,
-    circuit: Circuit,
+    pub circuit: Circuit,
     source: BitSource,
 }
 
-pub(super) struct Draw {
+pub(in crate::sampling) struct Draw {
     /// For each event, the lanes in which it has not struck.
     pub events: Vec<Lanes>,
     /// By tile and then by edge.
     signals: Vec<Vec<Tile>>,
     normals: Vec<Tile>,
     point: Vec<f64>,
-    circuit: Signals,
+    pub circuit: Signals,
 }
 
 impl Draw {
@@ -55,9 +55,14 @@ impl Draw {
 
 impl<'a> Drawing<'a> {
     pub fn new(model: &'a Correlated) -> Self {
+        Self::of_structure(model, &model.marginal)
+    }
+
+    /// The circuit gets a row for each component that is uncertain in `structure`.
+    pub fn of_structure(model: &'a Correlated, structure: &Problem) -> Self {
         Self {
             model,
-            circuit: Circuit::new(&model.marginal),
+            circuit: Circuit::new(structure),
             source: BitSource::new(model.events.iter().copied()),
         }
     }

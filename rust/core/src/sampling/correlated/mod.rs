@@ -7,6 +7,7 @@ mod integration;
 mod mixture;
 
 pub(super) use direct::Direct;
+pub(super) use drawing::{Draw, Drawing};
 pub(super) use integration::Integration;
 pub(crate) use integration::known_probability;
 pub(super) use integration::require_drawable;

@@ -65,13 +65,13 @@ impl Listing {
     }
 
     /// Summed afresh, since a running difference would lose its digits.
-    fn unlisted_share(&self) -> f64 {
-        self.open().map(|node| self.weight(node.cost)).sum::<f64>() / self.listed_weight
+    pub fn open_weight(&self) -> f64 {
+        self.open().map(|node| self.weight(node.cost)).sum()
     }
 
     /// Whether so little is unlisted that more listing would not pay.
     pub fn is_enough(&self) -> bool {
-        self.unlisted_share()
+        self.open_weight() / self.listed_weight
             <= (UNLISTED_AT_A_MILLISECOND * (self.work / 1e6).powi(2)).min(MOST_UNLISTED)
     }
 

@@ -5,11 +5,13 @@
 //! the chance that, having failed, it is the one charged. The likeliest cuts are listed, and the
 //! others are reached by random descents of the tree, so nothing is left out.
 
+mod blame;
 mod descent;
 mod listing;
 
 use std::sync::Arc;
 
+pub(crate) use blame::{CutBlame, WeightedFailures};
 use descent::descend;
 use fearless_simd::{Simd, dispatch};
 pub(super) use listing::Listing;
@@ -31,6 +33,28 @@ const FEW_DESCENTS: u64 = 100;
 /// to judge, if they also make up more than this share of the estimate.
 const WILD_GROWTH: f64 = 1.25;
 const WILD_SHARE: f64 = 0.35;
+
+const UNLISTED_DOUBT: &str =
+    "too much of the failure probability lies in cuts that could not be listed";
+
+/// One row of draws. The descents take the first lanes.
+struct Row {
+    /// What each descent stands for, and which cut each other lane took from the list.
+    descended: Vec<f64>,
+    picks: Vec<usize>,
+    charged: Lanes,
+}
+
+impl Row {
+    fn tally(&self) -> Tally {
+        let listed = self.charged.count() - self.charged.count_first(self.descended.len());
+        let mut series = [Moments::of_hits(listed, self.picks.len() as u64), Moments::default()];
+        for (lane, &term) in self.descended.iter().enumerate() {
+            series[1].add(if self.charged.get(lane) { term } else { 0.0 });
+        }
+        Tally::of((self.descended.len() + self.picks.len()) as u64, series)
+    }
+}
 
 /// Series 0 counts the listed cuts that were charged. Series 1 holds the descents' terms. Weights
 /// are relative to that of the likeliest cut.
@@ -101,14 +125,14 @@ impl Cuts {
 
     /// Draws a cut for each of `lanes` lanes, and a state in which that cut has failed.
     #[inline(always)]
-    fn row<S: Simd>(
+    fn draw_row<S: Simd>(
         &self,
         simd: S,
         (signals, solver): &mut (Signals, CutSolver),
         lanes: usize,
         rng: &mut Stream,
         meter: &mut Meter,
-    ) -> Result<Tally> {
+    ) -> Result<Row> {
         let descents = (lanes * self.descents_per_row).div_ceil(LANES);
         let mut found = Vec::with_capacity(descents);
         for _ in 0..descents {
@@ -118,7 +142,8 @@ impl Cuts {
             found.push((growth * weight / self.open_chances[branch], cut));
         }
         let mut cuts: Vec<_> = found.iter().map(|(_, cut)| cut.as_ref()).collect();
-        cuts.extend((descents..lanes).map(|_| Some(&self.listed[self.listed_lottery.draw(rng)])));
+        let picks: Vec<_> = (descents..lanes).map(|_| self.listed_lottery.draw(rng)).collect();
+        cuts.extend(picks.iter().map(|&pick| Some(&self.listed[pick])));
 
         meter.spend(self.source.work() + 60 * lanes + 2 * self.terminals.len())?;
         self.source.fill(&mut signals.rows, &mut WideRng::new(simd, rng), rng);
@@ -139,27 +164,17 @@ impl Cuts {
                 cut.stage == first_lost[lane] && cut.tails.iter().all(|&v| is_reached(v, lane))
             })
         };
-        let charged = (descents..lanes).filter(|&lane| is_charged(lane)).count();
-        let mut series =
-            [Moments::of_hits(charged as u64, (lanes - descents) as u64), Moments::default()];
-        for (lane, (term, _)) in found.iter().enumerate() {
-            series[1].add(if is_charged(lane) { *term } else { 0.0 });
-        }
-        Ok(Tally::of(lanes as u64, series))
+        let mut charged = Lanes::NONE;
+        (0..lanes).for_each(|lane| charged.set(lane, is_charged(lane)));
+        Ok(Row { descended: found.iter().map(|&(term, _)| term).collect(), picks, charged })
     }
 
     fn first_lost_terminals(&self, signals: &Signals) -> [usize; LANES] {
         let (mut first, mut served) = ([usize::MAX; LANES], Lanes::ALL);
         for (stage, &terminal) in self.terminals.iter().enumerate() {
             let reached = self.circuit.reached(signals, terminal);
-            for (word, (served, reached)) in served.0.iter_mut().zip(reached.0).enumerate() {
-                let mut lost = *served & !reached;
-                *served &= reached;
-                while lost != 0 {
-                    first[64 * word + lost.trailing_zeros() as usize] = stage;
-                    lost &= lost - 1;
-                }
-            }
+            (served & !*reached).each(|lane| first[lane] = stage);
+            served = served & *reached;
         }
         first
     }
@@ -187,7 +202,7 @@ impl Sampler for Cuts {
             while tally.samples < samples {
                 // Two lanes at least: one for the list and one for the rest.
                 let lanes = (samples - tally.samples).clamp(2, LANES as u64) as usize;
-                tally.merge(&dispatch!(self.vectors.level, simd => self.row(simd, &mut workspace, lanes, rng, meter))?);
+                tally.merge(&dispatch!(self.vectors.level, simd => self.draw_row(simd, &mut workspace, lanes, rng, meter))?.tally());
             }
             Ok(tally)
         })
@@ -209,7 +224,7 @@ impl Sampler for Cuts {
         let is_wild =
             descents.mean > WILD_GROWTH * self.open_weight && descents.mean > WILD_SHARE * value;
         let doubt = if is_wild || self.open_weight > value {
-            Some("too much of the failure probability lies in cuts that could not be listed".into())
+            Some(UNLISTED_DOUBT.into())
         } else if value * scale >= 1.0 {
             Some("the network is nearly always down, which cuts cannot resolve".into())
         } else {

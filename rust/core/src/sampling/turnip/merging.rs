@@ -7,14 +7,14 @@ use crate::model::{ComponentId, Problem};
 use crate::sampling::Stream;
 use crate::topology::{EdgeId, Lists, NodeId};
 
-const NEVER: u32 = u32::MAX;
+pub(super) const NEVER: u32 = u32::MAX;
 
 /// Union-find without path compression, whose links remember the step that made them.
 #[derive(Clone, Default)]
-struct Forest {
-    parent: Vec<u32>,
+pub(super) struct Forest {
+    pub(super) parent: Vec<u32>,
     size: Vec<u32>,
-    linked_at: Vec<u32>,
+    pub(super) linked_at: Vec<u32>,
     named: Vec<u32>,
     /// The sets that hold a terminal, less one.
     apart: usize,
@@ -60,9 +60,9 @@ impl Forest {
 }
 
 pub(super) struct Process {
-    problem: Problem,
-    incidence: Lists<EdgeId>,
-    rates: Vec<(ComponentId, f64)>,
+    pub(super) problem: Problem,
+    pub(super) incidence: Lists<EdgeId>,
+    pub(super) rates: Vec<(ComponentId, f64)>,
     /// At time zero, when only what never fails is born.
     forest: Forest,
     born_at: Vec<u32>,
@@ -125,8 +125,8 @@ impl Process {
 
 #[derive(Default)]
 pub(super) struct Merging {
-    forest: Forest,
-    born_at: Vec<u32>,
+    pub forest: Forest,
+    pub born_at: Vec<u32>,
     births: Vec<(u64, u32)>,
     rates: Vec<f64>,
 }
@@ -178,6 +178,11 @@ impl Merging {
             rates[last.min(steps) as usize] += rate;
         }
         (1..steps as usize).rev().for_each(|step| rates[step] += rates[step + 1]);
-        &rates[1..]
+        self.rates()
+    }
+
+    /// Those of the last run.
+    pub fn rates(&self) -> &[f64] {
+        &self.rates[1..]
     }
 }

@@ -5,10 +5,12 @@
 //! order, the time until the network is up is a sum of exponentials, whose tail is computed.
 
 mod convolution;
+mod gradient;
 mod merging;
 
 use convolution::exponential_sum_tails;
 use fearless_simd::dispatch;
+pub(crate) use gradient::TurnipGradient;
 use merging::{Merging, Process};
 
 use super::estimate::{Estimate, ROUNDING};
@@ -32,11 +34,17 @@ pub(super) struct Turnip {
 
 impl Turnip {
     pub fn new(problem: &Problem, vectors: VectorPath) -> Result<Self> {
-        let mut problem = with_one_source(Part::whole(pair_opposite_arcs(problem.clone()))).problem;
+        Self::of_one_source(
+            with_one_source(Part::whole(pair_opposite_arcs(problem.clone()))).problem,
+            vectors,
+        )
+    }
+
+    fn of_one_source(mut problem: Problem, vectors: VectorPath) -> Result<Self> {
         if !problem.is_plain_connectivity() {
             let obstacle = if problem.graph.has_arcs() { "directed edges" } else { "a hop limit" };
             return Err(Error::Input(format!(
-                "method \"turnip\" cannot serve {obstacle}: use \"splitting\" or \"sampling\""
+                "method \"turnip\" cannot serve {obstacle}: use \"sampling\""
             )));
         }
         let is_named = problem.criterion.named_mask(problem.graph.node_count);
@@ -46,6 +54,18 @@ impl Turnip {
             .map(|(chance, _)| std::mem::replace(chance, Chance::UP));
         let settled = required.fold(Chance::UP, Chance::and);
         Ok(Self { process: Process::new(problem, is_named), settled, vectors })
+    }
+
+    fn estimate_of(tally: &Tally) -> Estimate {
+        let of_failure = tally.series[0].mean <= tally.series[1].mean;
+        let mut estimate =
+            Estimate::from_terms(&tally.series[usize::from(!of_failure)], of_failure, 1.5);
+        if tally.samples < FEW_SAMPLES {
+            estimate.doubt.get_or_insert(format!(
+                "the turnip needs {FEW_SAMPLES} samples to show its spread"
+            ));
+        }
+        estimate
     }
 }
 
@@ -74,15 +94,9 @@ impl Sampler for Turnip {
     }
 
     fn estimate(&self, tally: &Tally) -> Estimate {
-        let of_failure = tally.series[0].mean <= tally.series[1].mean;
-        let mut estimate =
-            Estimate::from_terms(&tally.series[usize::from(!of_failure)], of_failure, 1.5);
+        let mut estimate = Self::estimate_of(tally);
         if self.process.is_up_at_once() {
             (estimate.std_error, estimate.doubt) = (0.0, None);
-        } else if tally.samples < FEW_SAMPLES {
-            estimate.doubt.get_or_insert(format!(
-                "the turnip needs {FEW_SAMPLES} samples to show its spread"
-            ));
         }
         let mut estimate = estimate.in_series_with(self.settled);
         estimate.std_error = estimate.std_error.max(ROUNDING * estimate.chance.smaller());

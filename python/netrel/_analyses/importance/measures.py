@@ -1,0 +1,178 @@
+"""The importance of each component, and of a pair."""
+
+import math
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Unpack
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._methods.options import RunOptions, run_of
+from ..._model.components import Edge, Node
+from ..._model.criterion import criterion_of
+from ..._model.network import Network
+from ..display import run_rows
+from ..found import Found, together, with_error
+from ..per_component import Events, events_of
+from .impacts import METHODS, impacts_of, repair_rates
+from .result import ImportanceResult, importance_from
+
+
+def importance(
+    net: Network,
+    terminals: Iterable[Node] | None = None,
+    *,
+    sources: Iterable[Node] | None = None,
+    max_hops: int | None = None,
+    components: Literal["edges", "nodes", "all"] | None = None,
+    method: str = "auto",
+    **options: Unpack[RunOptions],
+) -> ImportanceResult:
+    """Find how much each component and risk group matters, all in one run.
+
+    Parameters
+    ----------
+    net, terminals, sources, max_hops
+        As for `reliability`.
+    components : {"edges", "nodes", "all"}, optional
+        Which to measure, even if they never fail. Left out, the kinds of which some can fail.
+    method : str
+        ``"auto"``, ``"exact"``, ``"sampling"``, or a sampler by name: ``"bitstream"`` (the XOR of
+        shared sequences, which serves every model), ``"cuts"`` (for rare failures) or ``"turnip"``.
+    **options
+        ``rel_error``, ``samples``, ``time_limit``, ``rng`` and the other run options of
+        `reliability`. ``rel_error`` is for the unreliability and the largest Birnbaum importance.
+
+    Returns
+    -------
+    ImportanceResult
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> bridge = nx.Graph(["sa", "sb", "at", "bt", "ab"])
+    >>> result = netrel.importance(netrel.Network(bridge, edge_failure=0.2), ["s", "t"])
+    >>> [round(result.edges[edge].criticality, 5) for edge in [("s", "a"), ("a", "b")]]
+    [0.16896, 0.04096]
+    """
+    criterion = criterion_of(net, terminals, sources, max_hops)
+    events, rates = events_of(net, components), None
+    impacts = impacts_of(events, criterion, run_of(method, METHODS, options))
+    with suppress(InputError):
+        rates = repair_rates(net) if net._event_laws else None
+    return importance_from(impacts, events, rates)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class JointImportance(Found):
+    """How one component's importance depends on another's state.
+
+    Attributes
+    ----------
+    value : float
+        The Birnbaum importance of one with the other up, less that with the other down. It is
+        positive if they complement each other, as in series, and negative if one stands in for
+        the other.
+    std_error : float
+        0 if exact.
+    exact, method, samples, seed, converged, warnings
+        As in `ReliabilityResult`.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.path_graph(3), edge_failure=0.1)
+    >>> netrel.joint_importance(net, edges=[(0, 1), (1, 2)])
+    <JointImportance joint importance 1, method frontier (exact)>
+    """
+
+    value: float
+    std_error: float
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as plain values, ready for JSON.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> net = netrel.Network(nx.path_graph(3), edge_failure=0.1)
+        >>> netrel.joint_importance(net, edges=[(0, 1), (1, 2)]).to_dict()["value"]
+        1.0
+        """
+        return self._stored(value=self.value, std_error=self.std_error)
+
+    def _summary(self) -> list[tuple[str, str]]:
+        return [("joint importance", with_error(self.value, self.std_error)), *run_rows(self)]
+
+
+def joint_importance(
+    net: Network,
+    terminals: Iterable[Node] | None = None,
+    *,
+    sources: Iterable[Node] | None = None,
+    max_hops: int | None = None,
+    edges: Iterable[Edge] = (),
+    nodes: Iterable[Node] = (),
+    groups: Iterable[str | int] = (),
+    method: str = "auto",
+    **options: Unpack[RunOptions],
+) -> JointImportance:
+    """Find the second derivative of the reliability by those of two components.
+
+    Parameters
+    ----------
+    net, terminals, sources, max_hops, method, **options
+        As for `importance`. Each of the two runs gets half of the time.
+    edges, nodes, groups : iterable
+        The pair: two in all. A group goes by its name, or else by its position.
+
+    Returns
+    -------
+    JointImportance
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.cycle_graph(4), edge_failure=0.5)
+    >>> netrel.joint_importance(net, [0, 2], edges=[(0, 1), (0, 3)]).value
+    -0.25
+    """
+    criterion, run = (
+        criterion_of(net, terminals, sources, max_hops),
+        run_of(method, METHODS, options),
+    )
+    covered = np.zeros(len(net._down) + len(net._dependence.groups), dtype=bool)
+    events = Events(net, covered)
+    pair = [
+        *net._edges.positions(edges, "edges"),
+        *(len(net.edges) + node for node in net._nodes.positions(nodes, "nodes")),
+        *(len(net._down) + group for group in events.groups.positions(groups, "groups")),
+    ]
+    if len(pair) != 2 or pair[0] == pair[1]:
+        raise InputError("Name two different components in all, among edges, nodes and groups.")
+    if net._dependence.signals is not None:
+        raise InputError("Joint importance needs independent events, not Gaussian signals.")
+    covered[pair[0]] = True
+    # Two seeds, so that the errors add in quadrature.
+    down, up = (
+        impacts_of(Events(_fixing(net, pair[1], is_up), covered), criterion, run.part(is_up, 2))
+        for is_up in (False, True)
+    )
+    return JointImportance(
+        value=float(up.slope[pair[0]] - down.slope[pair[0]]),
+        std_error=math.hypot(up.std_error[pair[0]], down.std_error[pair[0]]),
+        **together([down.network, up.network], run.rng),
+    )
+
+
+def _fixing(net: Network, event: int, is_up: bool) -> Network:
+    """Fix one event. Unlike `Network.given`, it leaves a component in its groups."""
+    net._require_static()
+    down, up, groups = net._down.copy(), net._up.copy(), list(net._dependence.groups)
+    if event < len(down):
+        down[event], up[event] = not is_up, is_up
+    else:
+        groups[event - len(down)] = replace(groups[event - len(down)], failure=float(not is_up))
+    return net._with_chances(down, up, net._dependence._replace(groups=tuple(groups)), {})

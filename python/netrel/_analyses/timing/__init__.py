@@ -1,0 +1,1 @@
+"""Questions that involve time: spectra, lifetimes and availability."""

@@ -1,0 +1,183 @@
+"""The distribution of a network's lifetime, as an exact function or as a sampled table."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ... import _core
+from ..._errors import InputError
+from ..._methods.options import Run
+from ..._model.criterion import Criterion
+from ..._model.laws import Lifetime, Repairable
+from ..._model.network import Network
+from ..._model.probabilities import Floats
+
+# The grid has this many times, fewer if there are very many laws, evenly spaced in the log odds of
+# failure out to this far.
+_GRID, _LEAST_GRID, _MOST_ENTRIES, _LOG_ODDS = 4096, 256, 10_000_000, 23
+# About how often the mean and a few quantiles evaluate the network.
+_USES = 300
+_MOST_BREAKS = 400
+
+
+class Ageing:
+    """The distinct laws of a network's components and groups."""
+
+    def __init__(self, net: Network) -> None:
+        if net._dependence.signals is not None:
+            raise InputError("Gaussian signals have no lifetimes. Use reliability.")
+        groups = net._dependence.groups
+        self.rows: list[int | None] = [None] * (len(net._down) + len(groups))
+        distinct: dict[int, tuple[int, Lifetime]] = {}
+        for event, law in net._event_laws.items():
+            if isinstance(law, Repairable):
+                raise InputError(
+                    f"A lifetime is without repair, but {net._describe(event)} is Repairable. Use "
+                    "availability or exit_time_bounds."
+                )
+            if isinstance(law, Lifetime):
+                self.rows[event] = distinct.setdefault(id(law.distribution), (len(distinct), law))[
+                    0
+                ]
+        if not distinct:
+            raise InputError("Nothing in the network ages. Give its components a netrel.Lifetime.")
+        self.laws = [law for _, law in distinct.values()]
+        self.start = net.at(0)
+        hits = [
+            group.member_failure
+            for group, members in zip(groups, net._dependence.members, strict=True)
+            for _ in members
+        ]
+        others = [*(group._probability for group in groups), *hits]
+        self._sides = (
+            np.concatenate((net._down, others)),
+            np.concatenate((net._up, np.subtract(1, others))),
+        )
+
+    def table(self, times: Floats, of_failure: bool) -> Floats:
+        """Return each law's probability of being down, or else up, at each time."""
+        values = np.array(
+            [law._cdf(times) if of_failure else law._survival(times) for law in self.laws]
+        )
+        if np.isnan(values).any():
+            raise InputError(
+                f"A distribution gives NaN at time {times[np.isnan(values).any(axis=0)][0]}."
+            )
+        return values.clip(0, 1)
+
+    def scenarios(self, times: Floats, of_failure: bool) -> Floats:
+        """Return the same for every event of the core's model, with a row for each time."""
+        events = [event for event, row in enumerate(self.rows) if row is not None]
+        scenarios = np.tile(self._sides[not of_failure], (len(times), 1))
+        scenarios[:, events] = self.table(times, of_failure)[
+            [row for row in self.rows if row is not None]
+        ].T
+        return scenarios
+
+    def grid(self) -> Floats:
+        """Return times from zero that resolve every law, with both sides of any jump."""
+        size = min(max(_MOST_ENTRIES // len(self.laws), _LEAST_GRID), _GRID)
+        shares = 1 / (1 + np.exp(-np.linspace(-_LOG_ODDS, _LOG_ODDS, size)))
+        pooled = np.concatenate([law._quantile(shares) for law in self.laws])
+        pooled = np.unique(np.append(pooled[np.isfinite(pooled) & (pooled > 0)], 0))
+        spread = pooled[np.linspace(0, len(pooled) - 1, size).round().astype(int)]
+        breaks = self.breaks()
+        return np.unique(np.concatenate((spread, breaks, np.nextafter(breaks, 0))))
+
+    def breaks(self) -> Floats:
+        """Return the times at which a law begins, ends or jumps."""
+        shares = np.linspace(0, 1, 2 * _MOST_BREAKS)
+        found = [law._quantile(shares if law._is_discrete else [0.0, 1.0]) for law in self.laws]
+        for law, own in zip(self.laws, found.copy(), strict=True):
+            if law._is_discrete:
+                first, last = own[1], float(law._quantile(1 - 1e-12))
+                found.append(np.arange(first, min(last, first + _MOST_BREAKS) + 1))
+        times = np.unique(np.concatenate(found))
+        return times[np.isfinite(times) & (times > 0)][: 4 * _MOST_BREAKS]
+
+
+class ExactCurve:
+    """Evaluates the compiled network at any time."""
+
+    def __init__(self, ageing: Ageing, criterion: Criterion, run: Run) -> None:
+        self._ageing, self._criterion, self._run = ageing, criterion, run
+        self.function = self._compile()
+
+    def _compile(self) -> _core.Function | None:
+        ages, model = (
+            [row is not None for row in self._ageing.rows],
+            self._criterion.correlated_on(self._ageing.start),
+        )
+        with self._run.limits() as limits:
+            return _core.Function.of_events(model, ages, self._run.request, _USES, limits)
+
+    def at(self, times: Floats, of_failure: bool) -> Floats:
+        """Return the probability of being down, or else up, at each time."""
+        self.function = self.function or self._compile()
+        assert self.function is not None
+        values, step = np.empty(len(times)), max(_MOST_ENTRIES // len(self._ageing.rows), 1)
+        for first in range(0, len(times), step):
+            scenarios = self._ageing.scenarios(times[first : first + step], of_failure)
+            with self._run.limits() as limits:
+                values[first : first + step] = self.function.evaluate(
+                    (scenarios, of_failure), (scenarios[:, :0], True), of_failure, limits
+                )
+        return np.where(times < 0, not of_failure, values)
+
+    def mean(self) -> tuple[float, list[str]]:
+        """Integrate the survival function piece by piece, with a warning if that fails."""
+        from scipy.integrate import tanhsinh
+
+        start, end = self.at(np.array([0, math.inf]), of_failure=False)
+        if end > 0 or start == 0:
+            return math.inf if end > 0 else 0.0, []
+        marks = quantiles(self, 1 - start * np.array([0.99, 0.5, 0.01]), steps=24)
+        scale = marks[1] if 0 < marks[1] < math.inf else 1.0
+        edges = np.unique(np.concatenate(([0, math.inf], marks, self._ageing.breaks()))) / scale
+        pieces = tanhsinh(
+            lambda x: self.at(x.ravel() * scale, of_failure=False).reshape(x.shape),
+            edges[:-1],
+            edges[1:],
+            atol=1e-12 * start,
+            rtol=1e-11,
+            maxlevel=7,
+        )
+        total, error = float(pieces.integral.sum()), float(pieces.error.sum())
+        doubts = [] if error <= 1e-6 * total else ["the mean did not settle, and may be infinite"]
+        return total * float(scale), doubts
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The diagram is compiled again when it is next needed.
+        return vars(self) | {"function": None, "_run": replace(self._run, method="exact")}
+
+
+@dataclass(frozen=True)
+class SampledCurve:
+    """How many sampled networks are down at each time of a grid."""
+
+    times: Floats
+    failed: Floats
+    samples: int
+
+    def at(self, times: Floats, of_failure: bool) -> Floats:
+        """Return the share that is down, or else up, at each time."""
+        failed = np.interp(times, self.times, self.failed, left=0)
+        shares: Floats = (failed if of_failure else self.samples - failed) / self.samples
+        return shares
+
+
+def quantiles(curve: ExactCurve | SampledCurve, shares: Floats, steps: int = 63) -> Floats:
+    """Return the first times by which these shares have failed, by bisection on a float's bits."""
+    low, high = np.full(len(shares), -1), np.full(len(shares), np.float64(math.inf).view(np.int64))
+    # Both tails keep their digits.
+    is_early = shares <= 0.5
+    for _ in range(steps):
+        middle = np.maximum(low + (high - low) // 2, 0)
+        times, is_reached = middle.view(np.float64), np.empty(len(shares), dtype=bool)
+        is_reached[is_early] = curve.at(times[is_early], True) >= shares[is_early]
+        is_reached[~is_early] = curve.at(times[~is_early], False) <= 1 - shares[~is_early]
+        low, high = np.where(is_reached, low, middle), np.where(is_reached, middle, high)
+    found: Floats = high.view(np.float64)
+    return found

@@ -1,0 +1,205 @@
+"""How often a network that is repaired goes down, and for how long."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+from ..._checks import one_of
+from ..._methods.options import RunOptions, run_of
+from ..._model.components import Node
+from ..._model.criterion import criterion_of
+from ..._model.network import Network
+from ..display import run_rows
+from ..found import Found, like, with_error
+from ..importance.impacts import METHODS, Impacts, impacts_of, repair_rates
+from ..per_component import Events
+
+PER_YEAR = {"seconds": 31_536_000, "minutes": 525_600, "hours": 8760, "days": 365, "years": 1}
+_STORED = (
+    "unavailability",
+    "availability",
+    "std_error",
+    "outage_frequency",
+    "outage_frequency_std_error",
+    "mean_up",
+    "mean_down",
+)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class AvailabilityResult(Found):
+    """The long-run behaviour of a network that is repaired. Times are in the unit of its laws.
+
+    Attributes
+    ----------
+    unavailability, availability : float
+        The shares of time down and up.
+    outage_frequency : float
+        Outages per unit of time.
+    std_error, outage_frequency_std_error : float
+        Of the shares and of the frequency; 0 if exact.
+    mean_up, mean_down : float
+        The mean lengths of the periods. Without outages they are infinite or zero.
+    exact, method, samples, seed, converged, warnings
+        As in `ReliabilityResult`.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> law = netrel.Repairable(mean_up=990, mean_down=10)
+    >>> result = netrel.availability(netrel.Network(nx.path_graph(2), edge_failure=law))
+    >>> round(result.mean_up), round(result.mean_down)
+    (990, 10)
+    """
+
+    unavailability: float
+    availability: float
+    std_error: float
+    outage_frequency: float
+    outage_frequency_std_error: float
+
+    @property
+    def mean_up(self) -> float:
+        """The mean time from the end of one outage to the start of the next."""
+        return self._period(self.availability)
+
+    @property
+    def mean_down(self) -> float:
+        """The mean length of an outage."""
+        return self._period(self.unavailability)
+
+    def _period(self, share: float) -> float:
+        return (
+            share / self.outage_frequency if self.outage_frequency else math.inf if share else 0.0
+        )
+
+    def downtime_per_year(self, unit: str = "hours") -> float:
+        """Return the mean time down in a year of 365 days.
+
+        Parameters
+        ----------
+        unit : {"seconds", "minutes", "hours", "days", "years"}
+            Of the answer. The unit of the laws does not matter.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> law = netrel.Repairable(mean_up=990, mean_down=10)
+        >>> result = netrel.availability(netrel.Network(nx.path_graph(2), edge_failure=law))
+        >>> round(result.downtime_per_year("days"), 2)
+        3.65
+        """
+        return self.unavailability * PER_YEAR[one_of(unit, "unit", PER_YEAR)]
+
+    def outages_per_year(self, time_unit: str) -> float:
+        """Return the mean number of outages in a year of 365 days.
+
+        Parameters
+        ----------
+        time_unit : {"seconds", "minutes", "hours", "days", "years"}
+            The unit in which the laws were given.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> law = netrel.Repairable(mean_up=990, mean_down=10)
+        >>> result = netrel.availability(netrel.Network(nx.path_graph(2), edge_failure=law))
+        >>> round(result.outages_per_year("hours"), 2)
+        8.76
+        """
+        return self.outage_frequency * PER_YEAR[one_of(time_unit, "time_unit", PER_YEAR)]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as plain values, ready for JSON.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> law = netrel.Repairable(mean_up=990, mean_down=10)
+        >>> result = netrel.availability(netrel.Network(nx.path_graph(2), edge_failure=law))
+        >>> round(result.to_dict()["downtime_hours_per_year"], 1)
+        87.6
+        """
+        own = {name: getattr(self, name) for name in _STORED}
+        return self._stored(**own, downtime_hours_per_year=self.downtime_per_year())
+
+    def _summary(self) -> list[tuple[str, str]]:
+        frequency = with_error(self.outage_frequency, self.outage_frequency_std_error)
+        return [
+            ("unavailability", with_error(self.unavailability, self.std_error)),
+            ("downtime", f"{duration(self.downtime_per_year('seconds'))} a year"),
+            ("outages", f"{frequency} per unit of time"),
+            ("mean up", f"{self.mean_up:.4g}"),
+            ("mean down", f"{self.mean_down:.4g}"),
+            *run_rows(self),
+        ]
+
+
+def duration(seconds: float) -> str:
+    """Return a length of time in the unit that reads best."""
+    for unit in ("days", "hours", "minutes"):
+        if (amount := seconds * PER_YEAR[unit] / PER_YEAR["seconds"]) >= 2:
+            return f"{amount:.3g} {unit}"
+    return f"{seconds:.3g} seconds"
+
+
+def availability(
+    net: Network,
+    terminals: Iterable[Node] | None = None,
+    *,
+    sources: Iterable[Node] | None = None,
+    max_hops: int | None = None,
+    method: str = "auto",
+    **options: Unpack[RunOptions],
+) -> AvailabilityResult:
+    """Find how much of the time a network is down, how often, and for how long at a stretch.
+
+    For the availability at a time, from all up, use ``reliability(net.at(t))``.
+
+    Parameters
+    ----------
+    net : Network
+        Every component and group that can fail has a `Repairable`.
+    terminals, sources, max_hops
+        As for `reliability`.
+    method : str
+        As for `importance`. ``"turnip"`` is TurnipFlow (Gertsbakh and Shpungin, 9.3).
+    **options
+        ``rel_error``, ``samples``, ``time_limit``, ``rng`` and the other run options of
+        `reliability`. ``rel_error`` is for the unavailability and the frequency.
+
+    Returns
+    -------
+    AvailabilityResult
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> law = netrel.Repairable(mean_up=990, mean_down=10)
+    >>> print(netrel.availability(netrel.Network(nx.cycle_graph(3), edge_failure=law)))
+    unavailability  0.000298
+    downtime        2.61 hours a year
+    outages         5.94e-05 per unit of time
+    mean up         1.683e+04
+    mean down       5.017
+    method          frontier (exact)
+    """
+    criterion = criterion_of(net, terminals, sources, max_hops)
+    rates = repair_rates(net)
+    return availability_from(
+        impacts_of(Events(net, rates > 0), criterion, run_of(method, METHODS, options), rates)
+    )
+
+
+def availability_from(impacts: Impacts) -> AvailabilityResult:
+    """Wrap a run that was given the rates of repair."""
+    network = impacts.network
+    return AvailabilityResult(
+        unavailability=network.unreliability,
+        availability=network.reliability,
+        std_error=network.std_error,
+        outage_frequency=impacts.outage_rate[0],
+        outage_frequency_std_error=impacts.outage_rate[1],
+        **like(network),
+    )

@@ -1,0 +1,224 @@
+"""Bounds on the time until a network next changes state (Gertsbakh and Shpungin, chapter 12)."""
+
+import itertools
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._errors import LimitError
+from ..._methods.options import FAMILIES, Run, RunOptions, run_of
+from ..._model.components import Node
+from ..._model.criterion import criterion_of
+from ..._model.network import Network
+from ..._model.probabilities import Floats
+from ..display import run_rows
+from ..found import Found, together
+from ..function import reliability_function
+from ..importance.impacts import impacts_of, repair_rates
+from ..per_component import Events
+from ..reliability import reliability
+from ..sets import minimal_cuts
+from .arguments import numbers
+from .availability import availability_from
+
+# The exact lower bound sums over the minimal cuts. Past this many entries it is sampled.
+_MOST_ENTRIES = 2_000_000
+_COLUMNS = ("times", "low", "high", "keilson", "first_outage_high", "std_error")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ExitTimeBounds(Found):
+    """Bounds for a network that is first seen at a random moment. Each is an array over `times`.
+
+    Attributes
+    ----------
+    times : ndarray
+        As given.
+    low, high : ndarray
+        The two-sided bounds on the probability that it has been up by then. `low` is just the
+        availability, unless all nodes are terminals and only independent two-way edges fail.
+    keilson : ndarray
+        Keilson's upper bound on the same. Either upper bound may be the tighter.
+    first_outage_high : ndarray
+        Keilson's upper bound on the probability that it has been down by then.
+    std_error : ndarray
+        Of `low` and `high`, whichever is larger; 0 if exact.
+    exact, method, samples, seed, converged, warnings
+        As in `ReliabilityResult`.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> law = netrel.Repairable(mean_up=1, mean_down=1)
+    >>> net = netrel.Network(nx.cycle_graph(3), edge_failure=law)
+    >>> netrel.exit_time_bounds(net, times=[0, 1]).keilson.round(3)
+    array([0.5  , 0.888])
+    """
+
+    times: Floats
+    low: Floats
+    high: Floats
+    keilson: Floats
+    first_outage_high: Floats
+    std_error: Floats
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """Return one dict for each time, ready for a data frame.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> law = netrel.Repairable(mean_up=1, mean_down=1)
+        >>> net = netrel.Network(nx.cycle_graph(3), edge_failure=law)
+        >>> netrel.exit_time_bounds(net, times=[0]).to_records()[0]["low"]
+        0.5
+        """
+        rows = zip(*(getattr(self, name).tolist() for name in _COLUMNS), strict=True)
+        return [dict(zip(("time", *_COLUMNS[1:]), row, strict=True)) for row in rows]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as plain values, ready for JSON.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> law = netrel.Repairable(mean_up=1, mean_down=1)
+        >>> net = netrel.Network(nx.cycle_graph(3), edge_failure=law)
+        >>> netrel.exit_time_bounds(net, times=[0]).to_dict()["bounds"][0]["high"]
+        0.5
+        """
+        return self._stored(bounds=self.to_records())
+
+    def _summary(self) -> list[tuple[str, str]]:
+        return run_rows(self)
+
+    def _table(self) -> list[dict[str, Any]]:
+        return self.to_records()
+
+
+def exit_time_bounds(
+    net: Network,
+    terminals: Iterable[Node] | None = None,
+    *,
+    sources: Iterable[Node] | None = None,
+    max_hops: int | None = None,
+    times: ArrayLike,
+    method: str = "auto",
+    **options: Unpack[RunOptions],
+) -> ExitTimeBounds:
+    """Bound the time until a network is up, and until it is down, from a random moment.
+
+    Periods up and down are taken as exponential.
+
+    Parameters
+    ----------
+    net, terminals, sources, max_hops, **options
+        As for `availability`.
+    times : array_like
+        Where to bound the distributions.
+    method : {"auto", "exact", "sampling"}
+
+    Returns
+    -------
+    ExitTimeBounds
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> law = netrel.Repairable(mean_up=1, mean_down=1)
+    >>> net = netrel.Network(nx.cycle_graph(3), edge_failure=law)
+    >>> bounds = netrel.exit_time_bounds(net, times=[1])
+    >>> bounds.low.round(3), bounds.high.round(3)
+    (array([0.824]), array([0.911]))
+    """
+    criterion, run = (
+        criterion_of(net, terminals, sources, max_hops),
+        run_of(method, FAMILIES, options),
+    )
+    at, rates = numbers(times, "times", 0, np.finfo(float).max).ravel(), repair_rates(net)
+    has_low = (
+        len(set(criterion.terminals)) == len(net.nodes)
+        and len(set(criterion.sources)) == 1
+        and max_hops is None
+        and not (net._one_way.any() or net.node_failure.any() or net._dependence.groups)
+    )
+    events, steady_run = Events(net, rates > 0), run.part(0, 4)
+    steady = impacts_of(events, criterion, steady_run, rates, at.tolist())
+    runs, recoveries = [steady.network], np.zeros((len(at), 2))
+    if has_low and steady.outage_rate[0] > 0:
+        try:
+            recoveries += steady.recoveries or _exact_recoveries(net, rates, at, steady_run)
+        except LimitError:
+            if method == "exact":
+                raise
+            sampled = impacts_of(
+                events, criterion, replace(steady_run, method="sampling"), rates, at.tolist()
+            )
+            recoveries += sampled.recoveries
+            runs.append(sampled.network)
+    highs = [
+        reliability(
+            _without_new_failures(net, rates, time),
+            **criterion.named(net),
+            method=method,
+            **run.part(number, 2 * len(at)).options,
+        )
+        for number, time in enumerate(at, 1)
+    ]
+    whole = availability_from(steady)
+
+    def keilson(start: float, other: float) -> Floats:
+        return start - other * np.expm1(-at * whole.outage_frequency / (other or 1))
+
+    return ExitTimeBounds(
+        times=at,
+        low=np.minimum(whole.availability + recoveries[:, 0], 1),
+        high=np.array([high.reliability for high in highs]),
+        keilson=keilson(whole.availability, whole.unavailability),
+        first_outage_high=keilson(whole.unavailability, whole.availability),
+        std_error=np.maximum(
+            whole.std_error + recoveries[:, 1], [high.std_error for high in highs]
+        ),
+        **together(runs + highs, run.rng),
+    )
+
+
+def _without_new_failures(net: Network, rates: Floats, time: float) -> Network:
+    """Return the network after a time in which repairs go on and nothing fails."""
+    size, mended = len(net._down), -np.expm1(-rates * time)
+    left = np.exp(-rates * time)
+    groups = tuple(
+        replace(group, failure=group._probability * share)
+        for group, share in zip(net._dependence.groups, left[size:], strict=True)
+    )
+    up = np.minimum(net._up + net._down * mended[:size], 1)
+    return net._with_chances(
+        net._down * left[:size], up, net._dependence._replace(groups=groups), {}
+    )
+
+
+def _exact_recoveries(net: Network, rates: Floats, times: Floats, run: Run) -> Floats:
+    """Sum over the states with two parts the chance that an edge between them is mended in time."""
+    limits: Any = {"time_limit": run.time_limit, "memory_limit": run.memory_limit}
+    most = _MOST_ENTRIES // len(net.edges) * (10 if run.method == "exact" else 1)
+    cuts = [
+        net._edges.positions(list(cut.edges), "cut")
+        for cut in itertools.islice(minimal_cuts(net, **limits), most + 1)
+    ]
+    if len(cuts) > most:
+        raise LimitError(
+            'There are too many minimal cuts for an exact lower bound. Use method="auto".'
+        )
+    # With one edge of a cut up and the others down, the network is up if both parts are.
+    scenarios = np.tile(net._up[: len(net.edges)], (len(cuts), 1))
+    for row, cut in zip(scenarios, cuts, strict=True):
+        row[cut], row[cut[0]] = 0, 1
+    function = reliability_function(net, threads=run.threads, progress=run.progress, **limits)
+    borders = function.reliability(edge_reliability=scenarios) * [
+        net._down[cut].prod() for cut in cuts
+    ]
+    mended = -np.expm1(-np.outer(times, [rates[cut].sum() for cut in cuts]))
+    return np.column_stack((mended @ borders, np.zeros(len(times))))

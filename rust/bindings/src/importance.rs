@@ -1,0 +1,37 @@
+//! The impact of every component, and the outage rate.
+
+use netrel_core::{Impact, Repairs, Request};
+use numpy::IntoPyArray;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::correlated::PyCorrelated;
+use crate::reliability::{PyRequest, answer_fields};
+use crate::run::PyLimits;
+
+/// The network's fields, and five numbers in a row for each event.
+#[pyfunction]
+pub fn importance<'py>(
+    py: Python<'py>,
+    model: &PyCorrelated,
+    is_variable: Vec<bool>,
+    rates: Vec<f64>,
+    times: Vec<f64>,
+    request: PyRequest,
+    limits: &PyLimits,
+) -> PyResult<Bound<'py, PyDict>> {
+    let (request, repairs) = (Request::try_from(request)?, Repairs { rates, times });
+    let found = limits.run(py, |control| {
+        netrel_core::importance(&model.0, &is_variable, &repairs, &request, control)
+    })?;
+    let row =
+        |Impact { slope, std_error, loss, gain, spared }| [slope, std_error, loss, gain, spared];
+    let fields = answer_fields(py, found.network)?;
+    fields.set_item(
+        "impacts",
+        found.impacts.into_iter().flat_map(row).collect::<Vec<_>>().into_pyarray(py),
+    )?;
+    fields.set_item("outage_rate", found.outage_rate)?;
+    fields.set_item("recoveries", found.recoveries)?;
+    Ok(fields)
+}

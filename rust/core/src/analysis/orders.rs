@@ -1,0 +1,130 @@
+//! Spectra and lifetimes: what the order of the failures tells.
+
+use num_bigint::BigUint;
+
+use super::Request;
+use super::family::{exactly, sample, samples_for_distribution};
+use crate::exact::diagram::Diagram;
+use crate::model::{Correlated, Problem};
+use crate::reduce::{Pruned, prune};
+use crate::run::{Control, Meter};
+use crate::sampling::{ImportanceSpectrum, LifetimeTables, Lifetimes, Spectrum, Strata};
+use crate::{Error, Result};
+
+/// The table of importance spectra grows with the square of this.
+const MOST_RANKED: usize = 2000;
+
+pub struct Sampled<T> {
+    pub found: T,
+    pub samples: u64,
+    pub warnings: Vec<String>,
+}
+
+pub enum Either<E, S> {
+    Exact(E),
+    Sampled(Sampled<S>),
+}
+
+/// Compiles a diagram, unless counting over it `passes` times would exceed the budget.
+fn countable(problem: &Problem, passes: usize, budget: f64, control: &Control) -> Result<Diagram> {
+    let count = problem.uncertain().count() as f64;
+    let work_per_node = passes as f64 * (50.0 + count * count / 100.0);
+    // A node takes some tens of nanoseconds to compile.
+    let diagram = Diagram::compile(
+        problem,
+        budget / (work_per_node / 200.0).max(1.0),
+        &mut Meter::new(control),
+    )?;
+    if diagram.node_count() as f64 * work_per_node > 4.0 * budget {
+        return Err(Error::over_budget());
+    }
+    Ok(diagram)
+}
+
+/// The spectrum of the uncertain components, which all have one chance. If exact, it is the number
+/// of failing sets of each size.
+pub fn destruction_spectrum(
+    problem: &Problem,
+    request: &Request,
+    control: &Control,
+) -> Result<Either<Vec<BigUint>, Strata>> {
+    let count = problem.uncertain().count();
+    let solve = |budget, control: &Control| {
+        countable(problem, 1, budget, control)?.failing_sets(count, None, control)
+    };
+    let method = if matches!(prune(problem), Pruned::Certain(_)) {
+        super::Method::Exact
+    } else {
+        request.method
+    };
+    if let Some(counts) = exactly(method, control, solve)? {
+        return Ok(Either::Exact(counts));
+    }
+    let samples = samples_for_distribution(request);
+    let sampler = Spectrum::new(problem, samples as f64, control)?;
+    let (tally, warnings) = sample(&sampler, Some(samples), request, control)?;
+    Ok(Either::Sampled(Sampled { found: sampler.strata(&tally), samples: tally.samples, warnings }))
+}
+
+/// A row for each uncertain component, and a last for the network. If exact, it counts by size the
+/// failing sets that leave the component out. If sampled, it counts by the number of births the
+/// orders in which both are up.
+pub fn importance_spectrum(
+    problem: &Problem,
+    request: &Request,
+    control: &Control,
+) -> Result<Either<Vec<Vec<BigUint>>, Vec<Vec<u64>>>> {
+    let count = problem.uncertain().count();
+    if count > MOST_RANKED {
+        return Err(Error::TooLarge(format!(
+            "importance spectra serve {MOST_RANKED} components at most, not {count}. Use importance."
+        )));
+    }
+    let solve = |budget, control: &Control| {
+        let diagram = countable(problem, count + 1, budget, control)?;
+        let spared: Vec<_> = problem.uncertain().map(Some).chain([None]).collect();
+        control.map(&mut vec![(); control.threads()], count + 1, |(), row| {
+            diagram.failing_sets(count, spared[row], control)
+        })
+    };
+    if let Some(counts) = exactly(request.method, control, solve)? {
+        return Ok(Either::Exact(counts));
+    }
+    let sampler = ImportanceSpectrum::new(problem, control)?;
+    let (tally, warnings) =
+        sample(&sampler, Some(samples_for_distribution(request)), request, control)?;
+    Ok(Either::Sampled(Sampled {
+        found: sampler.cumulative(&tally),
+        samples: tally.samples,
+        warnings,
+    }))
+}
+
+pub struct SampledLifetimes {
+    /// By the first time of the grid at which the network is down, with a last for never.
+    pub counts: Vec<u64>,
+    /// Of those that are finite.
+    pub mean: f64,
+    pub std_error: f64,
+    pub largest_share: f64,
+}
+
+/// Samples the time until the network is down.
+pub fn lifetimes(
+    model: &Correlated,
+    tables: &LifetimeTables,
+    request: &Request,
+    control: &Control,
+) -> Result<Sampled<SampledLifetimes>> {
+    let sampler = Lifetimes::new(model, tables, control)?;
+    let (tally, warnings) =
+        sample(&sampler, Some(samples_for_distribution(request)), request, control)?;
+    let finite = tally.series[0];
+    let found = SampledLifetimes {
+        counts: tally.counts,
+        mean: finite.mean,
+        std_error: finite.cautious_error(),
+        largest_share: finite.largest_share(),
+    };
+    Ok(Sampled { found, samples: tally.samples, warnings })
+}
