@@ -132,3 +132,27 @@ def test_the_saved_file_is_what_json_prints(run, tmp_path):
     assert (tmp_path / "cuts.json").read_text() == out
     run("cuts ring.csv --edge-failure q -o cuts.csv")
     assert len((tmp_path / "cuts.csv").read_text().splitlines()) == 4
+
+
+def test_a_relnet_file_needs_no_option(capsys):
+    assert main(["reliability", str(shared("files/relnet/example_graph.txt")), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["reliability"] == 0.484375
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "text"),
+    [
+        ("", 2, "no header names the two ends"),
+        ("--ends von nach", 2, "suggest --edge-reliability AVAILABILITY"),
+        ("--ends von nach --edge-reliability availability", 2, "add --percent availability"),
+        ("--ends von nach --edge-failure q", 2, "row 4 (edge 2 - 3) has 'low', which is not a"),
+        ("--ends von nach --edge-reliability availability --percent availability", 0, "0.19"),
+        ("--ends von nach --edge-failure availability --percent availability", 0, "netrel: warn"),
+        ("--ends von nach --nodes sites.csv --node-failure q", 0, "0.875"),
+    ],
+)
+def test_messages_lead_through_a_messy_table(run, tmp_path, options, status, text):
+    (tmp_path / "links.csv").write_text("Links\nVon;Nach;AVAILABILITY;q\n1;2;90;0\n2;3;90,0;low\n")
+    (tmp_path / "sites.csv").write_text("site,Q\n1,0.5\n2,0.5\n3,50%\n")
+    found, out, err = run(f"reliability links.csv {options}")
+    assert (found, text in out + err) == (status, True)

@@ -2,6 +2,8 @@
 
 import argparse
 import math
+import shlex
+import warnings
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -11,8 +13,10 @@ import networkx as nx
 from .._checks import as_real, brief, positive, suggestion
 from .._errors import InputError
 from .._files import read
-from .._files.columns import column_called, place_of, values_in
+from .._files.columns import column_called, columns_of, place_of, values_in
+from .._files.formats import FORMATS
 from .._files.numbers import lone_number
+from .._files.text import composed, folded
 from .._model.cables import cable_failure
 from .._model.components import Node
 from .._model.laws import Evidence, Lifetime, Repairable
@@ -21,6 +25,19 @@ from .._model.network import Network
 _ROLES = {
     "terminals": "the nodes that must be connected (default: all)",
     "sources": "the nodes from any of which the others must be reached",
+}
+_FILE_OPTIONS = (
+    *("directed", "nodes", "node_column", "ends", "sheet"),
+    *("decimal", "percent", "encoding", "tolerance", "format"),
+)
+# Beginnings of headers, in lower case and without spaces.
+_USUAL_COLUMNS = {
+    "failure": ("fail", "unavail", "unreliab", "pfail"),
+    "reliability": ("avail", "reliab", "uptime"),
+    "mean_up": ("mttf", "mtbf", "meanup"),
+    "mean_down": ("mttr", "meandown"),
+    "outages_per_year": ("outagerate", "outrate", "permoutrate", "outagesper", "failurerate"),
+    "outage_hours": ("duration", "outageduration", "outagehours", "repair"),
 }
 _HOURS_PER_YEAR = 8760
 _CABLE_OPTIONS = (
@@ -108,12 +125,7 @@ _WAYS = (
 
 def add_network_options(parser: argparse.ArgumentParser, roles: Iterable[str]) -> None:
     """Add the file, the failure model, and the `roles` that nodes can have in the criterion."""
-    parser.add_argument(
-        "file", metavar="FILE", help="a .gml, .graphml or .csv file, or topohub:GROUP/NAME"
-    )
-    parser.add_argument(
-        "--directed", action="store_const", const=True, help="the rows of a table are one-way edges"
-    )
+    _add_file_options(parser)
     _add_failure_options(parser)
     criterion = parser.add_argument_group("when the network is up")
     for role in roles:
@@ -125,10 +137,32 @@ def add_network_options(parser: argparse.ArgumentParser, roles: Iterable[str]) -
     )
 
 
+def _add_file_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="a CSV, Excel, edge list, GML, GraphML, JSON, GeoJSON, SNDlib or RelNet file, or "
+        "topohub:GROUP/NAME",
+    )
+    add = parser.add_argument_group(
+        "reading the file", "most files need none of these"
+    ).add_argument
+    add("--directed", action="store_const", const=True, help="the edges are one-way")
+    add("--nodes", metavar="FILE_OR_SHEET", help="a table with a row for each node")
+    add("--node-column", metavar="COLUMN", help="its column that names the nodes")
+    add("--ends", nargs=2, metavar=("FROM", "TO"), help="the columns of an edge's two ends")
+    add("--sheet", metavar="NAME", help="the sheet that holds the edges")
+    add("--decimal", metavar="MARK", help="the decimal mark, . or ,")
+    add("--percent", action="append", metavar="COLUMN", help="a column of bare percentages")
+    add("--encoding", metavar="NAME", help="such as cp1250")
+    add("--tolerance", type=float, metavar="METRES", help="how near GeoJSON ends join (default: 1)")
+    add("--format", metavar="NAME", help=", ".join(FORMATS))
+
+
 def graph_from(args: argparse.Namespace) -> nx.MultiGraph:
     """Return the graph in the file, which is read only once."""
     if "_graph" not in args:
-        args._graph = read(args.file, directed=args.directed)
+        args._graph = read(args.file, **{name: getattr(args, name) for name in _FILE_OPTIONS})
     return args._graph
 
 
@@ -143,7 +177,14 @@ def question_from(args: argparse.Namespace) -> dict[str, Any]:
         for role in _ROLES
         if role in args
     }
+    if "terminals" in args and not args.terminals and _is_relnet(graph):
+        nodes["terminals"] = graph.graph["terminals"]
     return {"net": net, "max_hops": args.max_hops, **nodes}
+
+
+def _is_relnet(graph: nx.MultiGraph) -> bool:
+    """Whether the file states its own terminals and probabilities."""
+    return graph.graph.get("format") == "relnet" and "terminals" in graph.graph
 
 
 def nodes_called(graph: nx.MultiGraph, words: Iterable[str], option: str) -> list[Node]:
@@ -155,6 +196,7 @@ def nodes_called(graph: nx.MultiGraph, words: Iterable[str], option: str) -> lis
     known |= {str(node): [node] for node in graph}
     found = []
     for word in words:
+        word = word if word in known else composed(word)
         if word not in known:
             raise InputError(
                 f"{option}: the network has no node {brief(word)}.{suggestion(word, known)}"
@@ -214,10 +256,12 @@ def _failures_from(args: argparse.Namespace, graph: nx.MultiGraph) -> dict[str, 
         if "length" in cables:
             cables["length"] = column_called(graph, "edge", args.length, "--length")
         failures["edge_failure"] = cable_failure(graph, **cables)
+    elif "edge" not in ways and _is_relnet(graph):
+        failures["edge_reliability"] = "reliability"
     if not failures:
         raise InputError(
             "Nothing can fail. Give --edge-failure, --node-failure, or a cut rate and "
-            "--repair-hours."
+            f"--repair-hours.{_likely_options(graph)}"
         )
     if args.at is not None and not any(
         way.make in (_repairable, _outages, _lifetime) for way in ways.values()
@@ -227,6 +271,25 @@ def _failures_from(args: argparse.Namespace, graph: nx.MultiGraph) -> dict[str, 
             "and --edge-mean-down."
         )
     return failures
+
+
+def _likely_options(graph: nx.MultiGraph) -> str:
+    """Return a sentence that offers the options which the edges' columns seem made for."""
+    columns = columns_of(graph, "edge")
+    for way in reversed(_WAYS):
+        found = {
+            _flag("edge", option): shlex.quote(str(column))
+            for option in way.options
+            for column in reversed(columns)
+            if _looks_like(column, option)
+        }
+        if len(found) == len(way.options):
+            return f" Its columns suggest {' '.join(map(' '.join, found.items()))}."
+    return ""
+
+
+def _looks_like(column: object, option: str) -> bool:
+    return folded(column).startswith(_USUAL_COLUMNS.get(option, ()))
 
 
 def _flag(kind: str, option: str) -> str:
@@ -259,6 +322,13 @@ def _per_component(args: argparse.Namespace, graph: nx.MultiGraph, kind: str, wa
         for flag, word in given.items()
         if numbers[flag] is None
     }
+    for side, other in (("failure", "reliability"), ("reliability", "failure")):
+        if _looks_like(word := given.get(_flag(kind, side), ""), other):
+            warnings.warn(
+                f"{_flag(kind, side)} is given the column {brief(word)}. Did you mean "
+                f"{_flag(kind, other)}?",
+                stacklevel=1,
+            )
     # Components with equal values share a law, since scipy is slow to make one.
     make = lru_cache(None)(way.make)
 
@@ -268,7 +338,10 @@ def _per_component(args: argparse.Namespace, graph: nx.MultiGraph, kind: str, wa
         except InputError as error:
             typed = " ".join(f"{flag} {word}" for flag, word in given.items())
             place = f" at {place_of(graph, kind, position)}" if columns else ""
-            raise InputError(f"{typed}{place}: {error}") from None
+            advice = ""
+            if way.make is _probability and any(1 < max(c) <= 100 for c in columns.values()):
+                advice = f" For percentages, add --percent {shlex.quote(*given.values())}."
+            raise InputError(f"{typed}{place}: {error}{advice}") from None
 
     if not columns:
         return made(0)

@@ -4,57 +4,68 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from itertools import islice, pairwise
 
 from .._checks import brief
 from .._errors import InputError
 from .limits import MAX_TITLE_ROWS
 from .notices import notice
-from .table import Row, Style, Table, Wanted, cell_of, find_header
+from .options import Options
+from .table import Header, Row, Table, Wanted, cell_of, find_header
 
-DELIMITERS = ",;\t| "
+_DELIMITERS = ",;\t| "
 _HEAD = 1 << 20
 
 
 def delimited_table(
-    text: str, wanted: Wanted, style: Style, *, spaces: bool = False
+    text: str, wanted: Wanted, options: Options, *, spaces: bool = False
 ) -> Table | None:
     """Return the table under the first header that fits. `spaces` may part cells too."""
     headers = {
         delimiter: found
-        for delimiter in (DELIMITERS if spaces else DELIMITERS.strip(" "))
+        for delimiter in (_DELIMITERS if spaces else _DELIMITERS.strip(" "))
         if (found := _header(text[:_HEAD], delimiter, wanted))
     }
     if not headers:
         return None
     # Any line of prose has spaces, so they count only if nothing else does.
-    delimiter = min(headers, key=lambda mark: (mark == " ", -len(headers[mark][1])))
-    start, header = headers[delimiter]
-    rows = without_comments(rows_of(text, delimiter, after=start))
-    return Table(header, _within(header, rows, delimiter), style, delimiter)
+    delimiter = min(headers, key=lambda mark: (mark == " ", -len(headers[mark].names)))
+    header = headers[delimiter]
+    rows = _without_comments(rows_of(text, delimiter, after=header.row or 0))
+    return Table(header, _within(header.names, rows, delimiter), options, delimiter)
 
 
-def _header(head: str, delimiter: str, wanted: Wanted) -> tuple[int, list[str]] | None:
-    """Return the header with the number of its last line."""
-    lines = io.StringIO(head, newline="").readlines()
-    # Each line alone first, since a quote that a title leaves open would swallow the header.
+def _header(head: str, delimiter: str, wanted: Wanted) -> Header | None:
+    # The second try finds a header in a comment, or behind a quote that a title has left open.
     alone = (
         (number, cells)
-        for number, line in enumerate(lines, 1)
-        for _, cells in rows_of(re.sub(r"^#\s*", "", line), delimiter, strict=False)
+        for number, line in enumerate(io.StringIO(head, newline=""), 1)
+        for _, cells in rows_of(line.lstrip("#% "), delimiter, strict=False)
     )
-    found = find_header(alone, wanted.fits, MAX_TITLE_ROWS)
-    if found and lines[found[0] - 1].count('"') % 2 == 0 and found[0] == 1:
-        return found
-    whole = find_header(
-        rows_of(head, delimiter, strict=False, by_end=True), wanted.fits, MAX_TITLE_ROWS
-    )
-    return whole or found
+    for rows in (rows_of(head, delimiter, strict=False), alone):
+        if delimiter == " ":
+            rows = _unlike_prose(rows)
+        if found := find_header(rows, wanted.fits):
+            comments = {n for n, line in enumerate(head.splitlines(), 1) if line[:1] in "#%"}
+            above = [row for row in found.above if row[0] not in comments]
+            first = re.sub(r"^#\s*(?=.)", "", found.names[0])
+            return Header([first, *found.names[1:]], found.row, above)
+    return None
 
 
-def rows_of(
-    text: str, delimiter: str, *, after: int = 0, strict: bool = True, by_end: bool = False
-) -> Iterator[Row]:
-    """Yield the rows that are not blank, each with the number of its first line, or its last."""
+def _unlike_prose(rows: Iterator[Row]) -> Iterator[Row]:
+    """Leave out titles such as "Links from Oslo to Rome", whose words would fit as a header."""
+    for (number, cells), (_, below) in pairwise(islice(rows, MAX_TITLE_ROWS + 2)):
+        is_prose = "from" in cells and "to" in cells and ("from", "to") not in pairwise(cells)
+        if len(cells) == len(below) and cells[0] not in ("#", "%") and not is_prose:
+            yield number, cells
+
+
+def rows_of(text: str, delimiter: str, *, after: int = 0, strict: bool = True) -> Iterator[Row]:
+    """Yield the rows that are not blank, each with the number of its first line.
+
+    Unless `strict`, the rows end quietly at a fault, and have the number of their last line.
+    """
     if delimiter == " ":
         text = re.sub(r"(?<! ) +(?=[\r\n]|\Z)", "", text.replace("\t", " ").replace("\xa0", " "))
     elif '" ' in text:
@@ -68,7 +79,7 @@ def rows_of(
         for texts in reader:
             first, last = last + 1, after + reader.line_num
             if any(cells := list(map(cell_of, texts))):
-                yield last if by_end else first, cells
+                yield first if strict else last, cells
     except csv.Error as error:
         if strict:
             raise InputError(
@@ -76,7 +87,7 @@ def rows_of(
             ) from error
 
 
-def without_comments(rows: Iterator[Row]) -> Iterator[Row]:
+def _without_comments(rows: Iterator[Row]) -> Iterator[Row]:
     """Leave out lines that start with ``#``, unless that is part of a name such as ``#1``."""
     for number, cells in rows:
         if (cells[0] or "").startswith("#"):

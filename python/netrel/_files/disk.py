@@ -14,10 +14,10 @@ from . import limits
 FileName: TypeAlias = str | os.PathLike[str]
 
 
-def path_of(name: object, argument: str = "path") -> Path:
+def path_of(name: object, argument: str = "path", wanted: str = "the name of a file") -> Path:
     """Return a file's name as a path."""
     if not isinstance(name, str | os.PathLike):
-        raise InputError(f"{argument} must be the name of a file, not {brief(name)}.")
+        raise InputError(f"{argument} must be {wanted}, not {brief(name)}.")
     return Path(os.path.expanduser(os.fsdecode(name)))
 
 

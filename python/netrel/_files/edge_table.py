@@ -1,38 +1,27 @@
 """Edge tables: a header that names the two ends, and then one row for each edge."""
 
+import itertools
 import unicodedata
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any
 
 import networkx as nx
 
 from .._checks import brief
 from .._errors import InputError
-from .graphs import Link, add_links, empty_graph
+from .graphs import Link, add_links, empty_graph, table_columns
 from .notices import notice
-from .table import Table, Wanted, column_among, listed
+from .options import Options
+from .table import Table, Wanted, column_among, is_number, listed, whole_name
 from .text import folded
 
 _NOUNS = (
-    "node",
-    "bus",
-    "site",
-    "station",
-    "substation",
-    "vertex",
-    "city",
-    "router",
-    "location",
-    "junction",
-    "pop",
-    "end",
-    "point",
-    "endpoint",
+    *("node", "bus", "site", "station", "substation", "vertex", "city", "router", "switch"),
+    *("location", "junction", "pop", "end", "point", "endpoint"),
 )
-_AFFIXES = (
-    "",
-    "id",
-    "name",
-    *(noun + tail for noun in _NOUNS for tail in ("", "id", "name", "number", "no")),
+NODE_WORDS = (
+    *("id", "name"),
+    *(noun + tail for noun in _NOUNS for tail in ("", "id", "name", "code", "number", "no")),
 )
 _CLEAR_WORDS = (
     ("source", "target"),
@@ -47,26 +36,41 @@ _CLEAR_WORDS = (
 )
 # On their own these may be dates, speeds or coefficients.
 _VAGUE_WORDS = (("start", "end"), ("tail", "head"), ("u", "v"), ("a", "b"), ("a", "z"), ("i", "j"))
-_CLEAR_PAIRS = dict.fromkeys(
+_CLEAR_PAIRS = dict.fromkeys(_CLEAR_WORDS) | dict.fromkeys(
     pair
-    for affix in _AFFIXES
-    for a, b in _CLEAR_WORDS
-    + ((*_VAGUE_WORDS, ("1", "2"), ("0", "1"), ("f", "t")) if affix else ())
-    for pair in ((a + affix, b + affix), (affix + a, affix + b))
+    for word in NODE_WORDS
+    for a, b in (*_CLEAR_WORDS, *_VAGUE_WORDS, ("0", "1"), ("1", "2"), ("f", "t"))
+    for pair in ((a + word, b + word), (word + a, word + b))
 )
-_OPTION = "ends= (--ends FROM TO)"
+_EDGE_SHEETS = ("edges", "links", "lines", "branches", "branch", "cables")
+ENDS_OPTION = "ends= (--ends FROM TO)"
 
 
-def _end_columns(header: Iterable[str]) -> list[tuple[str, str]]:
+def end_columns(header: Iterable[str], *, clear_only: bool = False) -> list[tuple[str, str]]:
     """Return the pairs of columns that may hold the ends."""
     names: dict[str, list[str]] = {}
     for name in header:
         names.setdefault(folded(name), []).append(name)
-    for pairs in (_CLEAR_PAIRS, _VAGUE_WORDS):
-        found = [(u, v) for a, b in pairs if a in names for u in names[a] for v in names.get(b, ())]
+    for pairs in (_CLEAR_PAIRS, () if clear_only else _VAGUE_WORDS):
+        found = [
+            (u, v)
+            for a, b in pairs
+            if a in names and b in names
+            for u, v in itertools.product(names[a][:2], names[b][:2])
+        ]
         if found:
             return found
     return []
+
+
+def ends_among(columns: list[str], ends: Sequence[str] | None) -> tuple[str, str] | None:
+    """Return the two columns that were asked for, or else the likeliest to hold the ends."""
+    if ends is None:
+        return next(iter(end_columns(columns)), None)
+    first, second = (column_among(columns, end, ENDS_OPTION) for end in ends)
+    if first == second:
+        raise InputError(f"{ENDS_OPTION} names the column {brief(first)} twice.")
+    return first, second
 
 
 def edges_wanted(ends: Sequence[str] | None) -> Wanted:
@@ -74,40 +78,74 @@ def edges_wanted(ends: Sequence[str] | None) -> Wanted:
     if ends is not None:
         return Wanted(
             lambda header: set(map(folded, ends)) <= set(map(folded, header)),
-            f"no header has the columns {listed(ends)}, which {_OPTION} asks for.",
+            f"no header has the columns {listed(ends)}, which {ENDS_OPTION} asks for.",
+            _EDGE_SHEETS,
         )
     return Wanted(
-        lambda header: bool(_end_columns(header)),
+        lambda header: any(
+            _is_worded(pair) or not any(map(_is_value, header)) for pair in end_columns(header)
+        ),
         "no header names the two ends of an edge. Call those columns source and target, or name "
-        f"them with {_OPTION}. For text with no header, give format='edgelist' (--format).",
+        f"them with {ENDS_OPTION}. For text with no header, give format='edgelist' (--format).",
+        _EDGE_SHEETS,
     )
 
 
+def _is_worded(pair: tuple[str, str]) -> bool:
+    """Whether two headers could hardly be the names of nodes, as a and b or bus1 and bus2 could."""
+    first, second = map(folded, pair)
+    return first[:-1] != second[:-1]
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or cell.startswith("{")
+
+
+def has_real_header(table: Table) -> bool:
+    """Whether what looks like a header is not in truth an edge, such as ``a b``."""
+    pair = end_columns(table.columns)[0]
+    others = (cell for name in table.columns if name not in pair for cell in table.cells(name))
+    if _is_worded(pair) or any(is_number(cell) for cell in others):
+        return True
+    nodes = {cell for column in pair for cell in table.cells(column) if cell}
+    if all(whole_name(node) is not None for node in nodes):
+        return True
+    are_letters = all(len(node) == 1 for node in nodes) and pair[0].lower() in ("a", "i")
+    return nodes.isdisjoint(pair) and not are_letters and not any(table.above(*table.columns))
+
+
 def graph_of_table(
-    table: Table, ends: Sequence[str] | None, directed: bool | None
+    table: Table, options: Options, more: Mapping[int, dict[str, Any]] | None = None
 ) -> nx.MultiGraph:
-    """Return the graph, with the other columns as edge attributes."""
-    if ends is None:
-        pair, *others = _end_columns(table.columns)
-    else:
-        first, second = (column_among(table.columns, end, _OPTION) for end in ends)
-        pair, others = (first, second), []
+    """Return the graph, with the other columns as edge attributes, and `more` of them by row."""
+    pair = ends_among(table.columns, options.ends)
+    assert pair is not None
     table.require(pair, "node")
     if not table.row_numbers:
         raise InputError("the table has no edges.")
     sources, targets = table.nodes(*pair)
-    for other in others:
+    for other in [] if options.ends else end_columns(table.columns)[1:]:
         # Numbers in one pair of columns and names in another are the same network.
         names = [name for column in other for name in table.texts(column)]
         matches = set(zip(sources + targets, names, strict=True))
         if not len(matches) == len(set(names)) == len({*sources, *targets}):
             raise InputError(
                 f"the ends could be in the columns {listed(pair)} or in {listed(other)}. Choose "
-                f"with {_OPTION}."
+                f"with {ENDS_OPTION}."
             )
-    rows = [f"row {number}" for number in table.row_numbers]
-    links = map(Link, sources, targets, table.attributes(but=pair), rows)
-    graph = add_links(empty_graph(directed), links, declared=False)
+    links = (
+        Link(u, v, own | more.get(row, {}) if more else own, f"row {row}")
+        for u, v, own, row in zip(
+            sources, targets, table.attributes(pair), table.row_numbers, strict=True
+        )
+    )
+    graph = add_links(empty_graph(options.directed), links, declared=False)
+    # Between spaces, a row that fills every column is as likely an edge as a title.
+    full = dict(table.above(*table.columns)) if table.delimiter == " " else {}
+    for row, ends in table.above(*pair):
+        if row in full or any(end in graph or whole_name(end) in graph for end in ends):
+            notice(f"row {row} looks like an edge, but lies above the header, and is left out.")
+    table_columns(graph).update(table.columns)
     _notice_lookalikes(graph)
     return graph
 
@@ -115,8 +153,9 @@ def graph_of_table(
 def _notice_lookalikes(nodes: Iterable[Hashable]) -> None:
     seen: dict[str, Hashable] = {}
     for node in nodes:
-        look = " ".join(unicodedata.normalize("NFKC", str(node)).casefold().split())
-        if len(look) > 1 and seen.setdefault(look, node) != node:
+        plain = unicodedata.normalize("NFKC", str(node)).casefold()
+        look = " ".join(word.rstrip(".") for word in plain.lstrip("#").split())
+        if (len(look) > 1 or look.isdigit()) and seen.setdefault(look, node) != node:
             notice(
                 f"{brief(seen[look])} and {brief(node)} are read as two nodes. If they are one, "
                 "spell them alike."

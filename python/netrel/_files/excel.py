@@ -13,9 +13,11 @@ from typing import Any
 
 from .._errors import InputError
 from .._extras import optional
-from .limits import MAX_TITLE_ROWS, check_size, check_table
+from .limits import check_size, check_table
 from .notices import notice
-from .table import Row, Style, Table, Wanted, cell_of, column_among, find_header, listed
+from .options import Options
+from .table import Row, Table, Wanted, cell_of, column_among, find_header, listed
+from .text import folded
 from .xml import check_xml
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -23,6 +25,7 @@ _MOST_PACKING, _HARMLESS_BYTES = 100, 8 << 20
 _MOST_ROWS = 1 << 20
 _MAY_BE_XML = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]*<")
 _FORMULA = re.compile(rb"<(\w+:)?f[ >]")
+_ROW = re.compile(rb"<(?:\w+:)?row r=.([0-9]{1,20})")
 _LITERALS = re.compile(r'"[^"]*"|\\.')
 
 
@@ -40,7 +43,7 @@ class Workbook:
                 "it is an old .xls workbook, or has a password. Save it as plain .xlsx or as CSV."
             )
         self._content = content
-        self._openpyxl = optional("openpyxl", "excel", "Reading Excel files")
+        self._openpyxl = optional("openpyxl", "excel", "an Excel file")
         self._has_formulas = False
         with _damage_explained():
             self._check_parts()
@@ -51,16 +54,15 @@ class Workbook:
         """The names of the sheets."""
         return list(self._values)
 
-    def sheet_with(self, wanted: Wanted, style: Style) -> str:
+    def sheet_with(self, wanted: Wanted, asked: str | None = None) -> str:
         """Return the sheet that was asked for, or else the only one whose header fits."""
-        if style.sheet is not None:
-            return str(column_among(self.sheets, style.sheet, "sheet= (--sheet)", "sheet"))
+        if asked is not None:
+            return str(column_among(self.sheets, asked, "sheet= (--sheet)", "sheet"))
         with _damage_explained():
             fitting = [
-                sheet
-                for sheet in self.sheets
-                if find_header(self._rows(sheet), wanted.fits, MAX_TITLE_ROWS)
+                sheet for sheet in self.sheets if find_header(self._rows(sheet), wanted.fits)
             ]
+        fitting = [sheet for sheet in fitting if folded(sheet) in wanted.usual_sheets] or fitting
         if len(fitting) > 1:
             raise InputError(
                 f"the sheets {listed(fitting)} each hold such a table. Choose one with sheet= "
@@ -70,13 +72,13 @@ class Workbook:
             raise InputError(f"{wanted.complaint} Its sheets are {listed(self.sheets)}.")
         return fitting[0]
 
-    def table(self, sheet: str, wanted: Wanted, style: Style) -> Table:
+    def table(self, sheet: str, wanted: Wanted, options: Options) -> Table:
         """Return the table on a sheet."""
         with _damage_explained():
             rows = self._rows(sheet, warns=True)
-            if not (found := find_header(rows, wanted.fits, MAX_TITLE_ROWS)):
+            if not (found := find_header(rows, wanted.fits)):
                 raise InputError(wanted.complaint)
-            return Table(found[1], rows, style)
+            return Table(found, rows, options)
 
     def _check_parts(self) -> None:
         with zipfile.ZipFile(io.BytesIO(self._content)) as archive:
@@ -94,6 +96,7 @@ class Workbook:
                     content = file.read(part.file_size)
                 is_drawing = part.filename.endswith((".vml", ".svg"))
                 if _MAY_BE_XML.match(content) and not is_drawing:
+                    _check_rows(content)
                     check_xml(content)
                     self._has_formulas |= bool(_FORMULA.search(content))
 
@@ -116,8 +119,7 @@ class Workbook:
         for number, row in enumerate(self._values[sheet].iter_rows(), 1):
             count += len(row)
             check_table(len(row), count)
-            if number > _MOST_ROWS:
-                raise InputError(f"it has more than Excel's limit of {_MOST_ROWS:,} rows.")
+            _check_row(number)
             cells = [None if cell.value is None else _cell(cell) for cell in row]
             for at, written in enumerate(next(formulas) if formulas else ()):
                 if written.data_type == "f" and cells[at] is None and row[at].data_type == "n":
@@ -131,6 +133,21 @@ class Workbook:
                 cells.pop()
             if cells:
                 yield number, cells
+
+
+def _check_rows(content: bytes) -> None:
+    """Refuse rows that openpyxl would pass over, or count its way up to."""
+    last = 0
+    for row in _ROW.finditer(content):
+        if (number := int(row[1])) <= last:
+            raise InputError(f"row {number} is stored out of order. Open the file and save it.")
+        last = number
+        _check_row(number)
+
+
+def _check_row(number: int) -> None:
+    if number > _MOST_ROWS:
+        raise InputError(f"it has more than Excel's limit of {_MOST_ROWS:,} rows.")
 
 
 def _cell(cell: Any) -> Any:

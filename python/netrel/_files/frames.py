@@ -1,13 +1,14 @@
 """Tables in data frames, which are known by their interface alone."""
 
 from collections.abc import Hashable
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeGuard
 
 import numpy as np
 
 from .._checks import brief
 from .._errors import InputError
-from .table import Style, Table, Wanted, cell_of, header_of, listed
+from .options import Options
+from .table import Header, Table, Wanted, cell_of, header_of, listed
 
 
 class Frame(Protocol):
@@ -20,29 +21,32 @@ class Frame(Protocol):
     def __getitem__(self, name: Any, /) -> Any: ...
 
 
-def is_frame(source: object) -> bool:
+def is_frame(source: object) -> TypeGuard[Frame]:
     """Whether `source` is a `Frame`."""
     return hasattr(source, "columns") and hasattr(source, "__getitem__")
 
 
 class _FrameTable(Table):
-    def nodes(self, *columns: str) -> list[list[Hashable]]:
-        """Keep the nodes as they are, but for integers that a blank has turned into floats."""
-        found = [self.cells(column) for column in columns]
-        for column, cells in zip(columns, found, strict=True):
-            for number, cell in zip(self.row_numbers, cells, strict=True):
-                try:
-                    hash(cell)
-                except TypeError:
-                    raise InputError(
-                        f"row {number}, column {brief(column)}: {brief(cell)} cannot name a node."
-                    ) from None
+    def names(self, column: str) -> list[Hashable]:
+        """Keep the names as they are, but for integers that a blank has turned into floats."""
+        cells = self.cells(column)
+        for number, cell in zip(self.row_numbers, cells, strict=True):
+            try:
+                hash(cell)
+            except TypeError:
+                raise InputError(
+                    f"row {number}, column {brief(column)}: {brief(cell)} cannot name a node."
+                ) from None
         return [
-            [int(c) if isinstance(c, float) and c.is_integer() else c for c in cs] for cs in found
+            int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in cells
         ]
 
+    def nodes(self, *columns: str) -> list[list[Hashable]]:
+        """Leave a name such as "7" as text, since the frame has types of its own."""
+        return [self.names(column) for column in columns]
 
-def frame_table(frame: Any, wanted: Wanted, style: Style) -> Table:
+
+def frame_table(frame: Any, wanted: Wanted, options: Options) -> Table:
     """Return the table, with rows counted from 0 as a data frame counts them."""
     if any(name is not None for name in getattr(getattr(frame, "index", None), "names", ())):
         frame = frame.reset_index(
@@ -58,7 +62,7 @@ def frame_table(frame: Any, wanted: Wanted, style: Style) -> Table:
         for number, cells in enumerate(zip(*columns, strict=False))
         if any(cell is not None for cell in cells)
     )
-    return _FrameTable(header, rows, style)
+    return _FrameTable(Header(header), rows, options)
 
 
 def _items(column: Any) -> Any:

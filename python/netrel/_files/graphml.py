@@ -6,12 +6,14 @@ graphs, and each of these would change a reliability.
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
-from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
+from xml.etree.ElementTree import Element
 
 import networkx as nx
 
-from .._checks import brief, suggestion
+from .._checks import brief
 from .._errors import InputError
+from .graphs import IN_THE_FILE, Link, add_links, declare_node, empty_graph
+from .xml import parse_xml, required
 
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 _TYPES: dict[str, Callable[[str], Any]] = {
@@ -28,14 +30,9 @@ class _Key(NamedTuple):
     default: str | None
 
 
-class _NoDoctype(TreeBuilder):
-    def doctype(self, name: str, public_id: str, system_id: str) -> None:
-        raise InputError("it has a DOCTYPE, whose entities are not expanded. Remove it.")
-
-
-def parse_graphml(content: bytes) -> nx.MultiGraph:
+def parse_graphml(text: str) -> nx.MultiGraph:
     """Return the graph, with nodes named by id."""
-    root = _parse_xml(content)
+    root = parse_xml(text)
     graphs = root.findall(".//{*}graph")
     if len(graphs) != 1:
         raise InputError(f"it holds {len(graphs)} graphs, and must hold one, with none nested.")
@@ -43,8 +40,8 @@ def parse_graphml(content: bytes) -> nx.MultiGraph:
     if element.find("{*}hyperedge") is not None:
         raise InputError("hyperedges are not supported.")
     keys = {
-        _required(key, "id"): _Key(
-            key.get("attr.name", _required(key, "id")),
+        required(key, "id"): _Key(
+            key.get("attr.name", required(key, "id")),
             key.get("attr.type", "string"),
             key.get("for", "all"),
             key.findtext("{*}default"),
@@ -57,46 +54,20 @@ def parse_graphml(content: bytes) -> nx.MultiGraph:
         _value(edge.get("directed", by_default), "boolean", "'directed' of an edge")
         for edge in edges
     ]
-    graph = nx.MultiDiGraph() if any(one_way) or by_default == "True" else nx.MultiGraph()
+    graph = empty_graph(any(one_way) or by_default == "True")
     graph.graph.update(_attributes(element, "graph", "the graph", keys))
     for node in element.findall("{*}node"):
-        name = _required(node, "id")
-        if name in graph:
-            raise InputError(f"node {brief(name)} is declared twice.")
-        graph.add_nodes_from([(name, _attributes(node, "node", f"node {brief(name)}", keys))])
-    for edge, is_one_way in zip(edges, one_way, strict=True):
-        ends = _required(edge, "source"), _required(edge, "target")
-        for end in ends:
-            if end not in graph:
-                raise InputError(
-                    f"edge {brief(ends)} ends at the undeclared node "
-                    f"{brief(end)}.{suggestion(end, graph)}"
-                )
+        name = required(node, "id")
+        declare_node(graph, name, _attributes(node, "node", f"node {brief(name)}", keys))
+    links = []
+    for position, (edge, is_one_way) in enumerate(zip(edges, one_way, strict=True), 1):
+        place = f"<edge> number {position}"
         attributes = {"id": edge.get("id")} if "id" in edge.attrib else {}
-        attributes |= _attributes(edge, "edge", f"edge {brief(ends)}", keys)
+        attributes |= _attributes(edge, "edge", place, keys)
         both_ways = {"bidirectional": True} if graph.is_directed() and not is_one_way else {}
-        graph.edges[*ends, graph.add_edge(*ends)].update(attributes | both_ways)
-    return graph
-
-
-def _parse_xml(content: bytes) -> Element:
-    parser = XMLParser(target=_NoDoctype())
-    try:
-        # In pieces, so that a DOCTYPE stops the parser before it reaches the rest.
-        for start in range(0, len(content), 4096):
-            parser.feed(content[start : start + 4096])
-        root: Element = parser.close()
-    except InputError:
-        raise
-    except (ParseError, LookupError, ValueError) as error:
-        raise InputError(f"not valid XML: {error}.") from error
-    return root
-
-
-def _required(element: Element, name: str) -> str:
-    if name not in element.attrib:
-        raise InputError(f"a <{element.tag.rpartition('}')[2]}> has no {name}.")
-    return element.attrib[name]
+        ends = required(edge, "source"), required(edge, "target")
+        links.append(Link(*ends, attributes | both_ways, place))
+    return add_links(graph, links, declared=True, remedy=IN_THE_FILE)
 
 
 def _attributes(element: Element, scope: str, owner: str, keys: dict[str, _Key]) -> dict[str, Any]:

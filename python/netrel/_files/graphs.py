@@ -10,6 +10,9 @@ from .._checks import brief, suggestion
 from .._errors import InputError
 from .notices import notice
 
+_AS_DIRECTED = "Read it as directed, with directed=True (--directed)."
+IN_THE_FILE = "Mark the graph as directed in the file."
+
 
 class Link(NamedTuple):
     """An edge as the file gives it. `place` is such as ``"row 7"``."""
@@ -31,6 +34,12 @@ def places(graph: nx.MultiGraph, kind: str) -> dict[Hashable, str]:
     # Beside the attributes, which hold only what the file says.
     known: dict[Hashable, str] = vars(graph).setdefault(f"_{kind}_places", {})
     return known
+
+
+def table_columns(graph: nx.MultiGraph) -> set[str]:
+    """Return the columns of the tables that the graph was read from."""
+    columns: set[str] = vars(graph).setdefault("_table_columns", set())
+    return columns
 
 
 def declare_node(graph: nx.MultiGraph, node: Hashable, attributes: Mapping[str, Any]) -> None:
@@ -64,14 +73,11 @@ def add_links(
         pairs.append((u, v))
         if not graph.is_directed() and attributes.get("bidirectional", True) in (False, 0):
             raise InputError(
-                f"{place} is marked as one-way, under 'bidirectional'. {remedy or AS_DIRECTED}"
+                f"{place} is marked as one-way, under 'bidirectional'. {remedy or _AS_DIRECTED}"
             )
     if not graph.is_directed():
-        notice_mirrored(pairs, remedy or AS_DIRECTED)
+        notice_mirrored(pairs, remedy or _AS_DIRECTED)
     return graph
-
-
-AS_DIRECTED = "Read it as directed, with directed=True (--directed)."
 
 
 def notice_mirrored(pairs: Iterable[tuple[Hashable, Hashable]], remedy: str) -> None:

@@ -5,7 +5,7 @@ import json
 import math
 import re
 from collections import Counter
-from collections.abc import Mapping, Set
+from collections.abc import Collection, Mapping, Set
 from numbers import Integral, Real
 from typing import Any
 
@@ -72,3 +72,18 @@ def plain(value: Any) -> Any:
 def as_text(value: Any) -> str:
     """Return a plain value as one piece of text."""
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def objects_in(data: dict[str, Any], key: str, *, names: bool = False) -> list[dict[str, Any]]:
+    """Return a member that must be a list of objects. With `names`, a bare value is an ``id``."""
+    if not isinstance(entries := data[key], list):
+        raise InputError(f"{key!r} must be a list, not {brief(entries)}.")
+    for position, entry in enumerate(entries):
+        if not (names or isinstance(entry, dict)):
+            raise InputError(f"{key}[{position}] must be an object, not {brief(entry)}.")
+    return [entry if isinstance(entry, dict) else {"id": entry} for entry in entries]
+
+
+def stated(members: dict[str, Any], but: Collection[str | None] = ()) -> dict[str, Any]:
+    """Return an object's members, leaving out the nulls and those in `but`."""
+    return {key: value for key, value in members.items() if value is not None and key not in but}

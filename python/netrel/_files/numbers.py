@@ -6,9 +6,13 @@ from decimal import Decimal
 
 Number = int | float
 
+INFINITE = ("inf", "infinity", "∞")
+
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _PLAIN = re.compile(r"-?(0\.[0-9]+|[0-9]+\.([0-9]{1,2}|[0-9]{4,}))([eE][+-]?[0-9]{1,4})?")
 _SPACES = " \u00a0\u2009\u202f"
+# The minus sign, and the full-width forms that East Asian keyboards type.
+_TO_ASCII = {0x2212: "-"} | {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}
 _CURRENCY = "[$€£¥₹]"
 
 
@@ -35,11 +39,11 @@ def readings(text: str, *, is_percentage: bool = False) -> dict[str, Number]:
             return dict.fromkeys(_GRAMMARS, int(text))
         if _PLAIN.fullmatch(text):
             return {".": float(text)}
-    if len(text) > 400 or (text.isdigit() and not is_percentage):
+    if len(text) > 400 or (text.isascii() and text.isdigit() and not is_percentage):
         return {}
     found: dict[str, Number] = {}
     for mark, grammar in _GRAMMARS.items():
-        if not (parts := grammar.fullmatch(text.replace("\u2212", "-"))):
+        if not (parts := grammar.fullmatch(text.translate(_TO_ASCII))):
             continue
         digits = parts["sign"] + re.sub("[^0-9]", "", parts["whole"])
         rest = (parts["fraction"] or "").replace(",", ".") + (parts["exponent"] or "")
@@ -59,7 +63,7 @@ def share(percentage: object) -> float:
 def lone_number(text: str) -> Number | None:
     """Return the number in a piece of text that has no column around it to tell its style."""
     text = text.strip()
-    if text.lower() in ("inf", "infinity"):
+    if text.lower() in INFINITE:
         return math.inf
     values = readings(text)
     if "," in text and len(set(values.values())) > 1:

@@ -7,17 +7,15 @@ import networkx as nx
 
 from .._checks import suggestion
 from .._errors import InputError
+from .._extras import optional
 from .naming import named_by
+from .node_link import graph_of_node_link
+from .options import Options
 
 
 def load_topohub(name: str) -> nx.MultiGraph:
     """Return the graph, with nodes named by name if names are distinct, and else by id."""
-    try:
-        import topohub
-    except ImportError:
-        raise InputError(
-            "published networks need the topohub package: pip install topohub"
-        ) from None
+    topohub = optional("topohub", "topohub", "a published network")
     # topohub.get leaves its file open, and follows a name out of its folder.
     folder = Path(topohub.__file__).parent / "data"
     files = {
@@ -26,5 +24,4 @@ def load_topohub(name: str) -> nx.MultiGraph:
     }
     if name not in files:
         raise InputError(f"topohub has no such network.{suggestion(name, files)}")
-    data = json.loads(files[name].read_bytes())
-    return named_by(nx.node_link_graph(data | {"multigraph": True}, edges="edges"), "name")
+    return named_by(graph_of_node_link(json.loads(files[name].read_bytes()), Options()), "name")

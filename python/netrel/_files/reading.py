@@ -1,49 +1,99 @@
-"""Reads networks from files."""
+"""Reads a network, from whatever holds it."""
 
-import os
-from collections.abc import Callable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import networkx as nx
 
-from .._checks import brief, suggestion
+from .._checks import brief, one_of
 from .._errors import InputError
+from .disk import FileName, path_of, read_whole
 from .edge_table import edges_wanted, graph_of_table
+from .edge_text import parse_csv, parse_edge_list, parse_edge_text
+from .excel import Workbook, is_workbook
+from .formats import FORMATS, format_of
+from .frames import Frame, frame_table, is_frame
+from .geojson import graph_of_geojson, is_geojson
 from .gml import parse_gml
 from .graphml import parse_graphml
+from .graphs import table_columns
+from .json_text import parse_json
+from .node_link import graph_of_node_link
+from .node_table import NODE_SHEETS, add_node_table, nodes_wanted
 from .notices import about
+from .options import Options
 from .published import load_topohub
+from .relnet import parse_relnet
+from .sndlib import parse_sndlib
 from .sources import table_in
-from .table import Style
+from .table import column_among
+from .text import decode, folded
 
-_PARSERS: dict[str, Callable[[bytes], nx.MultiGraph]] = {
-    ".gml": parse_gml,
-    ".graphml": parse_graphml,
-}
-_MAX_BYTES = 1 << 30
+_FRAME = "the data frame"
 
 
-def read(path: str | os.PathLike[str], *, directed: bool | None = None) -> nx.MultiGraph:
+def read(
+    path: FileName | Frame,
+    *,
+    format: str | None = None,
+    directed: bool | None = None,
+    nodes: FileName | Frame | None = None,
+    node_column: str | None = None,
+    ends: Sequence[str] | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    percent: Iterable[str] = (),
+    encoding: str | None = None,
+    tolerance: float | None = None,
+) -> nx.MultiGraph:
     """Read a network, keeping every parallel edge and self-loop.
+
+    Most files need no option. Where one is ambiguous, the error names the option that settles it.
+    docs/files.md describes the formats and the limits.
 
     Parameters
     ----------
-    path : str or path
-        A GML, GraphML or CSV file, told apart by its ending, or the name of a published network
-        such as ``"topohub:sndlib/nobel-eu"``. See docs/files.md.
+    path : str, path or data frame
+        A CSV, Excel, edge list, GML, GraphML, node-link JSON, GeoJSON, SNDlib or RelNet file; a
+        data frame with a row for each edge; or the name of a published network, such as
+        ``"topohub:sndlib/nobel-eu"``.
+    format : {"csv", "excel", "edgelist", "gml", "graphml", "json", "sndlib", "relnet"}, optional
+        By default it is told from the file's content and name.
     directed : bool, optional
-        Whether the rows of a table are one-way edges. Other formats say so themselves, and must
-        agree with it.
+        Whether the edges are one-way. A file that says so itself must agree.
+    nodes : str, path or data frame, optional
+        A table with a row for each node, or the name of such a sheet in the same workbook.
+    node_column : str, optional
+        The column of `nodes` that holds the names by which the edges know them.
+    ends : (str, str), optional
+        The columns that hold the two ends of an edge, if they have no usual names.
+    sheet : str, optional
+        The sheet of a workbook that holds the edges.
+    decimal : {".", ","}, optional
+        The decimal mark, for tables in which only numbers such as ``1,500`` have one.
+    percent : iterable of str, optional
+        Columns of percentages that have no percent sign, either in their cells or their header.
+    encoding : str, optional
+        Such as ``"cp1250"``, for text that is neither Unicode nor Western European.
+    tolerance : float, optional
+        How near the ends of GeoJSON lines must be to join, in metres. The default is 1.
 
     Returns
     -------
     networkx.MultiGraph or networkx.MultiDiGraph
-        With the file's attributes on its nodes and edges.
+        With the file's attributes on its nodes and edges. Percentages become shares of one.
 
     Raises
     ------
     InputError
-        If the file is missing, malformed or larger than 1 GiB.
+        If the file is missing, malformed, ambiguous or past a limit.
+
+    Warns
+    -----
+    UserWarning
+        If a row is left out, or the network may not be what was meant, as when every link
+        appears in both directions.
 
     Examples
     --------
@@ -52,37 +102,94 @@ def read(path: str | os.PathLike[str], *, directed: bool | None = None) -> nx.Mu
     >>> len(G.nodes), len(G.edges)
     (28, 41)
     """
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path must be the name of a file, not {brief(path)}.")
-    name = os.fsdecode(path)
-    with about(name):
-        if name.startswith("topohub:"):
-            graph = load_topohub(name.removeprefix("topohub:"))
-        else:
-            graph = _read_file(Path(name), bool(directed))
+    options = Options.checked(
+        directed=directed,
+        ends=ends,
+        sheet=sheet,
+        decimal=decimal,
+        percent=percent,
+        encoding=encoding,
+        tolerance=tolerance,
+    )
+    if format is not None:
+        one_of(format, "format", FORMATS)
+    source = _source(path, "path")
+    with about(source if isinstance(source, Path) else _FRAME):
+        graph, book = _network(source, format, options)
+        if not graph:
+            raise InputError("it holds no nodes.")
         if directed is not None and graph.is_directed() != directed:
-            raise InputError(
-                f"it is {'directed' if graph.is_directed() else 'undirected'}, unlike "
-                "what was asked."
-            )
+            kind = "directed" if graph.is_directed() else "undirected"
+            raise InputError(f"it is {kind}, unlike what was asked.")
+        _add_nodes(graph, book, nodes, node_column, options)
+        for column in options.percent:
+            column_among(table_columns(graph), column, "percent= (--percent)", "table column")
     return graph
 
 
-def _read_file(path: Path, directed: bool) -> nx.MultiGraph:
-    if path.suffix.lower() in (".csv", ".tsv"):
-        return graph_of_table(table_in(path, edges_wanted(None), Style()), None, directed)
-    try:
-        if path.stat().st_size > _MAX_BYTES:
-            raise InputError("the file is larger than the limit of 1 GiB.")
-        parser = _PARSERS.get(path.suffix.lower())
-        if parser is None:
-            raise InputError(f"unknown format. The name must end in one of {', '.join(_PARSERS)}.")
-        content = path.read_bytes()
-    except FileNotFoundError:
-        hint = suggestion(path.name, (other.name for other in path.parent.glob("*")))
-        raise InputError(f"no such file.{hint}") from None
-    except InputError:
-        raise
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot read it: {getattr(error, 'strerror', error)}.") from error
-    return parser(content)
+def _source(given: Any, argument: str) -> Path | Frame:
+    return given if is_frame(given) else path_of(given, argument, "a file or a data frame")
+
+
+def _network(
+    source: Path | Frame, format: str | None, options: Options
+) -> tuple[nx.MultiGraph, Workbook | None]:
+    """Return the graph, and the workbook if it came from one."""
+    wanted = edges_wanted(options.ends)
+    if not isinstance(source, Path):
+        options.allow_only("a data frame", "ends")
+        return graph_of_table(frame_table(source, wanted, options), options), None
+    if (name := source.as_posix()).startswith("topohub:"):
+        options.allow_only("a published network")
+        return load_topohub(name.removeprefix("topohub:")), None
+    content = read_whole(source)
+    if format == "excel" or (format is None and is_workbook(content)):
+        options.allow_only("a workbook", "ends", "sheet")
+        book = Workbook(content)
+        sheet = book.sheet_with(wanted, options.sheet)
+        with about(f"sheet {brief(sheet)}"):
+            return graph_of_table(book.table(sheet, wanted, options), options), book
+    text = decode(content, options.encoding)
+    return _parse(text, format or format_of(text, source.suffix), options), None
+
+
+def _parse(text: str, format: str, options: Options) -> nx.MultiGraph:
+    tables = {"csv": parse_csv, "edgelist": parse_edge_list, "text": parse_edge_text}
+    if format in tables:
+        options.allow_only("a text file", "ends")
+        return tables[format](text, options)
+    if format == "json":
+        data = parse_json(text)
+        if is_geojson(data):
+            options.allow_only("GeoJSON", "ends", "tolerance")
+            return graph_of_geojson(data, options)
+        options.allow_only("node-link JSON", "ends")
+        return graph_of_node_link(data, options)
+    options.allow_only(f"the format {format!r}")
+    if format in ("sndlib", "relnet"):
+        return (parse_sndlib if format == "sndlib" else parse_relnet)(text, options.directed)
+    return (parse_gml if format == "gml" else parse_graphml)(text)
+
+
+def _add_nodes(
+    graph: nx.MultiGraph,
+    book: Workbook | None,
+    nodes: FileName | Frame | None,
+    column: str | None,
+    options: Options,
+) -> None:
+    """Add the table that was named, or else a workbook's sheet of nodes."""
+    wanted = nodes_wanted(column)
+    if book and (nodes is None or isinstance(nodes, str)):
+        names = NODE_SHEETS if nodes is None else [folded(nodes)]
+        for sheet in book.sheets:
+            if folded(sheet) in names:
+                with about(f"sheet {brief(sheet)}"):
+                    return add_node_table(graph, book.table(sheet, wanted, options), column)
+    if nodes is not None:
+        source = _source(nodes, "nodes")
+        with about(f"the node table {source}" if isinstance(source, Path) else "the node table"):
+            add_node_table(graph, table_in(source, wanted, options), column)
+    elif column is not None:
+        raise InputError("node_column= (--node-column) needs a table, from nodes= (--nodes).")
+    return None

@@ -8,8 +8,9 @@ from .._checks import as_real, brief
 from .._errors import InputError
 from .disk import FileName, path_of
 from .notices import about
+from .options import Options
 from .sources import table_in
-from .table import Style, Table, Wanted, listed
+from .table import Table, Wanted, listed
 from .text import folded, without_unit
 
 
@@ -26,7 +27,7 @@ class Column(NamedTuple):
 
 
 def records(
-    path: FileName, columns: Mapping[str, Column], style: Style | None = None
+    path: FileName, columns: Mapping[str, Column], options: Options | None = None
 ) -> list[dict[str, Any]]:
     """Return a dict for each row of a CSV or Excel table, with its number under ``"row"``.
 
@@ -45,7 +46,7 @@ def records(
     )
     file = path_of(path)
     with about(file):
-        table = table_in(file, Wanted(fits, complaint), style or Style())
+        table = table_in(file, Wanted(fits, complaint), options or Options())
         headers = {}
         for field, column in columns.items():
             found = _headers_for(field, column, table.columns)

@@ -1,18 +1,20 @@
 """A header and the rows beneath it, whether they come from text, a workbook or a data frame."""
 
+import math
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
 from .._checks import as_real, brief, suggestion
 from .._errors import InputError
-from .limits import check_table
+from .limits import MAX_TITLE_ROWS, check_table
 from .notices import notice
-from .numbers import Number, readings, share
-from .text import folded
+from .numbers import INFINITE, Number, readings, share
+from .options import Options
+from .text import composed, folded
 
 # A cell is trimmed text or a typed value, and None if it is blank.
 Row: TypeAlias = tuple[int, list[Any]]
@@ -20,22 +22,14 @@ HeaderTest: TypeAlias = Callable[[list[str]], bool]
 
 _BOOLEANS = {"true": True, "yes": True, "false": False, "no": False}
 _NO_VALUE = {"na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "\u2013", "\u2014", "?", "\\n"}
+_NOT_FINITE = dict.fromkeys(_NO_VALUE) | dict.fromkeys(INFINITE, math.inf)
 _WHOLE_NAME = re.compile(r"(0|-?[1-9][0-9]{0,17})([.,]0)?")
 _PERCENT_HEADER = re.compile(r"%|(?<![a-z])(per ?cent(age)?|pct)(?![a-z])", re.I)
+_BRACKETED = re.compile(r"\(.*\)|\[.*\]|-")
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum)\b", re.I)
 _BLANKS = re.compile(
     r"^[\s\u200b\u200e\u200f]+|(?<![\s\u200b\u200e\u200f])[\s\u200b\u200e\u200f]+$"
 )
-
-
-@dataclass(frozen=True)
-class Style:
-    """What the user has said about how a table is written."""
-
-    sheet: str | None = None
-    decimal: str | None = None
-    percent: Collection[str] = ()
-    encoding: str | None = None
 
 
 class Wanted(NamedTuple):
@@ -43,13 +37,24 @@ class Wanted(NamedTuple):
 
     fits: HeaderTest
     complaint: str
+    usual_sheets: Collection[str] = ()
+
+
+class Header(NamedTuple):
+    """The names of the columns, the row that ends them if any does, and the rows above."""
+
+    names: list[str]
+    row: int | None = None
+    above: Sequence[Row] = ()
 
 
 def cell_of(value: Any) -> Any:
     """Return a value as a cell."""
     if not isinstance(value, str):
         return value
-    return (value.strip() if value.isascii() else _BLANKS.sub("", value)) or None
+    return (
+        value.strip() if value.isascii() else composed(_BLANKS.sub("", value)).replace("\xa0", " ")
+    ) or None
 
 
 def header_of(cells: Iterable[Any]) -> list[str]:
@@ -61,33 +66,61 @@ class Table:
     """Columns of cells, with the number that each row has in the file."""
 
     def __init__(
-        self, header: list[str], rows: Iterable[Row], style: Style, delimiter: str | None = None
+        self, header: Header, rows: Iterable[Row], options: Options, delimiter: str | None = None
     ) -> None:
-        named = Counter(name for name in header if name)
+        names, self._above = header.names, header.above
+        named = Counter(name for name in names if name)
         if repeated := [name for name, count in named.items() if count > 1]:
             raise InputError(f"the column {brief(repeated[0])} appears twice. Rename one.")
-        self._style, self._delimiter = style, delimiter
+        self._options, self.delimiter = options, delimiter
         self._rows: list[Row] = []
-        width = len(header)
+        width = len(names)
         for number, cells in rows:
-            if cells[0] in named and header_of(cells)[: len(header)] == header:
+            if header.row and cells[0] in named and header_of(cells)[: len(names)] == names:
                 notice(f"row {number} repeats the header, and is left out.")
                 continue
             self._rows.append((number, cells))
             width = max(width, len(cells))
             check_table(width, width * len(self._rows))
         self._positions: dict[str, int] = {}
-        for position, name in enumerate(header + [""] * (width - len(header))):
+        for position, name in enumerate(names + [""] * (width - len(names))):
             if not name:
                 name = f"column {position + 1}"
                 while name in named:
                     name += "'"
             self._positions[name] = position
+        self._units = self._take_units() if header.row else {}
+
+    def _take_units(self) -> dict[str, Any]:
+        """Remove a row of units from under the header, and return them by column."""
+        if len(self._rows) < 2 or len(self._positions) < 3:
+            return {}
+        (number, cells), below = self._rows[0], [cells for _, cells in self._rows[1:20]]
+
+        def is_unit(at: int) -> bool:
+            column = [row[at] for row in below if at < len(row) and row[at] is not None]
+            heads_numbers = bool(column) and all(map(is_number, column))
+            return not is_number(cells[at]) and (
+                heads_numbers or _BRACKETED.fullmatch(str(cells[at])) is not None
+            )
+
+        if not all(is_unit(at) for at, cell in enumerate(cells) if cell is not None):
+            return {}
+        notice(f"row {number}, {brief([cell for cell in cells if cell])}, is taken for units.")
+        del self._rows[0]
+        return dict(zip(self._positions, cells, strict=False))
 
     @property
     def columns(self) -> list[str]:
         """The names of the columns. One without a header is called by its number."""
         return list(self._positions)
+
+    def above(self, *columns: str) -> Iterator[Row]:
+        """Yield the rows above the header that fill all of `columns`, with those cells alone."""
+        positions = [self._positions[column] for column in columns]
+        for number, cells in self._above:
+            if all(at < len(cells) and cells[at] is not None for at in positions):
+                yield number, [cells[at] for at in positions]
 
     @property
     def row_numbers(self) -> list[int]:
@@ -101,34 +134,32 @@ class Table:
 
     def require(self, columns: Collection[str], what: str) -> None:
         """Refuse a row that leaves any of `columns` blank, unless it is a closing total or note."""
-        positions = {column: self._positions[column] for column in columns}
-
-        def gaps(cells: list[Any]) -> list[str]:
-            return [c for c, at in positions.items() if at >= len(cells) or cells[at] is None]
-
-        for number, cells in self._footer(lambda cells: bool(gaps(cells))):
-            first = next(cell for cell in cells if cell is not None)
-            notice(f"row {number}, {brief(first)}, is taken for a total or a note, and left out.")
-            self._rows.pop()
-        for number, cells in self._rows:
-            if blank := gaps(cells):
+        self.drop_footer(list(map(all, zip(*map(self._filled, columns), strict=True))))
+        for column in columns:
+            if not all(filled := self._filled(column)):
                 raise InputError(
-                    f"row {number} has no {what} in the column {brief(blank[0])}. Fill it in, or "
-                    "delete the row."
+                    f"row {self._rows[filled.index(False)][0]} has no {what} in the column "
+                    f"{brief(column)}. Fill it in, or delete the row."
                 )
 
-    def _footer(self, is_incomplete: Callable[[list[Any]], bool]) -> list[Row]:
-        """Return the last rows, if they start with a total or are notes after a blank row."""
-        start = len(self._rows)
-        while start > 1 and is_incomplete(self._rows[start - 1][1]):
-            start -= 1
-        for index in range(start, len(self._rows)):
-            number, cells = self._rows[index]
+    def _filled(self, column: str) -> list[bool]:
+        return [cell is not None for cell in self.cells(column)]
+
+    def drop_footer(self, are_sound: list[bool]) -> None:
+        """Leave out the rows after the last sound one, if each is a total or a note set apart."""
+        if not any(are_sound):
+            return
+        start = len(are_sound) - are_sound[::-1].index(True)
+        firsts: list[tuple[int, Any]] = []
+        for number, cells in self._rows[start:]:
             filled = [cell for cell in cells if cell is not None]
-            is_apart = index > start or number > self._rows[index - 1][0] + 1
+            is_apart = bool(firsts) or number > self._rows[start - 1][0] + 1
             if not (filled and (_TOTAL.match(str(filled[0])) or (is_apart and len(filled) == 1))):
-                return []
-        return self._rows[start:]
+                return
+            firsts.append((number, filled[0]))
+        for number, first in firsts:
+            notice(f"row {number}, {brief(first)}, is taken for a total or a note, and left out.")
+        del self._rows[start:]
 
     def texts(self, column: str) -> list[str | None]:
         """Return a column of names as text."""
@@ -137,21 +168,24 @@ class Table:
             for cell in self.cells(column)
         ]
         for number, text in zip(self.row_numbers, texts, strict=True):
-            if text and self._delimiter and ("\n" in text or "\r" in text):
+            if text and self.delimiter and ("\n" in text or "\r" in text):
                 raise InputError(
                     f"row {number}, column {brief(column)}: the name {brief(text)} runs over "
                     "several lines. Is a quote left open?"
                 )
         return texts
 
+    def names(self, column: str) -> Sequence[Hashable]:
+        """Return a column of the names of nodes."""
+        return self.texts(column)
+
     def nodes(self, *columns: str) -> list[list[Hashable]]:
         """Return full columns of nodes: integers if all are, and else text."""
-        texts = [self.texts(column) for column in columns]
-        wholes = {text: _WHOLE_NAME.fullmatch(text or "") for text in set().union(*texts)}
-        numbers = {text: int(whole[1]) for text, whole in wholes.items() if whole}
-        if len(numbers) < len(wholes):
-            return [list(column) for column in texts]
-        return [[numbers[text] for text in column] for column in texts]
+        names = [list(self.names(column)) for column in columns]
+        numbers = {name: whole_name(name) for name in set().union(*names)}
+        if None in numbers.values():
+            return names
+        return [[numbers[name] for name in column] for column in names]
 
     def attributes(self, but: Collection[str]) -> list[dict[str, Any]]:
         """Return each row's values, leaving out blanks and the columns in `but`."""
@@ -169,14 +203,14 @@ class Table:
         if found and all(text.lower() in _BOOLEANS for text in found):
             return [_BOOLEANS[cell.lower()] if isinstance(cell, str) else cell for cell in cells]
         words = {text for text, values in found.items() if not values}
-        is_numeric = all(word.lower() in _NO_VALUE for word in words) and any(
+        is_numeric = all(word.lower() in _NOT_FINITE for word in words) and any(
             cell is not None and not (isinstance(cell, str) and cell in words) for cell in cells
         )
         mark = self._decimal_mark(column)
         parsed: dict[str, Any] = {}
         for text, values in found.items():
             if not values:
-                parsed[text] = None if is_numeric else text
+                parsed[text] = _NOT_FINITE[text.lower()] if is_numeric else text
             elif len(set(values.values())) == 1:
                 parsed[text] = next(iter(values.values()))
             elif mark or ("," not in text and self._has_decimal_points):
@@ -191,15 +225,13 @@ class Table:
             else:
                 parsed[text] = text
         if self._is_percentage(column):
-            cells = [
-                cell if as_real(cell) != as_real(cell) else share(float(cell)) for cell in cells
-            ]
+            cells = [cell if math.isnan(as_real(cell)) else share(float(cell)) for cell in cells]
         return [parsed[cell] if isinstance(cell, str) else cell for cell in cells]
 
     def _is_percentage(self, column: str) -> bool:
-        return bool(_PERCENT_HEADER.search(column)) or folded(column) in map(
-            folded, self._style.percent
-        )
+        return bool(_PERCENT_HEADER.search(f"{column} {self._units.get(column)}")) or folded(
+            column
+        ) in map(folded, self._options.percent)
 
     @cached_property
     def _readings(self) -> dict[str, dict[str, dict[str, Number]]]:
@@ -224,14 +256,25 @@ class Table:
     def _decimal_mark(self, column: str) -> str | None:
         marks = self._marks_in(column)
         # Between commas, "1,2" in another column may well be a list.
-        if not marks and not (self._delimiter == "," and "," in self._marks):
+        if not marks and not (self.delimiter == "," and "," in self._marks):
             marks = self._marks
-        return self._style.decimal or (next(iter(marks)) if len(marks) == 1 else None)
+        return self._options.decimal or (next(iter(marks)) if len(marks) == 1 else None)
 
     @property
     def _has_decimal_points(self) -> bool:
         """Whether nothing hints that 1.500 might be a thousand and a half."""
-        return self._delimiter != ";" and "," not in self._marks
+        return self.delimiter != ";" and "," not in self._marks
+
+
+def is_number(cell: Any) -> bool:
+    """Whether a cell holds a number, in any style."""
+    return bool(readings(cell)) if isinstance(cell, str) else not math.isnan(as_real(cell))
+
+
+def whole_name(name: object) -> int | None:
+    """Return the integer that a node's name spells. A spreadsheet may have made 7.0 of it."""
+    whole = _WHOLE_NAME.fullmatch(str(name))
+    return int(whole[1]) if whole else None
 
 
 def _is_whole_float(cell: Any) -> bool:
@@ -251,14 +294,16 @@ def column_among(columns: Collection[Any], name: str, option: str, what: str = "
 
 def listed(names: Collection[Any]) -> str:
     """Return the first names, for a message."""
-    shown = ", ".join(brief(name) for name, _ in zip(names, range(20), strict=False))
+    shown = ", ".join(brief(name) for name in islice(names, 20))
     return shown + (", ..." if len(names) > 20 else "")
 
 
-def find_header(rows: Iterator[Row], fits: HeaderTest, most: int) -> tuple[int, list[str]] | None:
-    """Advance `rows` past the header, and return it with its number."""
-    for _, (number, cells) in zip(range(most), rows, strict=False):
+def find_header(rows: Iterator[Row], fits: HeaderTest) -> Header | None:
+    """Advance `rows` past the header, and return it."""
+    above: list[Row] = []
+    for number, cells in islice(rows, MAX_TITLE_ROWS + 1):
         check_table(len(cells), 0)
-        if fits(header := header_of(cells)):
-            return number, header
+        if fits(names := header_of(cells)):
+            return Header(names, number, above)
+        above.append((number, cells))
     return None

@@ -28,9 +28,15 @@ def decode(content: bytes, encoding: str | None = None) -> str:
         tried = brief(encoding) if encoding else "UTF-8, UTF-16 or Windows-1252"
         raise InputError(f"it is not text in {tried}. {_ADVICE}") from None
     if "\0" in text:
-        raise InputError(f"it is not text. {_ADVICE}")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"it is not text: line {line} has a NUL character. {_ADVICE}")
     # Joined files keep their marks, and DOS programs end a file with Ctrl-Z.
-    return text.replace("\ufeff", "").removesuffix("\x1a")
+    return composed(text.replace("\ufeff", "").removesuffix("\x1a"))
+
+
+def composed(text: str) -> str:
+    """Spell each accented letter one way. Some programs save it as two characters."""
+    return unicodedata.normalize("NFC", text)
 
 
 def _detected(content: bytes) -> str:

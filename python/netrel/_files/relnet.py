@@ -1,0 +1,49 @@
+"""RelNet's format: terminals, and edges with their probability of being up."""
+
+import io
+
+import networkx as nx
+
+from .._checks import brief
+from .._errors import InputError
+from .graphs import Link, add_links, empty_graph, require_declared
+from .numbers import lone_number
+from .table import whole_name
+
+
+def parse_relnet(text: str, directed: bool | None) -> nx.MultiGraph:
+    """Return the graph, with ``reliability`` on each edge and the graph's ``terminals``."""
+    links = []
+    terminals: dict[int, str] = {}
+    for number, line in enumerate(io.StringIO(text, newline=None), 1):
+        place = f"line {number}"
+        match line.split():
+            case [] | ["c", *_] | ["p", "g"]:
+                pass
+            case [first, *_] if first.startswith("#"):
+                pass
+            case ["T", *words]:
+                terminals |= {_node(word, place): place for word in words}
+            case ["e", u, v, word]:
+                up = lone_number(word)
+                if up is None or not 0 <= up <= 1:
+                    raise InputError(f"{place}: {brief(word)} is not a probability from 0 to 1.")
+                links.append(
+                    Link(_node(u, place), _node(v, place), {"reliability": float(up)}, place)
+                )
+            case _:
+                raise InputError(
+                    f"{place}, {brief(line.strip())}, is none of RelNet's: 'c' and a comment, "
+                    "'p g', 'T' and the terminals, or 'e', two nodes and a probability."
+                )
+    graph = add_links(empty_graph(directed), links, declared=False)
+    for terminal, place in terminals.items():
+        require_declared(graph, [terminal], place)
+    graph.graph.update(format="relnet", terminals=list(terminals) or None)
+    return graph
+
+
+def _node(word: str, place: str) -> int:
+    if (node := whole_name(word)) is None:
+        raise InputError(f"{place}: the node {brief(word)} is not a whole number.")
+    return node
