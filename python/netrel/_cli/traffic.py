@@ -2,6 +2,98 @@
 
 from typing import Any
 
+import networkx as nx
+
+from .._analyses.traffic import TrafficLoss, stored_demands, traffic_loss
+from .._analyses.traffic.demands import Pair
+from .._analyses.traffic.options import METHODS, ROUTINGS
+from .._checks import brief
+from .._errors import InputError
+from .._files.columns import column_called, values_in
+from .._files.numbers import lone_number
+from .._files.records import Column, records
+from .._model.network import Network
+from .commands import Command
+from .network_options import nodes_called
+
+_ENDS = {
+    "source": Column(("from", "src", "origin", "u"), text=True),
+    "target": Column(("to", "dst", "destination", "v"), text=True),
+}
+_VOLUME = Column(("demand", "traffic", "value"))
+
 
 def add_commands(commands: Any) -> None:
     """Add the subcommands."""
+    command = Command(
+        commands, "traffic", "the expected loss of traffic", _traffic, [], takes_graph=True
+    )
+    command.option(
+        "--demands",
+        metavar="TABLE",
+        help="a table with source, target and volume (default: the network file's own)",
+    )
+    command.option("--all-pairs", action="store_true", help="one unit between every two nodes")
+    command.option("--volume", metavar="COLUMN", help="default: volume, demand, traffic or value")
+    command.option("--weight", metavar="COLUMN", help="the cost of losing a unit (default: 1)")
+    command.option("--routing", help=f"{', '.join(ROUTINGS)} (default: any)")
+    command.option("--capacity", metavar="X", help="of the edges: one number, or a column")
+    command.option(
+        "--overprovision",
+        type=float,
+        metavar="FACTOR",
+        help="capacity as a multiple of what is reserved (default: 2)",
+    )
+    command.option("--objective", help="of 1+1-optimal: fraction or loss (default: fraction)")
+    command.option(
+        "--disjoint", help="what two paths may not share: edges or nodes (default: edges)"
+    )
+    command.sampling(METHODS)
+
+
+def _traffic(
+    net: Network,
+    graph: nx.MultiGraph,
+    max_hops: int | None,
+    all_pairs: bool,
+    demands: str | None = None,
+    volume: str | None = None,
+    weight: str | None = None,
+    capacity: str | None = None,
+    **options: Any,
+) -> TrafficLoss:
+    if max_hops is not None:
+        raise InputError("--max-hops does not apply to traffic.")
+    if demands is not None and all_pairs:
+        raise InputError("Give --demands or --all-pairs, not both.")
+    if demands is None and (volume or weight):
+        raise InputError("--volume and --weight name columns of the table in --demands.")
+    if capacity is not None:
+        options["capacity"] = lone_number(capacity)
+        if options["capacity"] is None:
+            column = column_called(graph, "edge", capacity, "--capacity")
+            options["capacity"] = values_in(graph, "edge", column, "--capacity")
+    if demands is not None:
+        volumes, weights = _table(demands, graph, volume, weight)
+        return traffic_loss(net, volumes, weights=weights, **options)
+    if not (all_pairs or graph.graph.get("demands")):
+        raise InputError("The file has no demands of its own. Give --demands or --all-pairs.")
+    return traffic_loss(net, None if all_pairs else stored_demands(graph), **options)
+
+
+def _table(
+    path: str, graph: nx.MultiGraph, volume: str | None, weight: str | None
+) -> tuple[dict[Pair, float], dict[Pair, float] | None]:
+    """Return the volumes and the weights, in the order of the rows."""
+    columns = _ENDS | ({"volume": _VOLUME} if volume is None else {volume: Column()})
+    rows = records(path, columns if weight is None else {weight: Column()} | columns)
+    ends = [nodes_called(graph, [row[end] for row in rows], "--demands") for end in _ENDS]
+    by_pair: dict[Pair, dict[str, Any]] = {}
+    for source, target, row in zip(*ends, rows, strict=True):
+        if (first := by_pair.setdefault((source, target), row)) is not row:
+            raise InputError(
+                f"{path}: rows {first['row']} and {row['row']} both give the demand "
+                f"{brief((source, target))}."
+            )
+    volumes = {pair: row[volume or "volume"] for pair, row in by_pair.items()}
+    return volumes, None if weight is None else {pair: row[weight] for pair, row in by_pair.items()}

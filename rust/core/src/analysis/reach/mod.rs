@@ -39,10 +39,7 @@ pub fn reach(
     request: &Request,
     control: &Control,
 ) -> Result<ReachTable> {
-    let nodes = problem.graph.node_count;
-    let rows = if origins == Origins::Sources { 1 } else { nodes };
-    let room = control.reserve((rows * 64).saturating_mul(nodes));
-    room.map_err(|error| {
+    reserve_table(problem, origins, control).map_err(|error| {
         error.explained("no room for every pair", "Ask for the reach of a few sources")
     })?;
     let selectors = Selectors::new(problem, origins);
@@ -59,4 +56,16 @@ pub fn reach(
         Some(chances) => Ok(ReachTable { chances, ..ReachTable::default() }),
         None => sampled::sample(&selectors, request, control),
     }
+}
+
+/// The exact table of every pair, if it is within `budget`.
+pub(super) fn every_pair(problem: &Problem, budget: f64, control: &Control) -> Result<Vec<Chance>> {
+    reserve_table(problem, Origins::EveryNode, control)?;
+    exactly::shared(&Selectors::new(problem, Origins::EveryNode), budget, control)
+}
+
+fn reserve_table(problem: &Problem, origins: Origins, control: &Control) -> Result<()> {
+    let nodes = problem.graph.node_count;
+    let rows = if origins == Origins::Sources { 1 } else { nodes };
+    control.reserve((rows * 64).saturating_mul(nodes))
 }

@@ -1,1 +1,86 @@
-//! The traffic that a backbone loses.
+//! The traffic that a backbone loses (Booker 2010, chapter III).
+//!
+//! `plan` routes the demands, `states` orders the ways in which the network can be damaged,
+//! `restoration` finds the loss in one of them, and `methods` choose which to look at.
+
+mod answer;
+mod methods;
+mod plan;
+mod request;
+mod restoration;
+mod scores;
+mod states;
+
+pub use answer::{Amount, Band, FailureState, Tail, TrafficLoss};
+pub use plan::Route;
+pub use request::{Capacity, Demand, Evolution, Method, Objective, Request, Routing, Traffic};
+pub use restoration::{Program, Solver};
+
+use crate::model::Correlated;
+use crate::run::Control;
+use crate::{Error, Result};
+
+/// All that is needed to examine a state.
+struct Backbone<'a> {
+    model: &'a Correlated,
+    plan: plan::Plan<'a>,
+    events: states::Events,
+    solved: restoration::Solved,
+}
+
+impl<'a> Backbone<'a> {
+    fn new(model: &'a Correlated, plan: plan::Plan<'a>) -> Self {
+        let events = states::Events::new(model, |component| plan.matters(component));
+        Self { model, plan, events, solved: restoration::Solved::default() }
+    }
+
+    /// The loss is broken down by demand, and then by component.
+    fn parts(&self) -> usize {
+        self.plan.demands.len() + self.model.component_count()
+    }
+
+    fn worker_bytes(&self) -> usize {
+        250 * self.parts()
+    }
+
+    /// The relative error that a sum over states may have.
+    fn rounding(&self) -> f64 {
+        1e-11 + f64::from(self.events.len()) * f64::EPSILON
+    }
+}
+
+/// Finds the expected loss of traffic and what it is made of. The model's criterion is not used.
+///
+/// A run that is interrupted while it samples returns what it has, not converged.
+///
+/// ```
+/// use netrel_core::traffic::{Demand, Method, Routing, Traffic, traffic_loss};
+/// use netrel_core::{Control, Correlated, Criterion, Gaussian, Graph, Problem};
+///
+/// let triangle = Graph::undirected(3, [(0, 1), (1, 2), (0, 2)]);
+/// let problem = Problem::uniform(triangle, Criterion::connecting(0..3), 0.1)?;
+/// let model = Correlated::new(&problem, &[], Gaussian::default())?;
+/// let demands = [Demand { source: 0, target: 1, volume: 100.0, weight: 1.0 }];
+/// let traffic = Traffic { demands: &demands, routing: Routing::Protected, node_disjoint: false };
+/// let loss = traffic_loss(&model, traffic, &Method::Auto.into(), &Control::default())?;
+/// assert!(loss.exact && (loss.expected.value - 1.9).abs() < 1e-12);
+/// # Ok::<(), netrel_core::Error>(())
+/// ```
+pub fn traffic_loss(
+    model: &Correlated,
+    traffic: Traffic,
+    request: &Request,
+    control: &Control,
+) -> Result<TrafficLoss> {
+    if model.signals.edge_count() > 0 {
+        return Err(Error::Input(
+            "traffic_loss takes independent failures and risk groups, but not Gaussian signals. \
+             Use reliability for each demand."
+                .into(),
+        ));
+    }
+    let plan = plan::Plan::new(model, traffic, control).map_err(|error| {
+        error.explained("cannot route the demands", "Raise the limit, or give fewer demands")
+    })?;
+    methods::answer(model, plan, request, control)
+}

@@ -1,0 +1,232 @@
+//! The backbone before anything fails: each demand's paths, and the capacity that they leave.
+
+mod outage;
+mod paths;
+
+pub use paths::Route;
+
+use super::request::{Capacity, Demand, Routing, Traffic};
+use crate::model::{ComponentId, Correlated};
+use crate::run::{Control, Meter};
+use crate::topology::{EdgeId, Graph, Lists};
+use crate::{Error, Result};
+
+/// Amounts of traffic this close count as equal, so that rounding never decides what fits.
+pub(super) const TOLERANCE: f64 = 1e-9;
+
+/// Demands are numbered here in the order in which they are restored.
+pub(super) struct Plan<'a> {
+    pub graph: &'a Graph,
+    pub routing: Routing<'a>,
+    pub demands: Vec<Demand>,
+    /// Each demand's position in the caller's list.
+    pub positions: Vec<usize>,
+    pub routes: Vec<Route>,
+    /// The value of all demands.
+    pub offered: f64,
+    /// Each demand's expected loss without restoration, which no routing exceeds.
+    pub ceilings: Vec<f64>,
+    /// Each edge's capacity beyond what is reserved.
+    pub spare: Vec<f64>,
+    /// The node and edge of each way out of a node, in the order of the edges.
+    pub ways: Lists<(u32, u32)>,
+    pub incidence: Lists<EdgeId>,
+    pub has_arcs: bool,
+    /// For each component and then for none, the demands whose first and second path it breaks,
+    /// as bits. A single path counts as both.
+    breaks: Vec<[u64; 2]>,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(model: &'a Correlated, traffic: Traffic<'a>, control: &Control) -> Result<Self> {
+        let graph = &model.marginal.graph;
+        let offered = checked_value(graph, traffic.demands)?;
+        let (count, rows) = (traffic.demands.len(), model.component_count() + 1);
+        control.reserve(count.saturating_mul(400 + rows / 4))?;
+        let mut positions = Vec::from_iter(0..count);
+        if capacity_of(traffic.routing).is_some() {
+            let weight = |position: usize| traffic.demands[position].weight;
+            positions.sort_by(|&a, &b| weight(b).total_cmp(&weight(a)));
+        }
+        let demands: Vec<_> = positions.iter().map(|&position| traffic.demands[position]).collect();
+        let routes = paths::routes(graph, &demands, traffic.node_disjoint, control)?;
+        let spare = spare_capacity(graph, &demands, &routes, capacity_of(traffic.routing))?;
+        // Room for everything on every edge is as good as no limit.
+        let volume: f64 = demands.iter().map(|demand| demand.volume).sum();
+        let is_ample = capacity_of(traffic.routing).is_some() && spare.iter().all(|&s| s >= volume);
+        let ways = graph.ways().map(|(from, to, edge)| (from, (to as u32, edge as u32)));
+        let mut plan = Self {
+            graph,
+            routing: if is_ample { Routing::Any } else { traffic.routing },
+            demands,
+            positions,
+            routes,
+            offered,
+            ceilings: Vec::with_capacity(count),
+            spare,
+            ways: Lists::group(graph.node_count, ways),
+            incidence: graph.incidence(),
+            has_arcs: graph.has_arcs(),
+            breaks: vec![[0; 2]; rows * count.div_ceil(64)],
+        };
+        plan.note_breaks(model, &mut Meter::new(control))?;
+        Ok(plan)
+    }
+
+    /// The same paths, with any other allowed once they break.
+    pub fn without_limits(&mut self) {
+        self.routing = Routing::Any;
+        self.spare.fill(f64::INFINITY);
+    }
+
+    fn note_breaks(&mut self, model: &Correlated, meter: &mut Meter) -> Result<()> {
+        let (words, mut members) = (self.demands.len().div_ceil(64), Vec::new());
+        for index in 0..self.demands.len() {
+            let demand = self.demands[index];
+            self.list_members(index, &mut members);
+            meter.spend(100 + 50 * members.len())?;
+            let outage = if members.is_empty() {
+                members.push((model.component_count(), 0b11));
+                1.0
+            } else {
+                outage::both_broken(model, &members)
+            };
+            self.ceilings.push(demand.value() * outage);
+            for &(row, paths) in members.iter().filter(|_| demand.volume > 0.0) {
+                for (path, word) in self.breaks[row * words + index / 64].iter_mut().enumerate() {
+                    *word |= (paths as u64 >> path & 1) << (index % 64);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Lists each component of a demand's route once, with the set of paths that need it.
+    fn list_members(&self, index: usize, members: &mut Vec<(ComponentId, usize)>) {
+        let (route, first_node) = (&self.routes[index], self.graph.edges.len());
+        members.clear();
+        for (number, path) in route.iter().enumerate() {
+            let paths = if route.len() == 1 { 0b11 } else { 1 << number };
+            let mut node = self.demands[index].source;
+            members.push((first_node + node, paths));
+            for &edge in path {
+                node = self.graph.edges[edge as usize].other(node);
+                members.extend([(edge as usize, paths), (first_node + node, paths)]);
+            }
+        }
+        members.sort_unstable();
+        members.dedup_by(|later, kept| {
+            kept.1 |= if later.0 == kept.0 { later.1 } else { 0 };
+            later.0 == kept.0
+        });
+    }
+
+    fn breaks_of(&self, row: usize) -> &[[u64; 2]] {
+        let words = self.demands.len().div_ceil(64);
+        &self.breaks[row * words..][..words]
+    }
+
+    /// Lists, in order, the demands that have no planned path left while `down` are down.
+    pub fn list_broken(&self, down: &[u32], words: &mut Vec<[u64; 2]>, broken: &mut Vec<u32>) {
+        words.clear();
+        words.extend(self.breaks_of(self.graph.edges.len() + self.graph.node_count));
+        for &component in down {
+            for (word, more) in words.iter_mut().zip(self.breaks_of(component as usize)) {
+                *word = [word[0] | more[0], word[1] | more[1]];
+            }
+        }
+        broken.clear();
+        for (index, [first, second]) in words.iter().enumerate() {
+            let mut both = first & second;
+            while both != 0 {
+                broken.push(64 * index as u32 + both.trailing_zeros());
+                both &= both - 1;
+            }
+        }
+    }
+
+    pub fn has_capacities(&self) -> bool {
+        capacity_of(self.routing).is_some()
+    }
+
+    /// Adds to `room` what some demands had reserved.
+    pub fn release(&self, demands: &[u32], room: &mut [f64]) {
+        for &demand in demands {
+            let volume = self.demands[demand as usize].volume;
+            for path in &self.routes[demand as usize] {
+                path.iter().for_each(|&edge| room[edge as usize] += volume);
+            }
+        }
+    }
+
+    /// False for a component that no traffic can ever use.
+    pub fn matters(&self, component: ComponentId) -> bool {
+        let may_restore = !matches!(self.routing, Routing::Protected)
+            && self
+                .graph
+                .edges
+                .get(component)
+                .is_none_or(|edge| edge.tail != edge.head && self.spare[component] > 0.0);
+        may_restore || self.breaks_of(component).iter().any(|&word| word != [0; 2])
+    }
+
+    pub fn ceiling(&self) -> f64 {
+        self.ceilings.iter().sum()
+    }
+}
+
+fn capacity_of(routing: Routing<'_>) -> Option<&Capacity> {
+    match routing {
+        Routing::Restored(capacity) | Routing::Optimal(capacity, ..) => Some(capacity),
+        Routing::Any | Routing::Protected => None,
+    }
+}
+
+fn checked_value(graph: &Graph, demands: &[Demand]) -> Result<f64> {
+    let is_sound = |demand: &Demand| {
+        demand.source.max(demand.target) < graph.node_count
+            && demand.volume >= 0.0
+            && demand.weight >= 0.0
+    };
+    if let Some(position) = demands.iter().position(|demand| !is_sound(demand)) {
+        return Err(Error::Input(format!("demand {position} is malformed")));
+    }
+    let (value, volume) = demands.iter().fold((0.0, 0.0), |(value, volume), demand| {
+        (value + demand.value(), volume + demand.volume)
+    });
+    if value + volume < 1e300 {
+        Ok(value)
+    } else {
+        Err(Error::Input("The demands add up to more than 1e300. Use a larger unit.".into()))
+    }
+}
+
+fn spare_capacity(
+    graph: &Graph,
+    demands: &[Demand],
+    routes: &[Route],
+    capacity: Option<&Capacity>,
+) -> Result<Vec<f64>> {
+    let mut reserved = vec![0.0; graph.edges.len()];
+    for (demand, route) in demands.iter().zip(routes) {
+        route.iter().flatten().for_each(|&edge| reserved[edge as usize] += demand.volume);
+    }
+    let beyond = |((name, capacity), reserved): (&(String, f64), f64)| match capacity - reserved {
+        spare if spare > TOLERANCE * reserved => Ok(spare),
+        spare if spare >= -TOLERANCE * reserved => Ok(0.0),
+        _ => Err(Error::Input(format!(
+            "The capacity of {name} is {capacity}, but the planned paths reserve {reserved} on it. \
+             Raise it, or give overprovision instead."
+        ))),
+    };
+    match capacity {
+        None => Ok(vec![f64::INFINITY; reserved.len()]),
+        Some(&Capacity::Overprovisioned(factor)) if (1.0..f64::INFINITY).contains(&factor) => {
+            Ok(reserved.into_iter().map(|reserved| reserved * (factor - 1.0)).collect())
+        }
+        Some(Capacity::Given(capacities)) if capacities.len() == reserved.len() => {
+            capacities.iter().zip(reserved).map(beyond).collect()
+        }
+        Some(_) => Err(Error::Input("the capacities are malformed".into())),
+    }
+}

@@ -1,0 +1,100 @@
+//! What is carried, how it is routed, and how the caller wants the loss found.
+
+use super::restoration::Solver;
+use crate::topology::NodeId;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Demand {
+    pub source: NodeId,
+    pub target: NodeId,
+    pub volume: f64,
+    /// The cost of losing one unit of the volume.
+    pub weight: f64,
+}
+
+impl Demand {
+    /// The cost of losing all of it.
+    pub(super) fn value(&self) -> f64 {
+        self.volume * self.weight
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Capacity {
+    /// A multiple of what the planned paths reserve on each edge.
+    Overprovisioned(f64),
+    /// For each edge, what messages call it and its capacity.
+    Given(Vec<(String, f64)>),
+}
+
+/// What optimal restoration seeks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Objective {
+    /// The greatest share that all broken demands can keep alike (Booker 2010, III.C.2).
+    CommonFraction,
+    /// The least weighted loss, with each demand restored in full or not at all.
+    LeastLoss,
+}
+
+/// What becomes of a demand once all its planned paths are broken.
+#[derive(Clone, Copy)]
+pub enum Routing<'a> {
+    /// It takes any path that is left, whatever the capacity.
+    Any,
+    /// It is lost.
+    Protected,
+    /// It takes a shortest path with room for it, the greatest weight first.
+    Restored(&'a Capacity),
+    /// All such demands are rerouted together, by an integer program.
+    Optimal(&'a Capacity, Objective, &'a dyn Solver),
+}
+
+#[derive(Clone, Copy)]
+pub struct Traffic<'a> {
+    pub demands: &'a [Demand],
+    pub routing: Routing<'a>,
+    /// Whether the two paths of a demand must also avoid each other's nodes.
+    pub node_disjoint: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Evolution {
+    pub population: usize,
+    pub generations: usize,
+    /// States that differ in fewer components than this share their fitness.
+    pub niche_radius: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Method {
+    /// Exact where that is affordable, and otherwise `RankedStates`.
+    #[default]
+    Auto,
+    Exact,
+    /// Every state.
+    Enumeration,
+    /// The most probable states, and a sample of the others.
+    RankedStates,
+    /// Direct sampling with remembered states (Booker 2010, III.F).
+    MonteCarlo,
+    /// The loss through this many of the most probable cuts (III.D).
+    Cuts(usize),
+    /// The states that a niching genetic algorithm finds (III.E).
+    Genetic(Evolution),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Request {
+    pub method: Method,
+    /// The target for the standard error, or half the width of the bounds, over the loss.
+    pub rel_error: f64,
+    /// Fixes the number of samples instead.
+    pub samples: Option<u64>,
+    pub seed: u64,
+}
+
+impl From<Method> for Request {
+    fn from(method: Method) -> Self {
+        Self { method, rel_error: 0.01, samples: None, seed: 0 }
+    }
+}

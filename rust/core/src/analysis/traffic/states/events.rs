@@ -1,0 +1,264 @@
+//! The independent events that decide which components are down.
+//!
+//! A state lists the events that *depart* from their likelier outcome, so the empty one is the
+//! most probable even where failure is the rule. *Primary* events are a component's own failure
+//! or a group's strike. A *hit* is a member's failure given the strike, and is part of a state
+//! only if the group has struck in it.
+
+use std::ops::Range;
+
+use rand::RngExt;
+use rand_distr::Exp1;
+
+use crate::model::{Chance, ComponentId, Correlated, EventId};
+use crate::sampling::Stream;
+
+/// Events in ascending order: the primary ones by falling chance of departing, and then hits.
+pub(in crate::analysis::traffic) type State = Vec<u32>;
+
+#[derive(Clone, Default)]
+struct Event {
+    /// Down stands for departing.
+    departure: Chance,
+    is_usually_down: bool,
+    /// The components that it takes down.
+    victims: Vec<u32>,
+    group: Option<u32>,
+    hits: Range<u32>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(in crate::analysis::traffic) struct Damage {
+    /// In ascending order.
+    pub components: Vec<u32>,
+    /// The events that are down.
+    pub events: Vec<u32>,
+}
+
+pub(in crate::analysis::traffic) struct Events {
+    events: Vec<Event>,
+    primaries: usize,
+    always_down: Vec<u32>,
+    /// The primary events that are down unless they depart.
+    usually_down: Vec<u32>,
+    /// For the primary events from each on: down if any departs.
+    onwards: Vec<Chance>,
+    /// Likewise, minus the logarithm of the chance that none does.
+    hazards: Vec<f64>,
+    /// The number here of each of the model's events, unless it is certain or cannot matter.
+    numbers: Vec<Option<u32>>,
+}
+
+impl Event {
+    fn new(chance: Chance, victims: Vec<u32>) -> Self {
+        let is_usually_down = chance.down > chance.up;
+        let departure = if is_usually_down { chance.flipped() } else { chance };
+        Self { departure, is_usually_down, victims, ..Self::default() }
+    }
+}
+
+impl Events {
+    pub fn new(model: &Correlated, matters: impl Fn(ComponentId) -> bool) -> Self {
+        let (mut always_down, mut primaries) = (Vec::new(), Vec::new());
+        let mut members = vec![Vec::new(); model.group_count];
+        let mut add = |id: EventId, event: Event, hits: Vec<(EventId, u32)>| {
+            if model.events[id].never_works() {
+                always_down.extend(event.victims);
+                return hits;
+            }
+            if !(model.events[id].never_fails() || event.victims.is_empty() && hits.is_empty()) {
+                primaries.push((id, event, hits));
+            }
+            Vec::new()
+        };
+        for component in (0..model.component_count()).filter(|&component| matters(component)) {
+            add(component, Event::new(model.events[component], vec![component as u32]), Vec::new());
+            for exposure in &model.exposures[component] {
+                let group = exposure.group - model.component_count();
+                members[group].push((exposure.hit, component as u32));
+            }
+        }
+        for (group, (id, mut hits)) in model.groups().zip(members).enumerate() {
+            let sure = hits.iter().filter(|(hit, _)| model.events[*hit].never_works());
+            let event = Event::new(model.events[id], sure.map(|&(_, member)| member).collect());
+            hits.retain(|(hit, _)| model.events[*hit].is_uncertain());
+            // The hits of a group that always strikes depend on nothing, so they are primary.
+            for (hit, member) in add(id, Event { group: Some(group as u32), ..event }, hits) {
+                add(hit, Event::new(model.events[hit], vec![member]), Vec::new());
+            }
+        }
+        primaries.sort_by(|a, b| b.1.departure.down.total_cmp(&a.1.departure.down));
+
+        let (count, mut numbers) = (primaries.len(), vec![None; model.events.len()]);
+        let mut events = vec![Event::default(); count];
+        for (number, (id, event, hits)) in primaries.into_iter().enumerate() {
+            let first = events.len() as u32;
+            numbers[id] = Some(number as u32);
+            events[number] = Event { hits: first..first + hits.len() as u32, ..event };
+            for (hit, member) in hits {
+                numbers[hit] = Some(events.len() as u32);
+                events.push(Event::new(model.events[hit], vec![member]));
+            }
+        }
+        let (mut onwards, mut hazards) = (vec![Chance::UP; count + 1], vec![0.0; count + 1]);
+        for (number, event) in events[..count].iter().enumerate().rev() {
+            onwards[number] = event.departure.and(onwards[number + 1]);
+            hazards[number] = hazards[number + 1] - libm::log1p(-event.departure.down);
+        }
+        let usually_down =
+            (0..count as u32).filter(|&number| events[number as usize].is_usually_down).collect();
+        Self { events, primaries: count, always_down, usually_down, onwards, hazards, numbers }
+    }
+
+    pub fn len(&self) -> u32 {
+        self.events.len() as u32
+    }
+
+    pub fn is_primary(&self, event: u32) -> bool {
+        (event as usize) < self.primaries
+    }
+
+    pub fn has_hits(&self) -> bool {
+        self.events.len() > self.primaries
+    }
+
+    /// Down is the chance that the event departs.
+    pub fn departure(&self, event: u32) -> Chance {
+        self.events[event as usize].departure
+    }
+
+    /// Down is the chance that a primary event departs, from `first` on.
+    pub fn onwards(&self, first: u32) -> Chance {
+        self.onwards[first as usize]
+    }
+
+    /// Down is the chance that one of `events` departs.
+    pub fn any_of(&self, events: &[u32]) -> Chance {
+        events.iter().fold(Chance::UP, |any, &event| any.and(self.departure(event)))
+    }
+
+    pub fn number_of(&self, event: EventId) -> Option<u32> {
+        self.numbers[event]
+    }
+
+    pub fn state_count(&self) -> f64 {
+        let outcomes = |event: &Event| 1.0 + libm::exp2(event.hits.len() as f64);
+        self.events[..self.primaries].iter().map(outcomes).product()
+    }
+
+    pub fn is_down(&self, event: u32, state: &[u32]) -> bool {
+        self.events[event as usize].is_usually_down != state.binary_search(&event).is_ok()
+    }
+
+    /// Changes a state, if need be, so that `event` is down in it.
+    pub fn force_down(&self, event: u32, state: &mut State) {
+        match (state.binary_search(&event), self.events[event as usize].is_usually_down) {
+            (Ok(position), true) => drop(state.remove(position)),
+            (Err(position), false) => state.insert(position, event),
+            _ => {}
+        }
+    }
+
+    fn primaries_down<'a>(&'a self, state: &'a [u32]) -> impl Iterator<Item = u32> + 'a {
+        let departed = state.iter().take_while(|&&event| self.is_primary(event));
+        let fallen = departed.filter(|&&event| !self.events[event as usize].is_usually_down);
+        fallen
+            .chain(self.usually_down.iter().filter(move |e| state.binary_search(e).is_err()))
+            .copied()
+    }
+
+    /// The hits, from `first` on and in order, of the groups that have struck in `state`.
+    pub fn open_hits(&self, state: &[u32], first: u32) -> Vec<u32> {
+        if !self.has_hits() {
+            return Vec::new();
+        }
+        let hits = self.primaries_down(state).flat_map(|e| self.events[e as usize].hits.clone());
+        let mut hits: Vec<_> = hits.filter(|&hit| hit >= first).collect();
+        hits.sort_unstable();
+        hits
+    }
+
+    /// Turns any list of events into a state.
+    pub fn tidy(&self, state: &mut State) {
+        state.sort_unstable();
+        state.dedup();
+        let hits = self.open_hits(state, 0);
+        state.retain(|event| self.is_primary(*event) || hits.binary_search(event).is_ok());
+    }
+
+    pub fn probability(&self, state: &[u32]) -> f64 {
+        let odds = state.iter().map(|&event| self.departure(event)).map(|c| c.down / c.up);
+        let none = self.onwards[0].up * self.any_of(&self.open_hits(state, 0)).up;
+        odds.fold(none, |probability, odds| probability * odds)
+    }
+
+    pub fn resolve(&self, state: &[u32], damage: &mut Damage) {
+        let events = &mut damage.events;
+        events.clear();
+        events.extend(self.primaries_down(state));
+        events.extend(self.open_hits(state, 0).into_iter().filter(|&hit| self.is_down(hit, state)));
+        self.find_victims(damage);
+    }
+
+    /// Sets the components from the events.
+    pub fn find_victims(&self, Damage { components, events }: &mut Damage) {
+        components.clone_from(&self.always_down);
+        events.iter().for_each(|&event| components.extend(&self.events[event as usize].victims));
+        components.sort_unstable();
+        components.dedup();
+    }
+
+    /// The groups that have struck, leaving out those that always do.
+    pub fn groups_in(&self, damage: &Damage) -> Vec<u32> {
+        let mut groups: Vec<_> =
+            damage.events.iter().filter_map(|&event| self.events[event as usize].group).collect();
+        groups.sort_unstable();
+        groups
+    }
+
+    /// Draws the primary events from `first` on, jumping from one departure to the next. With
+    /// `at_least_one`, it draws them given that one departs.
+    pub fn draw_primaries(
+        &self,
+        first: u32,
+        at_least_one: bool,
+        state: &mut State,
+        rng: &mut Stream,
+    ) {
+        let mut next = first as usize;
+        let after = |next: usize, jump: f64| {
+            let level = self.hazards[next] - jump;
+            next + self.hazards[next + 1..].partition_point(|&hazard| hazard >= level)
+        };
+        if at_least_one {
+            let jump = -libm::log1p(-rng.random::<f64>() * self.onwards[next].down);
+            next = after(next, jump).min(self.primaries - 1) + 1;
+            state.push(next as u32 - 1);
+        }
+        loop {
+            let jump: f64 = rng.sample(Exp1);
+            if jump >= self.hazards[next] {
+                return;
+            }
+            next = after(next, jump) + 1;
+            state.push(next as u32 - 1);
+        }
+    }
+
+    /// Likewise for the hits of the groups that have struck.
+    pub fn draw_hits(&self, first: u32, at_least_one: bool, state: &mut State, rng: &mut Stream) {
+        let hits = self.open_hits(state, first);
+        let mut free = &hits[..];
+        if at_least_one {
+            let (ticket, mut so_far) = (rng.random::<f64>() * self.any_of(&hits).down, Chance::UP);
+            let wins = |&hit: &u32| {
+                so_far = so_far.and(self.departure(hit));
+                ticket < so_far.down
+            };
+            let winner = hits.iter().position(wins).unwrap_or(hits.len() - 1);
+            state.push(hits[winner]);
+            free = &hits[winner + 1..];
+        }
+        state.extend(free.iter().filter(|&&hit| rng.random::<f64>() < self.departure(hit).down));
+    }
+}
