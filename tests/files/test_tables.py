@@ -92,6 +92,11 @@ def test_values(read, content, options, value):
     assert next(iter(read("net.csv", content, **options).edges[1, 2, 0].values()), None) == value
 
 
+def test_shares_under_a_percent_header_are_doubted(read):
+    with pytest.warns(UserWarning, match="none is above 1%"):
+        read("net.csv", "u,v,Availability (%)\n1,2,0.999")
+
+
 def test_nodes_are_numbers_only_if_all_are(read):
     assert list(read("net.csv", "u,v\n1.0,2\n")) == [1, 2]
     assert list(read("net.csv", "u,v\n1,01\nNA,null\n")) == ["1", "01", "NA", "null"]

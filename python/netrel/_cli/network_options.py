@@ -17,6 +17,7 @@ from .._files.columns import column_called, columns_of, place_of, values_in
 from .._files.formats import FORMATS
 from .._files.numbers import lone_number
 from .._files.text import composed, folded
+from .._files.values import UP_HEADERS
 from .._model.cables import cable_failure
 from .._model.components import Node
 from .._model.laws import Evidence, Lifetime, Repairable
@@ -33,7 +34,7 @@ _FILE_OPTIONS = (
 # Beginnings of headers, in lower case and without spaces.
 _USUAL_COLUMNS = {
     "failure": ("fail", "unavail", "unreliab", "pfail"),
-    "reliability": ("avail", "reliab", "uptime"),
+    "reliability": UP_HEADERS,
     "mean_up": ("mttf", "mtbf", "meanup"),
     "mean_down": ("mttr", "meandown"),
     "outages_per_year": ("outagerate", "outrate", "permoutrate", "outagesper", "failurerate"),

@@ -14,17 +14,18 @@ from .options import Options
 from .table import Header, Row, Table, Wanted, cell_of, find_header
 
 _DELIMITERS = ",;\t| "
-_HEAD = 1 << 20
+_HEAD_CHARACTERS, _HEAD_LINES = 1 << 20, 1000
 
 
 def delimited_table(
     text: str, wanted: Wanted, options: Options, *, spaces: bool = False
 ) -> Table | None:
     """Return the table under the first header that fits. `spaces` may part cells too."""
+    lines = list(islice(io.StringIO(text[:_HEAD_CHARACTERS], newline=""), _HEAD_LINES))
     headers = {
         delimiter: found
         for delimiter in (_DELIMITERS if spaces else _DELIMITERS.strip(" "))
-        if (found := _header(text[:_HEAD], delimiter, wanted))
+        if (found := _header(lines, delimiter, wanted))
     }
     if not headers:
         return None
@@ -35,18 +36,18 @@ def delimited_table(
     return Table(header, _within(header.names, rows, delimiter), options, delimiter)
 
 
-def _header(head: str, delimiter: str, wanted: Wanted) -> Header | None:
+def _header(lines: list[str], delimiter: str, wanted: Wanted) -> Header | None:
     # The second try finds a header in a comment, or behind a quote that a title has left open.
     alone = (
         (number, cells)
-        for number, line in enumerate(io.StringIO(head, newline=""), 1)
+        for number, line in enumerate(lines, 1)
         for _, cells in rows_of(line.lstrip("#% "), delimiter, strict=False)
     )
-    for rows in (rows_of(head, delimiter, strict=False), alone):
+    for rows in (rows_of("".join(lines), delimiter, strict=False), alone):
         if delimiter == " ":
             rows = _unlike_prose(rows)
         if found := find_header(rows, wanted.fits):
-            comments = {n for n, line in enumerate(head.splitlines(), 1) if line[:1] in "#%"}
+            comments = {n for n, line in enumerate(lines, 1) if line[:1] in "#%"}
             above = [row for row in found.above if row[0] not in comments]
             first = re.sub(r"^#\s*(?=.)", "", found.names[0])
             return Header([first, *found.names[1:]], found.row, above)

@@ -14,6 +14,7 @@ from .notices import notice
 from .options import Options
 from .table import Table, Wanted, column_among, is_number, listed, whole_name
 from .text import folded
+from .values import Values
 
 _NOUNS = (
     *("node", "bus", "site", "station", "substation", "vertex", "city", "router", "switch"),
@@ -136,7 +137,7 @@ def graph_of_table(
     links = (
         Link(u, v, own | more.get(row, {}) if more else own, f"row {row}")
         for u, v, own, row in zip(
-            sources, targets, table.attributes(pair), table.row_numbers, strict=True
+            sources, targets, Values(table).by_row(*pair), table.row_numbers, strict=True
         )
     )
     graph = add_links(empty_graph(options.directed), links, declared=False)

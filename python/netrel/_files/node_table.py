@@ -11,6 +11,7 @@ from .graphs import places, table_columns
 from .notices import notice
 from .table import Table, Wanted, column_among, listed, whole_name
 from .text import folded
+from .values import Values
 
 NODE_SHEETS = ("nodes", "node", "buses", "bus", "sites", "vertices")
 _ID_HEADERS = {*NODE_WORDS, "label", "code", "key", "busi"}
@@ -50,7 +51,9 @@ def add_node_table(graph: nx.MultiGraph, table: Table, column: str | None) -> No
     unmentioned = dict.fromkeys(graph)
     rows: dict[Hashable, int] = {}
     names = table.names(column)
-    for number, name, own in zip(table.row_numbers, names, table.attributes([column]), strict=True):
+    for number, name, own in zip(
+        table.row_numbers, names, Values(table).by_row(column), strict=True
+    ):
         node = _node(name, known)
         if node is None:
             node = whole if are_numbered and (whole := whole_name(name)) is not None else name

@@ -9,7 +9,8 @@ Number = int | float
 INFINITE = ("inf", "infinity", "∞")
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
-_PLAIN = re.compile(r"-?(0\.[0-9]+|[0-9]+\.([0-9]{1,2}|[0-9]{4,}))([eE][+-]?[0-9]{1,4})?")
+_PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+([eE][+-]?[0-9]+)?|[eE][+-]?[0-9]+)")
+_POINT_OR_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
 _SPACES = " \u00a0\u2009\u202f"
 # The minus sign, and the full-width forms that East Asian keyboards type.
 _TO_ASCII = {0x2212: "-"} | {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}
@@ -34,11 +35,14 @@ def readings(text: str, *, is_percentage: bool = False) -> dict[str, Number]:
 
     ``1,500`` has two values. A code such as ``007`` has none.
     """
+    # The usual forms first, since the full grammar takes ten times as long.
     if not is_percentage:
         if _INTEGER.fullmatch(text):
             return dict.fromkeys(_GRAMMARS, int(text))
+        if _POINT_OR_THOUSANDS.fullmatch(text):
+            return {".": float(text), ",": int(text.replace(".", ""))}
         if _PLAIN.fullmatch(text):
-            return {".": float(text)}
+            return dict.fromkeys("." if "." in text else _GRAMMARS, float(text))
     if len(text) > 400 or (text.isascii() and text.isdigit() and not is_percentage):
         return {}
     found: dict[str, Number] = {}

@@ -12,6 +12,7 @@ from .options import Options
 from .sources import table_in
 from .table import Table, Wanted, listed
 from .text import folded, without_unit
+from .values import Values
 
 
 class Column(NamedTuple):
@@ -79,7 +80,7 @@ def _headers_for(field: str, column: Column, header: list[str]) -> list[str]:
 
 
 def _numbers(table: Table, header: str, column: Column) -> list[Any]:
-    values = table.values(header)
+    values = Values(table).of(header)
     for number, value, cell in zip(table.row_numbers, values, table.cells(header), strict=True):
         if (value is not None or column.required) and not math.isfinite(as_real(value)):
             raise InputError(

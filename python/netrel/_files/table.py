@@ -4,7 +4,6 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
-from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
@@ -12,7 +11,7 @@ from .._checks import as_real, brief, suggestion
 from .._errors import InputError
 from .limits import MAX_TITLE_ROWS, check_table
 from .notices import notice
-from .numbers import INFINITE, Number, readings, share
+from .numbers import readings
 from .options import Options
 from .text import composed, folded
 
@@ -20,16 +19,10 @@ from .text import composed, folded
 Row: TypeAlias = tuple[int, list[Any]]
 HeaderTest: TypeAlias = Callable[[list[str]], bool]
 
-_BOOLEANS = {"true": True, "yes": True, "false": False, "no": False}
-_NO_VALUE = {"na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "\u2013", "\u2014", "?", "\\n"}
-_NOT_FINITE = dict.fromkeys(_NO_VALUE) | dict.fromkeys(INFINITE, math.inf)
 _WHOLE_NAME = re.compile(r"(0|-?[1-9][0-9]{0,17})([.,]0)?")
-_PERCENT_HEADER = re.compile(r"%|(?<![a-z])(per ?cent(age)?|pct)(?![a-z])", re.I)
 _BRACKETED = re.compile(r"\(.*\)|\[.*\]|-")
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum)\b", re.I)
-_BLANKS = re.compile(
-    r"^[\s\u200b\u200e\u200f]+|(?<![\s\u200b\u200e\u200f])[\s\u200b\u200e\u200f]+$"
-)
+_INVISIBLE = "\u200b\u200e\u200f\ufeff"
 
 
 class Wanted(NamedTuple):
@@ -52,9 +45,9 @@ def cell_of(value: Any) -> Any:
     """Return a value as a cell."""
     if not isinstance(value, str):
         return value
-    return (
-        value.strip() if value.isascii() else composed(_BLANKS.sub("", value)).replace("\xa0", " ")
-    ) or None
+    if not value.isascii():
+        value = composed(value).replace("\xa0", " ").strip().strip(_INVISIBLE)
+    return value.strip() or None
 
 
 def header_of(cells: Iterable[Any]) -> list[str]:
@@ -72,7 +65,7 @@ class Table:
         named = Counter(name for name in names if name)
         if repeated := [name for name, count in named.items() if count > 1]:
             raise InputError(f"the column {brief(repeated[0])} appears twice. Rename one.")
-        self._options, self.delimiter = options, delimiter
+        self.options, self.delimiter = options, delimiter
         self._rows: list[Row] = []
         width = len(names)
         for number, cells in rows:
@@ -89,7 +82,7 @@ class Table:
                 while name in named:
                     name += "'"
             self._positions[name] = position
-        self._units = self._take_units() if header.row else {}
+        self.units = self._take_units() if header.row else {}
 
     def _take_units(self) -> dict[str, Any]:
         """Remove a row of units from under the header, and return them by column."""
@@ -186,84 +179,6 @@ class Table:
         if None in numbers.values():
             return names
         return [[numbers[name] for name in column] for column in names]
-
-    def attributes(self, but: Collection[str]) -> list[dict[str, Any]]:
-        """Return each row's values, leaving out blanks and the columns in `but`."""
-        rows: list[dict[str, Any]] = [{} for _ in self._rows]
-        for column in self._positions:
-            if column not in but:
-                for row, value in zip(rows, self.values(column), strict=True):
-                    if value is not None:
-                        row[column] = value
-        return rows
-
-    def values(self, column: str) -> list[Any]:
-        """Return a column with its numbers and truth values parsed, and None for no value."""
-        cells, found = self.cells(column), self._readings[column]
-        if found and all(text.lower() in _BOOLEANS for text in found):
-            return [_BOOLEANS[cell.lower()] if isinstance(cell, str) else cell for cell in cells]
-        words = {text for text, values in found.items() if not values}
-        is_numeric = all(word.lower() in _NOT_FINITE for word in words) and any(
-            cell is not None and not (isinstance(cell, str) and cell in words) for cell in cells
-        )
-        mark = self._decimal_mark(column)
-        parsed: dict[str, Any] = {}
-        for text, values in found.items():
-            if not values:
-                parsed[text] = _NOT_FINITE[text.lower()] if is_numeric else text
-            elif len(set(values.values())) == 1:
-                parsed[text] = next(iter(values.values()))
-            elif mark or ("," not in text and self._has_decimal_points):
-                parsed[text] = values[mark or "."]
-            elif is_numeric:
-                raise InputError(
-                    f"row {self.row_numbers[cells.index(text)]}, column {brief(column)}: "
-                    f"{text} could be {min(values.values(), key=abs)} or "
-                    f"{max(values.values(), key=abs)}. Give the decimal mark with decimal=',' or "
-                    "decimal='.' (--decimal)."
-                )
-            else:
-                parsed[text] = text
-        if self._is_percentage(column):
-            cells = [cell if math.isnan(as_real(cell)) else share(float(cell)) for cell in cells]
-        return [parsed[cell] if isinstance(cell, str) else cell for cell in cells]
-
-    def _is_percentage(self, column: str) -> bool:
-        return bool(_PERCENT_HEADER.search(f"{column} {self._units.get(column)}")) or folded(
-            column
-        ) in map(folded, self._options.percent)
-
-    @cached_property
-    def _readings(self) -> dict[str, dict[str, dict[str, Number]]]:
-        """For each column, what each of its distinct texts may mean."""
-        found = {}
-        for column in self._positions:
-            texts = dict.fromkeys(cell for cell in self.cells(column) if isinstance(cell, str))
-            is_percentage = self._is_percentage(column)
-            found[column] = {text: readings(text, is_percentage=is_percentage) for text in texts}
-        return found
-
-    def _marks_in(self, column: str) -> set[str]:
-        """Return the decimal marks that a column's numbers leave no doubt about."""
-        return {
-            next(iter(values)) for values in self._readings[column].values() if len(values) == 1
-        }
-
-    @cached_property
-    def _marks(self) -> set[str]:
-        return set().union(*map(self._marks_in, self._positions))
-
-    def _decimal_mark(self, column: str) -> str | None:
-        marks = self._marks_in(column)
-        # Between commas, "1,2" in another column may well be a list.
-        if not marks and not (self.delimiter == "," and "," in self._marks):
-            marks = self._marks
-        return self._options.decimal or (next(iter(marks)) if len(marks) == 1 else None)
-
-    @property
-    def _has_decimal_points(self) -> bool:
-        """Whether nothing hints that 1.500 might be a thousand and a half."""
-        return self.delimiter != ";" and "," not in self._marks
 
 
 def is_number(cell: Any) -> bool:
