@@ -149,10 +149,12 @@ def test_a_relnet_file_needs_no_option(capsys):
         ("--ends von nach --edge-reliability availability --percent availability", 0, "0.19"),
         ("--ends von nach --edge-failure availability --percent availability", 0, "netrel: warn"),
         ("--ends von nach --nodes sites.csv --node-failure q", 0, "0.875"),
+        ("--ends von nach --nodes sites.csv --node-failure q --terminals Oslo Bonn", 0, "0.75"),
+        ("--ends von nach --edge-mean-life 5", 2, "Use --at T"),
     ],
 )
 def test_messages_lead_through_a_messy_table(run, tmp_path, options, status, text):
     (tmp_path / "links.csv").write_text("Links\nVon;Nach;AVAILABILITY;q\n1;2;90;0\n2;3;90,0;low\n")
-    (tmp_path / "sites.csv").write_text("site,Q\n1,0.5\n2,0.5\n3,50%\n")
+    (tmp_path / "sites.csv").write_text("site,Q,Site Name\n1,0.5,Oslo\n2,0.5,Bonn\n3,50%,Rome\n")
     found, out, err = run(f"reliability links.csv {options}")
     assert (found, text in out + err) == (status, True)

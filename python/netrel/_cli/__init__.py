@@ -41,7 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             if (answer := args.run(args)) is not None:
                 print(answer, flush=True)
     except NetrelError as error:
-        print(f"netrel: error: {error}", file=sys.stderr)
+        print(f"netrel: error: {error}".replace("net.at(t)", "--at T"), file=sys.stderr)
         return _BAD_INPUT if isinstance(error, InputError) else _NO_ANSWER
     except KeyboardInterrupt:
         print("netrel: interrupted", file=sys.stderr)

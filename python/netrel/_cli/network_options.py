@@ -14,6 +14,7 @@ from .._checks import as_real, brief, positive, suggestion
 from .._errors import InputError
 from .._files import read
 from .._files.columns import column_called, columns_of, place_of, values_in
+from .._files.edge_table import NODE_WORDS
 from .._files.formats import FORMATS
 from .._files.numbers import lone_number
 from .._files.text import composed, folded
@@ -192,7 +193,7 @@ def nodes_called(graph: nx.MultiGraph, words: Iterable[str], option: str) -> lis
     """Find each node by its own name, or else by its label or id in the file."""
     known: dict[str, list[Node]] = {}
     for node, attributes in graph.nodes.items():
-        for alias in {str(attributes[key]) for key in ("label", "name", "id") if key in attributes}:
+        for alias in {str(value) for key, value in attributes.items() if _is_alias(key)}:
             known.setdefault(alias, []).append(node)
     known |= {str(node): [node] for node in graph}
     found = []
@@ -209,6 +210,14 @@ def nodes_called(graph: nx.MultiGraph, words: Iterable[str], option: str) -> lis
             )
         found += known[word]
     return found
+
+
+@lru_cache(1024)
+def _is_alias(column: object) -> bool:
+    """Whether a column holds other names for the nodes, as ``Bus Name`` does."""
+    return folded(column) == "label" or (
+        folded(column) in NODE_WORDS and folded(column).endswith(("id", "name"))
+    )
 
 
 def _add_failure_options(parser: argparse.ArgumentParser) -> None:
