@@ -1,0 +1,61 @@
+//! What a call simulation returns.
+
+use crate::sampling::Moments;
+
+/// A spread cannot be judged from fewer samples or periods.
+pub(super) const FEW_SAMPLES: u64 = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    Any,
+    /// The caller or the callee has no tower, or no route to a switch.
+    Connection,
+    /// There is a route, but no free channel or circuit.
+    Capacity,
+}
+
+impl Cause {
+    pub const ALL: [Self; 3] = [Self::Any, Self::Connection, Self::Capacity];
+
+    pub(super) fn of(self, connection: f64, capacity: f64) -> f64 {
+        match self {
+            Self::Any => connection + capacity,
+            Self::Connection => connection,
+            Self::Capacity => capacity,
+        }
+    }
+}
+
+/// A share of the offered calls.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Share {
+    pub mean: f64,
+    pub std_error: f64,
+}
+
+/// Its cells are the whole period, then each interval, then each tower.
+#[derive(Clone, Debug, PartialEq)]
+pub struct DesignReport {
+    /// The expected number of calls in each cell.
+    pub offered: Vec<f64>,
+    /// For each cell, in the order of [`Cause::ALL`].
+    pub failed: Vec<[Share; 3]>,
+    /// The standard error of the gap between its overall loss and that of each earlier design.
+    pub gap_errors: Vec<f64>,
+    /// The damage states that were drawn or, if the damage is certain, the periods.
+    pub samples: u64,
+    pub distinct_states: u64,
+    /// The periods of calls that were simulated.
+    pub periods: u64,
+    pub exact: bool,
+    pub warnings: Vec<String>,
+}
+
+/// The error to allow for damage that no sample showed, and that might lose every call.
+pub(super) fn unseen(samples: u64, uncertainty: f64) -> f64 {
+    (2.0 / (samples + 3) as f64).min(uncertainty)
+}
+
+pub(super) fn single(term: f64) -> Moments {
+    Moments { count: 1, positive: u64::from(term > 0.0), mean: term, spread: 0.0, largest: term }
+}

@@ -1,0 +1,27 @@
+//! The wind of a moving vortex, and where the land is.
+
+mod coast;
+mod map;
+mod vortex;
+
+pub use coast::coast_distances;
+pub use map::{Map, Point};
+pub use vortex::{Eye, peak_gradient_winds};
+
+use crate::Result;
+use crate::run::Control;
+use crate::sampling::BLOCK_WORK;
+
+/// `value` at each of the `points`, on all threads. One value takes about `work`.
+fn at_each(
+    points: &[Point],
+    work: usize,
+    control: &Control,
+    value: impl Fn(Point) -> f64 + Sync,
+) -> Result<Vec<f64>> {
+    let tasks: Vec<_> = points.chunks((10 * BLOCK_WORK / work.max(1)).max(1)).collect();
+    let values = control.map(&mut vec![(); control.threads()], tasks.len(), |(), task| {
+        Ok(tasks[task].iter().map(|&point| value(point)).collect::<Vec<_>>())
+    })?;
+    Ok(values.concat())
+}
