@@ -1,7 +1,8 @@
 """Positions of nodes, and the lengths and separations of links."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -20,6 +21,24 @@ KERNELS: dict[str, Callable[[Floats], Floats]] = {
 }
 
 
+def node_positions(
+    nodes: Nodes, attributes: Sequence[Mapping[Any, Any]], position: str, *, on_sphere: bool
+) -> Floats:
+    """Return a checked row of two coordinates for each node."""
+    points = np.zeros((len(nodes), 2))
+    for index, value in enumerate(attribute_values(nodes, position, "position", attributes)):
+        try:
+            x, y = points[index] = [as_real(coordinate) for coordinate in value]
+        except (TypeError, ValueError):
+            x = y = math.nan
+        if not math.isfinite(x + y) or (on_sphere and (abs(x) > 360 or abs(y) > 90)):
+            wanted = "a longitude and latitude in degrees" if on_sphere else "a pair of numbers"
+            raise InputError(
+                f"{nodes.describe(index)} is at {brief(value)}, which is not {wanted}."
+            )
+    return points
+
+
 def link_geometry(
     G: nx.Graph, edges: Edges, position: str, *, on_sphere: bool
 ) -> tuple[Floats, Floats]:
@@ -31,19 +50,7 @@ def link_geometry(
     from scipy.spatial.distance import cdist
 
     nodes = Nodes(G)
-    points = np.zeros((len(nodes), 2))
-    for index, value in enumerate(
-        attribute_values(nodes, position, "position", list(G.nodes.values()))
-    ):
-        try:
-            x, y = points[index] = [as_real(coordinate) for coordinate in value]
-        except (TypeError, ValueError):
-            x = y = math.nan
-        if not math.isfinite(x + y) or (on_sphere and (abs(x) > 360 or abs(y) > 90)):
-            wanted = "a longitude and latitude in degrees" if on_sphere else "a pair of numbers"
-            raise InputError(
-                f"{nodes.describe(index)} is at {brief(value)}, which is not {wanted}."
-            )
+    points = node_positions(nodes, list(G.nodes.values()), position, on_sphere=on_sphere)
     if on_sphere:
         east, north = np.radians(points).T
         points = np.column_stack(

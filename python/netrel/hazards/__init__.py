@@ -1,3 +1,25 @@
-"""Hazards, and the damage that they do."""
+"""Hazards, and the damage that they do.
 
-__all__: list[str] = []
+A `Hurricane`, `Winds` of your own or a `StormMixture` gives the peak gust at each node. A
+`Fragility` turns a gust into a probability of failure, and `network` does so for a whole graph.
+"""
+
+from ._fragility import Fragility, LoadResistanceFragility, LognormalFragility, TabulatedFragility
+from ._hurricane import Hurricane
+from ._networks import NetworkMixture, network
+from ._storms import Storm, StormMixture, Winds
+from ._track import Track
+
+__all__ = [
+    "Fragility",
+    "Hurricane",
+    "LoadResistanceFragility",
+    "LognormalFragility",
+    "NetworkMixture",
+    "Storm",
+    "StormMixture",
+    "TabulatedFragility",
+    "Track",
+    "Winds",
+    "network",
+]

@@ -1,0 +1,70 @@
+"""The independent events that a hazard can cause in a cellular network."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._model.probabilities import Floats
+from ..hazards._fragility import Curve, chances_of
+from ._site import Site, site_events
+
+LINK_KINDS = ("microwave", "fiber", "unbreakable")
+
+
+class Link(NamedTuple):
+    """Its ends are positions among the nodes."""
+
+    ends: tuple[int, int]
+    kind: str
+    failure: Curve
+
+
+class Event(NamedTuple):
+    """What one event takes down."""
+
+    # "power", "mast", "dish", "antenna", or "link" for a link's own failure.
+    cause: str
+    site: int
+    # The link that it belongs to, if it is not one for the whole site.
+    link: int | None
+    silences: bool
+    links: tuple[int, ...]
+    # Of being down and up, by storm.
+    chances: Floats
+
+
+def links_by_site(links: Sequence[Link], count: int) -> list[list[int]]:
+    """Return the links at each site, without loops, which carry nothing."""
+    found: list[list[int]] = [[] for _ in range(count)]
+    for number, link in enumerate(links):
+        for end in link.ends if link.ends[0] != link.ends[1] else ():
+            found[end].append(number)
+    return found
+
+
+def events_of(sites: Sequence[Site], links: Sequence[Link], gusts: Floats) -> list[Event]:
+    """Return the events that can occur and do harm. At each site the widest come first."""
+    chances, events = site_events(sites, gusts), []
+    for number, own in enumerate(links_by_site(links, len(sites))):
+        site = sites[number]
+        powered = tuple(link for link in own if links[link].kind != "unbreakable")
+        microwave = tuple(link for link in own if links[link].kind == "microwave")
+        dishes: list[tuple[int | None, tuple[int, ...]]] = [(None, microwave)]
+        if site.dish_per_link:
+            dishes = [(link, (link,)) for link in microwave]
+        for cause, link, silences, lost in (
+            ("power", None, True, powered),
+            ("mast", None, True, powered if site.fiber_needs_tower else microwave),
+            *(("dish", link, False, lost) for link, lost in dishes if lost),
+            ("antenna", None, True, ()),
+        ):
+            events.append(Event(cause, number, link, silences, lost, chances[cause][:, number]))
+    ends = np.array([link.ends for link in links], dtype=np.int64).reshape(-1, 2)
+    cuts = chances_of([link.failure for link in links], gusts[ends].max(axis=1))
+    events += [
+        Event("link", link.ends[0], number, False, (number,), cuts[:, number])
+        for number, link in enumerate(links)
+        if link.kind != "unbreakable"
+    ]
+    return [event for event in events if event.chances[0].any()]

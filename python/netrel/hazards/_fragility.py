@@ -1,0 +1,252 @@
+"""The probability that a structure fails in a gust."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import as_real, brief, positive
+from .._errors import InputError
+from .._model.probabilities import Floats
+from ._overlap import chance_of_exceeding
+from ._values import numbers, speed_unit
+
+
+class Fragility(ABC):
+    """A curve from the peak three-second gust to the probability of failure.
+
+    Wherever a curve is expected, a number stands for a probability that no wind changes.
+
+    Examples
+    --------
+    >>> from netrel import hazards
+    >>> isinstance(hazards.LognormalFragility(60, 0.2), hazards.Fragility)
+    True
+    """
+
+    def failure(self, gust: ArrayLike) -> Any:
+        """Return the probability of failing in each gust, given in m/s.
+
+        Examples
+        --------
+        >>> from netrel import hazards
+        >>> hazards.LognormalFragility(60, 0.2).failure([0, 60])
+        array([0. , 0.5])
+        """
+        return self._side(gust, 0)
+
+    def survival(self, gust: ArrayLike) -> Any:
+        """Return the probability of withstanding each gust, accurate even when that is tiny.
+
+        Examples
+        --------
+        >>> from netrel import hazards
+        >>> print(f"{hazards.LognormalFragility(20, 0.1).survival(80):.1e}")
+        5.3e-44
+        """
+        return self._side(gust, 1)
+
+    def _side(self, gust: ArrayLike, side: int) -> Any:
+        gusts = numbers(gust, "gust", 0)
+        chances = self._chances(gusts.ravel())[side].reshape(gusts.shape)
+        return chances if chances.ndim else float(chances)
+
+    @abstractmethod
+    def _chances(self, gusts: Floats) -> tuple[Floats, Floats]:
+        """Return the probabilities of failure and survival for a row of gusts in m/s."""
+
+
+Curve: TypeAlias = Fragility | float
+
+
+@dataclass(frozen=True)
+class LognormalFragility(Fragility):
+    """Failure with probability ``Phi(log(gust / median) / dispersion)``.
+
+    Parameters
+    ----------
+    median : float
+        The gust that half of such structures withstand.
+    dispersion : float
+        The standard deviation of the logarithm of the gust at failure.
+    unit : {"m/s", "km/h", "mph", "knots"}
+        The unit of `median`.
+
+    Examples
+    --------
+    >>> from netrel import hazards
+    >>> round(hazards.LognormalFragility(150, 0.15, unit="mph").failure(55), 4)
+    0.0932
+    """
+
+    median: float
+    dispersion: float
+    _: KW_ONLY
+    unit: str = "m/s"
+
+    def __post_init__(self) -> None:
+        speed_unit(self.unit)
+        for name in ("median", "dispersion"):
+            object.__setattr__(self, name, positive(getattr(self, name), name))
+
+    def _chances(self, gusts: Floats) -> tuple[Floats, Floats]:
+        from scipy.special import ndtr
+
+        with np.errstate(divide="ignore", over="ignore"):
+            margins = np.log(gusts / speed_unit(self.unit) / self.median) / self.dispersion
+        return ndtr(margins), ndtr(-margins)
+
+
+@dataclass(frozen=True)
+class TabulatedFragility(Fragility):
+    """Straight lines through a table of gusts and probabilities.
+
+    The curve stays at 0 before a table that starts there, and at 1 after one that ends there.
+    Any other gust outside the table is an error, since its probability would be a guess.
+
+    Parameters
+    ----------
+    gusts : sequence of float
+        Rising strictly.
+    failures : sequence of float
+        The probability of failure at each, which must never fall.
+    unit : {"m/s", "km/h", "mph", "knots"}
+        The unit of `gusts`.
+
+    Examples
+    --------
+    >>> from netrel import hazards
+    >>> hazards.TabulatedFragility([30, 50, 70], [0, 0.2, 1]).failure([10, 40, 90])
+    array([0. , 0.1, 1. ])
+    """
+
+    gusts: Sequence[float]
+    failures: Sequence[float]
+    _: KW_ONLY
+    unit: str = "m/s"
+
+    def __post_init__(self) -> None:
+        speed_unit(self.unit)
+        gusts, failures = numbers(self.gusts, "gusts", 0), numbers(self.failures, "failures", 0, 1)
+        if gusts.ndim != 1 or gusts.shape != failures.shape or len(gusts) < 2:
+            raise InputError("gusts and failures must be lists of one length, at least two.")
+        if (np.diff(gusts) <= 0).any():
+            raise InputError(f"gusts must rise strictly, unlike {brief(gusts.tolist())}.")
+        if (np.diff(failures) < 0).any():
+            raise InputError(
+                f"failures must not fall as the gust rises, unlike {brief(failures.tolist())}."
+            )
+        object.__setattr__(self, "gusts", tuple(gusts.tolist()))
+        object.__setattr__(self, "failures", tuple(failures.tolist()))
+
+    def _chances(self, gusts: Floats) -> tuple[Floats, Floats]:
+        table, failures = np.array(self.gusts) * speed_unit(self.unit), np.array(self.failures)
+        is_unknown = (gusts < table[0]) & (failures[0] > 0)
+        is_unknown |= (gusts > table[-1]) & (failures[-1] < 1)
+        if is_unknown.any():
+            raise InputError(
+                f"A gust of {gusts[is_unknown][0]:.4g} m/s is outside a fragility table, which "
+                f"runs from {table[0]:.4g} to {table[-1]:.4g} m/s. Extend the table."
+            )
+        return np.interp(gusts, table, failures), np.interp(gusts, table, 1 - failures)
+
+
+@dataclass(frozen=True)
+class LoadResistanceFragility(Fragility):
+    """Failure when an uncertain load exceeds an uncertain resistance (Booker 2010, Eq. 2.1).
+
+    Parameters
+    ----------
+    load : frozen scipy distribution, or function
+        The load at the `reference_gust`, which grows with the square of the gust. Or a function
+        from a gust to the distribution of its load; a calm then puts on no load.
+    resistance : frozen scipy distribution
+        In the unit of the load, and independent of it.
+    reference_gust : float, optional
+        Required unless `load` is a function.
+    unit : {"m/s", "km/h", "mph", "knots"}
+        The unit of `reference_gust`, or of the function's argument.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from netrel import hazards
+    >>> mast = hazards.LoadResistanceFragility(
+    ...     stats.gumbel_r(100, 12), stats.lognorm(0.15, scale=250), reference_gust=50
+    ... )
+    >>> mast.failure([60, 70]).round(3)
+    array([0.011, 0.177])
+    """
+
+    load: Any
+    resistance: Any
+    _: KW_ONLY
+    reference_gust: float | None = None
+    unit: str = "m/s"
+
+    def __post_init__(self) -> None:
+        speed_unit(self.unit)
+        _distribution(self.resistance, "resistance")
+        if not callable(self.load) or hasattr(self.load, "ppf"):
+            _distribution(self.load, "load")
+            positive(self.reference_gust, "reference_gust")
+        elif self.reference_gust is not None:
+            raise InputError("reference_gust goes with a distribution as load, not a function.")
+
+    def _chances(self, gusts: Floats) -> tuple[Floats, Floats]:
+        distinct, inverse = np.unique(gusts / speed_unit(self.unit), return_inverse=True)
+        down = np.full(len(distinct), self.resistance.cdf(0.0))
+        up = np.full(len(distinct), self.resistance.sf(0.0))
+        windy = np.flatnonzero(distinct)
+        if self.reference_gust is None:
+            for index in windy:
+                gust = float(distinct[index])
+                load = _distribution(self.load(gust), f"load({gust:.4g})")
+                down[[index]], up[[index]] = chance_of_exceeding(load, np.ones(1), self.resistance)
+        else:
+            factors = (distinct[windy] / self.reference_gust) ** 2
+            down[windy], up[windy] = chance_of_exceeding(self.load, factors, self.resistance)
+        return down[inverse], up[inverse]
+
+
+def _distribution(given: Any, name: str) -> Any:
+    is_frozen = not callable(given) and all(
+        hasattr(given, method) for method in ("pdf", "cdf", "sf", "ppf", "isf")
+    )
+    if not (is_frozen and hasattr(getattr(given, "dist", given), "pdf")):
+        raise InputError(
+            f"{name} must be a continuous distribution with its parameters, such as "
+            f"scipy.stats.norm(100, 10), not {brief(given)}."
+        )
+    if np.ndim(median := given.ppf(0.5)) or not np.isfinite(median):
+        raise InputError(f"The parameters of {name} do not make one valid distribution.")
+    return given
+
+
+def curve_of(given: Any, name: str) -> Curve:
+    """Return a checked curve or constant probability."""
+    if isinstance(given, Fragility):
+        return given
+    if not 0 <= as_real(given) <= 1:
+        raise InputError(
+            f"{name} must be a fragility curve or a probability from 0 to 1, not {brief(given)}."
+        )
+    return abs(float(given))
+
+
+def chances_of(curves: Sequence[Curve], gusts: Floats) -> Floats:
+    """Return the chances of being down and up, stacked. `gusts` has a row for each curve."""
+    rows: dict[Any, list[int]] = {}
+    for row, curve in enumerate(curves):
+        rows.setdefault(curve, []).append(row)
+    chances = np.zeros((2, *gusts.shape))
+    for curve, own in rows.items():
+        if isinstance(curve, Fragility):
+            sides = curve._chances(gusts[own].ravel())
+            chances[:, own] = np.reshape(sides, (2, *gusts[own].shape))
+        else:
+            chances[0, own], chances[1, own] = curve, 1 - curve
+    return chances
