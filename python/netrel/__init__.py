@@ -7,6 +7,14 @@ from ._analyses import traffic as _traffic
 from ._analyses.best_path import ReliablePath, most_reliable_path, most_reliable_paths
 from ._analyses.bounds import Approximation, BoundsResult, bounds, burtin_pittel
 from ._analyses.convolution import ConvolutionResult, convolution
+from ._analyses.decisions.belief import ConfidenceResult
+from ._analyses.decisions.confidence import AttackResult, Wave, attack, confidence
+from ._analyses.decisions.plan import CostCurve, Gain, Plan
+from ._analyses.decisions.ranking import Ranking, rank_upgrades
+from ._analyses.decisions.reinforce import allocate_budget, cost_curve, reinforce
+from ._analyses.decisions.trials import TrialAllocation, allocate_tests
+from ._analyses.decisions.upgrade import Upgrade
+from ._analyses.decisions.valuation import Valuation, valuation
 from ._analyses.function import Gradient, ReliabilityFunction, reliability_function
 from ._analyses.importance.measures import JointImportance, importance, joint_importance
 from ._analyses.importance.result import ComponentImportance, ImportanceResult
@@ -26,7 +34,7 @@ from ._analyses.timing.lifetime import LifetimeResult, lifetime
 from ._analyses.timing.spectrum import DestructionSpectrum, destruction_spectrum
 from ._analyses.traffic import *  # noqa: F403
 from ._errors import InputError, LimitError, NetrelError
-from ._files import read
+from ._files import load, read, save
 from ._methods.settings import Bitstream, DisjointProducts, Splitting
 from ._model.cables import cable_failure
 from ._model.groups import RiskGroup
@@ -36,16 +44,20 @@ from ._model.signals import GaussianSignals
 
 __all__ = [
     "Approximation",
+    "AttackResult",
     "AvailabilityResult",
     "Bitstream",
     "BoundsResult",
     "ComponentImportance",
     "ComponentSpectrum",
+    "ConfidenceResult",
     "ConvolutionResult",
+    "CostCurve",
     "DestructionSpectrum",
     "DisjointProducts",
     "Evidence",
     "ExitTimeBounds",
+    "Gain",
     "GaussianSignals",
     "Gradient",
     "ImportanceResult",
@@ -61,8 +73,10 @@ __all__ = [
     "NetrelError",
     "Network",
     "OpenShortResult",
+    "Plan",
     "Product",
     "ProductSums",
+    "Ranking",
     "ReachResult",
     "ReliabilityFunction",
     "ReliabilityPolynomial",
@@ -71,13 +85,22 @@ __all__ = [
     "Repairable",
     "RiskGroup",
     "Splitting",
+    "TrialAllocation",
+    "Upgrade",
+    "Valuation",
+    "Wave",
+    "allocate_budget",
+    "allocate_tests",
+    "attack",
     "availability",
     "bounds",
     "burtin_pittel",
     "cable_failure",
     "cellular",
     "coding",
+    "confidence",
     "convolution",
+    "cost_curve",
     "destruction_spectrum",
     "disjoint_products",
     "exit_time_bounds",
@@ -86,16 +109,21 @@ __all__ = [
     "importance_spectrum",
     "joint_importance",
     "lifetime",
+    "load",
     "minimal_cuts",
     "minimal_paths",
     "most_reliable_path",
     "most_reliable_paths",
     "open_short",
     "pairwise",
+    "rank_upgrades",
     "reach",
     "read",
+    "reinforce",
     "reliability",
     "reliability_function",
+    "save",
+    "valuation",
 ]
 __all__ += _traffic.__all__
 

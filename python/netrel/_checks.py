@@ -53,6 +53,13 @@ def positive(value: object, name: str, *, or_zero: bool = False) -> float:
     return number
 
 
+def probability(value: object, name: str) -> float:
+    """Return `value` as a float from 0 to 1."""
+    if not 0 <= (number := as_real(value)) <= 1:
+        raise InputError(f"{name} must be a probability from 0 to 1, not {brief(value)}.")
+    return abs(number)
+
+
 def whole(value: object, name: str, least: int = 1, most: int = 2**63) -> int:
     """Return `value` as an integer in a range. A float such as 1e6 counts."""
     number = as_real(value)

@@ -35,6 +35,10 @@ class Lookup(Mapping[Any, Value], Generic[Value]):
             raise KeyError(name)
         return self._value_of(self._offset + position)
 
+    def event(self, name: Any, context: str) -> int:
+        """Return the number of the component that the argument `context` names."""
+        return self._offset + self._components.position(name, context)
+
     def __iter__(self) -> Iterator[Any]:
         return (self._components.names[position] for position in np.flatnonzero(self._covered))
 

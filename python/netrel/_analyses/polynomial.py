@@ -3,8 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from .._checks import as_real, brief
-from .._errors import InputError
+from .._checks import probability
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,9 +65,7 @@ class ReliabilityPolynomial:
 
 def _evaluate(counts: tuple[int, ...], failure: float) -> float:
     """Sum in integers, since the counts can exceed a float, and round once."""
-    if not 0 <= as_real(failure) <= 1:
-        raise InputError(f"failure must be a probability from 0 to 1, not {brief(failure)}.")
-    down, whole = float(failure).as_integer_ratio()
+    down, whole = probability(failure, "failure").as_integer_ratio()
     total, down_power = 0, 1
     for count in counts:
         total, down_power = total * (whole - down) + count * down_power, down_power * down

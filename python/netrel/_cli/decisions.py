@@ -1,7 +1,104 @@
 """The subcommands that help to decide."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
+
+import networkx as nx
+
+from .._analyses.decisions.confidence import attack, confidence
+from .._analyses.decisions.planning import METHODS
+from .._analyses.decisions.ranking import rank_upgrades
+from .._analyses.decisions.reinforce import cost_curve, reinforce
+from .._analyses.decisions.trials import allocate_tests
+from .._analyses.decisions.valuation import valuation
+from .._errors import InputError
+from .commands import Command
+from .decision_tables import upgrades_in, values_in, waves_in
+
+_TABLE = "a table with source and target, or node, and then"
 
 
 def add_commands(commands: Any) -> None:
     """Add the subcommands."""
+    command = partial(Command, commands, takes_graph=True)
+
+    def with_upgrades(
+        name: str, summary: str, analysis: Callable[..., Any], required: bool = True
+    ) -> Command:
+        return command(name, summary, partial(_with_upgrades, analysis)).option(
+            "--upgrades",
+            required=required,
+            metavar="FILE",
+            help=f"{_TABLE} failure, cost, and an action: replace, spare or new",
+        )
+
+    plan = with_upgrades("reinforce", "the best upgrades for a budget", reinforce).sampling(METHODS)
+    plan.option("--budget", type=float, metavar="AMOUNT")
+    plan.option(
+        "--target-unreliability", type=float, metavar="PROBABILITY", help="instead of a budget"
+    )
+    curve = with_upgrades("cost-curve", "what each budget buys", cost_curve).sampling(METHODS)
+    curve.option("--budgets", type=float, nargs="+", metavar="AMOUNT", help="default: 40 of them")
+    rank = with_upgrades(
+        "rank-upgrades", "what each upgrade gains alone", rank_upgrades, False
+    ).sampling()
+    rank.option(
+        "--new-edge-failure",
+        type=float,
+        metavar="PROBABILITY",
+        help="instead, try a new edge between every two nodes",
+    )
+
+    Command(commands, "confidence", "bounds on the reliability from tests", confidence).sampling()
+    waves = command("attack", "the same after each wave of an attack", _attack).sampling()
+    waves.option("--waves", required=True, metavar="FILE", help=f"{_TABLE} wave and hits")
+    waves.option("--repair", type=float, default=0, metavar="PROBABILITY", help="between waves")
+    waves.option("--repeated-hits", metavar="READING", help="fresh (default) or same")
+    worth = command(
+        "valuation", "what each component is worth to the users", _valuation, []
+    ).sampling()
+    worth.option(
+        "--values", required=True, metavar="FILE", help="a table of source, target and value"
+    )
+    tests = command("allocate-tests", "where more tests tell most", _allocate_tests).sampling()
+    tests.option("--budget", type=float, required=True, metavar="AMOUNT")
+    for kind in ("edge", "node"):
+        tests.option(f"--{kind}-test-cost", metavar="X", help="a number or a column (default: 1)")
+
+
+def _with_upgrades(
+    analysis: Callable[..., Any],
+    graph: nx.MultiGraph,
+    upgrades: str | None = None,
+    **arguments: Any,
+) -> Any:
+    return analysis(
+        upgrades=None if upgrades is None else upgrades_in(upgrades, graph), **arguments
+    )
+
+
+def _attack(graph: nx.MultiGraph, waves: str, repair: float, **arguments: Any) -> Any:
+    return attack(waves=waves_in(waves, graph, repair), **arguments)
+
+
+def _valuation(graph: nx.MultiGraph, values: str, **arguments: Any) -> Any:
+    return valuation(values=values_in(values, graph), **arguments)
+
+
+def _allocate_tests(
+    graph: nx.MultiGraph, edge_test_cost: str = "1", node_test_cost: str = "1", **arguments: Any
+) -> Any:
+    def costs(given: str, components: Any) -> Any:
+        try:
+            return float(given)
+        except ValueError:
+            if found := {name: own[given] for name, own in components.items() if given in own}:
+                return found
+        raise InputError(f"There is no column {given!r} with the costs of tests.")
+
+    return allocate_tests(
+        edge_cost=costs(edge_test_cost, graph.edges),
+        node_cost=costs(node_test_cost, graph.nodes),
+        **arguments,
+    )

@@ -18,15 +18,18 @@ __all__ = [
     "burtin_pittel",
     "cellular",
     "coding",
+    "confidence",
     "convolution",
     "destruction_spectrum",
     "disjoint_products",
+    "gains",
     "importance",
     "importance_spectrum",
     "lifetimes",
     "most_reliable_paths",
     "open_short",
     "reach",
+    "reinforce",
     "reliability",
     "sampled_chances",
     "traffic",
@@ -34,6 +37,8 @@ __all__ = [
 
 _Function: TypeAlias = Callable[[NDArray[np.float64]], NDArray[np.float64]]
 _Found: TypeAlias = tuple[Any, int, list[str]]
+_Sides: TypeAlias = tuple[float, float]
+_Offer: TypeAlias = tuple[float, Sequence[tuple[int, float, float, bool]]]
 _Given: TypeAlias = tuple[NDArray[np.float64], bool]
 _Ranges: TypeAlias = tuple[tuple[float, float], tuple[float, float]]
 
@@ -131,3 +136,21 @@ def lifetimes(
     request: Request,
     limits: Limits,
 ) -> _Found: ...
+def reinforce(
+    model: Correlated,
+    market: Sequence[_Offer],
+    goals: Sequence[tuple[bool, float]],
+    strategy: tuple[str, Sequence[int]],
+    request: Request,
+    limits: Limits,
+) -> list[tuple[list[tuple[int, _Sides]], _Sides, float | None, int | None, list[str]]]: ...
+def gains(
+    model: Correlated, market: Sequence[_Offer], request: Request, limits: Limits
+) -> tuple[float, list[list[float]], int | None]: ...
+def confidence(
+    model: Correlated,
+    unknowns: Sequence[_Sides],
+    histories: Sequence[tuple[int, Sequence[int | float | _Sides]]],
+    request: Request,
+    limits: Limits,
+) -> tuple[_Sides, bool, _Sides, float, list[tuple[float, float, int]], int, list[str]]: ...

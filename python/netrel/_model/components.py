@@ -96,18 +96,19 @@ class Edges(Components):
                     turned.setdefault((v, u), []).append(position)
         return turned | index
 
-    def _candidates(self, name: Any) -> list[int]:
+    def candidates(self, name: Any) -> list[int]:
+        """Return the positions of all the edges that `name` could mean."""
         try:
             return self._index.get(tuple(name), []) if isinstance(name, tuple | list) else []
         except TypeError:
             return []
 
     def find(self, name: Any) -> int | None:
-        candidates = self._candidates(name)
+        candidates = self.candidates(name)
         return candidates[0] if len(candidates) == 1 else None
 
     def _hint(self, name: Any) -> str:
-        if parallel := [self.names[position] for position in self._candidates(name)]:
+        if parallel := [self.names[position] for position in self.candidates(name)]:
             return f" It has {len(parallel)} parallel ones: name one of {brief(parallel)}."
         return super()._hint(name)
 

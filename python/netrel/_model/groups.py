@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from .._checks import as_real, brief
+from .._checks import brief, probability
 from .._errors import InputError
 from .components import Edge, Node
 from .laws import Law
@@ -51,11 +51,7 @@ class RiskGroup:
                 )
             object.__setattr__(self, kind, tuple(members))
         for argument in ("failure", "member_failure")[isinstance(self.failure, Law) :]:
-            if not 0 <= as_real(value := getattr(self, argument)) <= 1:
-                raise InputError(
-                    f"{argument} of {self._title} must be a probability from 0 to 1, not "
-                    f"{brief(value)}."
-                )
+            probability(getattr(self, argument), f"{argument} of {self._title}")
         if not (self.edges or self.nodes):
             raise InputError(f"There are no edges or nodes in {self._title}.")
 

@@ -1,6 +1,7 @@
 """A graph together with the chance that each of its components fails."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import networkx as nx
@@ -55,7 +56,17 @@ class Network:
     array([0.1, 0.2])
     """
 
-    __slots__ = ("_dependence", "_down", "_edges", "_ends", "_laws", "_nodes", "_one_way", "_up")
+    __slots__ = (
+        "_dependence",
+        "_down",
+        "_edges",
+        "_ends",
+        "_is_directed",
+        "_laws",
+        "_nodes",
+        "_one_way",
+        "_up",
+    )
 
     def __init__(
         self,
@@ -82,14 +93,15 @@ class Network:
         node_down, node_up, node_laws = chances_and_laws(
             nodes, node_failure, node_reliability, lambda: list(G.nodes.values())
         )
-        self._set_graph(nodes, edges)
+        self._set_graph(nodes, edges, G.is_directed())
         self._laws = laws | {len(edges) + node: law for node, law in node_laws.items()}
         self._dependence = dependence_of(edges, nodes, groups, signals)
         self._set_chances(
             np.concatenate((edge_down, node_down)), np.concatenate((edge_up, node_up))
         )
 
-    def _set_graph(self, nodes: Nodes, edges: Edges) -> None:
+    def _set_graph(self, nodes: Nodes, edges: Edges, is_directed: bool) -> None:
+        self._is_directed = is_directed
         self._nodes, self._edges, index = nodes, edges, nodes.index
         ends = [index[end] for edge in edges.names for end in edge[:2]]
         self._ends: NDArray[np.uint32] = np.array(ends, dtype=np.uint32)
@@ -106,6 +118,7 @@ class Network:
         other = object.__new__(Network)
         other._nodes, other._edges = self._nodes, self._edges
         other._ends, other._one_way = self._ends, self._one_way
+        other._is_directed = self._is_directed
         other._dependence, other._laws = dependence, laws
         other._set_chances(down, up)
         return other
@@ -132,6 +145,21 @@ class Network:
         return self._laws | {
             event: group.failure for event, group in groups if isinstance(group.failure, Law)
         }
+
+    @property
+    def _event_chances(self) -> tuple[Floats, Floats]:
+        """New arrays of the chances of being down and up, of the components and the groups."""
+        groups = np.array([group._probability for group in self._dependence.groups])
+        return np.concatenate((self._down, groups)), np.concatenate((self._up, 1 - groups))
+
+    def _with_event_chances(self, down: Floats, up: Floats) -> "Network":
+        """Return the network with these in place of its probabilities and laws."""
+        size = len(self._down)
+        pairs = zip(self._dependence.groups, down[size:].tolist(), strict=True)
+        groups = tuple(replace(group, failure=failure) for group, failure in pairs)
+        return self._with_chances(
+            down[:size], up[:size], self._dependence._replace(groups=groups), {}
+        )
 
     def _require_static(self) -> None:
         """Refuse a network whose probabilities are not known without a time."""
@@ -251,6 +279,7 @@ class Network:
             "nodes": self.nodes,
             "edges": self.edges,
             "one_way": self._one_way,
+            "is_directed": self._is_directed,
             "down": self._down,
             "up": self._up,
             "laws": self._laws,
@@ -260,7 +289,11 @@ class Network:
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state["version"] > _PICKLE_VERSION:
             raise InputError("This network was stored by a newer netrel. Upgrade to open it.")
-        self._set_graph(Nodes(state["nodes"]), Edges(state["edges"], state["one_way"].tolist()))
+        self._set_graph(
+            Nodes(state["nodes"]),
+            Edges(state["edges"], state["one_way"].tolist()),
+            state["is_directed"],
+        )
         self._set_chances(state["down"], state["up"])
         self._dependence, self._laws = Dependence(**state["dependence"]), state["laws"]
 

@@ -148,11 +148,18 @@ def _checked(components: Components, values: Any, argument: str) -> Floats:
 def attribute_values(
     components: Components, name: str, argument: str, attributes: Sequence[Mapping[Any, Any]]
 ) -> list[Any]:
-    """Return an attribute that every component must have."""
+    """Return an attribute that every component must have. Case and spaces may differ."""
+    if attributes and name not in attributes[0]:
+        alike = [key for key in attributes[0] if _plain(str(key)) == _plain(name)]
+        name = alike[0] if len(alike) == 1 else name
     for position, own in enumerate(attributes):
         if name not in own:
             raise _missing_attribute(components, position, name, argument, own)
     return [own[name] for own in attributes]
+
+
+def _plain(name: str) -> str:
+    return "".join(name.casefold().split())
 
 
 def _missing_attribute(

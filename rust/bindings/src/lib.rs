@@ -5,6 +5,7 @@ mod cellular;
 mod coding;
 mod convolution;
 mod correlated;
+mod decisions;
 mod function;
 mod importance;
 mod orders;
@@ -24,6 +25,7 @@ mod _core {
         bounds::{bounds, burtin_pittel},
         convolution::convolution,
         correlated::{PyCorrelated, PyGroupCuts, most_reliable_paths},
+        decisions::{confidence, gains, reinforce},
         function::{PyFunction, open_short},
         importance::importance,
         orders::{destruction_spectrum, importance_spectrum, lifetimes, sampled_chances},

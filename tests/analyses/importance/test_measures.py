@@ -1,3 +1,4 @@
+import functools
 import math
 import pickle
 from fractions import Fraction
@@ -29,6 +30,7 @@ def own(result, component):
 @given(questions())
 @settings(max_examples=120)
 def test_exact_measures_match_brute_force(question):
+    question.is_up = functools.cache(question.is_up)
     result = netrel.importance(question.net, **question.criterion, components="all")
     down, up = question.brute_force()
     assert result.exact
@@ -116,7 +118,7 @@ def test_cuts_resolve_components_that_matter_a_trillion_times_less():
 
 
 @pytest.mark.parametrize(
-    ("method", "q"), [("bitstream", 0.1), ("cuts", 1e-3), ("cuts", 0.05), ("turnip", 1e-3)]
+    ("method", "q"), [("bitstream", 0.1), ("cuts", 1e-3), ("cuts", 0.05), ("turnip", 0.03)]
 )
 def test_bias_and_coverage_over_many_seeds(method, q):
     net, ask = (

@@ -64,11 +64,7 @@ def impacts_of(
 def repair_rates(net: Network) -> Floats:
     """Return how fast each component and group is mended. All that can change must say."""
     net._require_static()
-    groups = [group._probability for group in net._dependence.groups]
-    is_uncertain = (
-        np.concatenate((np.minimum(net._down, net._up), np.minimum(groups, np.subtract(1, groups))))
-        > 0
-    )
+    is_uncertain = np.minimum(*net._event_chances) > 0
     laws, rates = net._event_laws, np.zeros(len(is_uncertain))
     for event in np.flatnonzero(is_uncertain).tolist():
         if not isinstance(law := laws.get(event), Repairable):

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal, Unpack
 
 import numpy as np
@@ -170,9 +170,6 @@ def joint_importance(
 def _fixing(net: Network, event: int, is_up: bool) -> Network:
     """Fix one event. Unlike `Network.given`, it leaves a component in its groups."""
     net._require_static()
-    down, up, groups = net._down.copy(), net._up.copy(), list(net._dependence.groups)
-    if event < len(down):
-        down[event], up[event] = not is_up, is_up
-    else:
-        groups[event - len(down)] = replace(groups[event - len(down)], failure=float(not is_up))
-    return net._with_chances(down, up, net._dependence._replace(groups=tuple(groups)), {})
+    down, up = net._event_chances
+    down[event], up[event] = not is_up, is_up
+    return net._with_event_chances(down, up)

@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import _core
-from ..._checks import as_real, brief
-from ..._errors import InputError
+from ..._checks import probability
 from ..._methods.options import RunOptions, run_of
 from ..._model.components import Node
 from ..._model.criterion import criterion_of
@@ -138,8 +137,7 @@ class ImportanceSpectrum(Found, ByComponent[ComponentSpectrum]):
         """
         from scipy.stats import binom
 
-        if not 0 <= as_real(q) <= 1:
-            raise InputError(f"q must be a probability from 0 to 1, not {brief(q)}.")
+        probability(q, "q")
         size, hits, values = len(self._totals) - 1, self._hits, np.zeros(len(self._ranks))
         births = np.arange(size).astype(hits.dtype)
         # Among `births` of the others: up with it, less up without it. Exact counts cancel here.

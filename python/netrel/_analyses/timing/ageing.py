@@ -50,11 +50,8 @@ class Ageing:
             for group, members in zip(groups, net._dependence.members, strict=True)
             for _ in members
         ]
-        others = [*(group._probability for group in groups), *hits]
-        self._sides = (
-            np.concatenate((net._down, others)),
-            np.concatenate((net._up, np.subtract(1, others))),
-        )
+        down, up = net._event_chances
+        self._sides = np.concatenate((down, hits)), np.concatenate((up, np.subtract(1, hits)))
 
     def table(self, times: Floats, of_failure: bool) -> Floats:
         """Return each law's probability of being down, or else up, at each time."""

@@ -188,16 +188,9 @@ def exit_time_bounds(
 
 def _without_new_failures(net: Network, rates: Floats, time: float) -> Network:
     """Return the network after a time in which repairs go on and nothing fails."""
-    size, mended = len(net._down), -np.expm1(-rates * time)
-    left = np.exp(-rates * time)
-    groups = tuple(
-        replace(group, failure=group._probability * share)
-        for group, share in zip(net._dependence.groups, left[size:], strict=True)
-    )
-    up = np.minimum(net._up + net._down * mended[:size], 1)
-    return net._with_chances(
-        net._down * left[:size], up, net._dependence._replace(groups=groups), {}
-    )
+    down, up = net._event_chances
+    mended = -down * np.expm1(-rates * time)
+    return net._with_event_chances(down * np.exp(-rates * time), np.minimum(up + mended, 1))
 
 
 def _exact_recoveries(net: Network, rates: Floats, times: Floats, run: Run) -> Floats:

@@ -167,11 +167,13 @@ pub(super) fn effects<T: Copy + Send + Sync>(
                 }
             };
             if lanes == 1 {
-                diagram.effects::<1>(chance, scratch, meter, |component, effects| {
-                    store(component, &effects)
-                })
+                diagram
+                    .effects::<1>(chance, scratch, meter, |component, effects| {
+                        store(component, &effects)
+                    })
+                    .map(drop)
             } else {
-                dispatch!(level, _ => diagram.effects::<LANES>(chance, scratch, meter, |component, effects| store(component, &effects)))
+                dispatch!(level, _ => diagram.effects::<LANES>(chance, scratch, meter, |component, effects| store(component, &effects))).map(drop)
             }
         },
     )

@@ -113,7 +113,7 @@ fn sampled(
             if matches!(outcome, Pruned::Certain(_)) {
                 request.samples = Some(super::family::samples_for_distribution(&request));
             }
-            ("bitstream", Box::new(Xor::new(model, is_variable, repairs, request.vectors)?))
+            ("bitstream", Box::new(Xor::new(model, is_variable, repairs, request.vectors, &mut Meter::new(control))?))
         }
         _ => return Err(Error::Input("this method gives no importance: use \"auto\", \"frontier\", \"bitstream\", \"cuts\" or \"turnip\"".into())),
     };

@@ -3,7 +3,9 @@
 mod best_path;
 mod bounds;
 pub mod cellular;
+mod confidence;
 mod convolution;
+pub mod design;
 mod family;
 mod function;
 mod importance;
@@ -15,6 +17,7 @@ pub mod traffic;
 
 pub use best_path::{ReliablePath, most_reliable_paths};
 pub use bounds::{BoundMethod, BurtinPittel, bounds, burtin_pittel};
+pub use confidence::{Beliefs, Confidence, Step, confidence};
 pub use convolution::{Law, SumProbability, convolution};
 pub use function::{ReliabilityFunction, Scenarios};
 pub use importance::{Importance, importance};

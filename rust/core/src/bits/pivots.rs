@@ -1,7 +1,6 @@
-//! Finds the lanes in which one component decides the outcome, for every component.
+//! Finds the failed lanes that one repair would bring up, for every component.
 //!
-//! That is the XOR of the network's bits with and without the component (Zhu, Han, Guo and
-//! Lombardi, V). A flood around the component finds it, so the whole circuit seldom runs again.
+//! A flood from the component through what is cut off shows it, without running the circuit again.
 
 use std::collections::VecDeque;
 
@@ -19,7 +18,6 @@ struct Link {
     from: u32,
     to: u32,
     row: u32,
-    id: u32,
 }
 
 pub(crate) struct Pivots {
@@ -29,7 +27,6 @@ pub(crate) struct Pivots {
     links: Lists<Link>,
     gates: Vec<Option<u32>>,
     is_terminal: Vec<bool>,
-    is_two_way: bool,
 }
 
 /// Lanes by gate that are mostly empty, with the gates that have yet to pass theirs on.
@@ -58,9 +55,8 @@ impl Flood {
         }
     }
 
-    /// Returns the lanes that are new.
     #[inline(always)]
-    fn pour(&mut self, gate: u32, lanes: Lanes) -> Lanes {
+    fn pour(&mut self, gate: u32, lanes: Lanes) {
         let own = &mut self.lanes[gate as usize];
         let fresh = lanes & !*own;
         if fresh.any() {
@@ -72,7 +68,6 @@ impl Flood {
                 self.queue.push_back(gate);
             }
         }
-        fresh
     }
 
     #[inline(always)]
@@ -86,25 +81,14 @@ impl Flood {
 /// The working memory of one thread.
 pub(crate) struct Floods {
     flood: Flood,
-    /// A spanning tree of each lane: the gates in it, and by wire the lanes that use it.
-    tree: Flood,
-    branches: Vec<Lanes>,
-    /// Gates that stay reached without the component.
-    anchors: Flood,
     lost: Vec<u32>,
 }
 
 impl Pivots {
-    /// `is_two_way` says that every edge carries both ways.
-    pub fn new(circuit: &Circuit, is_two_way: bool) -> Self {
+    pub fn new(circuit: &Circuit) -> Self {
         let (count, rows) = (circuit.inputs.len(), circuit.components().len() + 1);
         let wires = (0..count).flat_map(|to| circuit.inputs[to].iter().map(move |wire| (to, wire)));
-        let all = wires.zip(0..).map(|((to, wire), id)| Link {
-            from: wire.from,
-            to: to as u32,
-            row: wire.row,
-            id,
-        });
+        let all = wires.map(|(to, wire)| Link { from: wire.from, to: to as u32, row: wire.row });
         let mut gates = vec![None; rows];
         circuit.node_rows.iter().zip(0..).for_each(|(&row, gate)| gates[row as usize] = Some(gate));
         let mut is_terminal = vec![false; count + 1];
@@ -115,28 +99,20 @@ impl Pivots {
             links: Lists::group(rows, all.map(|link| (link.row as usize, link))),
             gates,
             is_terminal,
-            is_two_way,
         }
     }
 
-    /// The typical work of finding the pivots of one kind.
+    /// The typical work of one [`Self::repairs`].
     pub fn work(&self) -> usize {
-        50 + 20 * self.links.item_count()
+        50 + 10 * self.links.item_count()
     }
 
     pub fn bytes(&self) -> usize {
-        size_of::<Lanes>() * (4 * self.is_terminal.len() + self.links.item_count())
+        2 * size_of::<Lanes>() * self.is_terminal.len()
     }
 
     pub fn floods(&self) -> Floods {
-        let flood = || Flood::new(self.is_terminal.len());
-        Floods {
-            flood: flood(),
-            tree: flood(),
-            anchors: flood(),
-            branches: vec![Lanes::NONE; self.links.item_count()],
-            lost: Vec::new(),
-        }
+        Floods { flood: Flood::new(self.is_terminal.len()), lost: Vec::new() }
     }
 
     #[inline(always)]
@@ -149,7 +125,7 @@ impl Pivots {
     }
 
     /// Shows `visit` each row with those of the lanes `down` that it alone would bring up. The
-    /// circuit has just been evaluated.
+    /// circuit has just been evaluated, and is left so.
     #[inline(always)]
     pub fn repairs<S: Simd>(
         &self,
@@ -159,7 +135,7 @@ impl Pivots {
         meter: &mut Meter,
         mut visit: impl FnMut(usize, Lanes),
     ) -> Result<()> {
-        let Floods { flood, lost, .. } = floods;
+        let Floods { flood, lost } = floods;
         lost.clear();
         lost.extend(
             circuit
@@ -211,107 +187,9 @@ impl Pivots {
                 visit(row, served);
             }
         }
-        Ok(())
-    }
-
-    /// Shows `visit` each row with those of the lanes `up` that its failure alone would take down.
-    #[inline(always)]
-    pub fn breaks<S: Simd>(
-        &self,
-        (simd, circuit): (S, &Circuit),
-        (signals, floods): (&mut Signals, &mut Floods),
-        up: Lanes,
-        meter: &mut Meter,
-        mut visit: impl FnMut(usize, Lanes),
-    ) -> Result<()> {
-        self.grow_tree(circuit, signals, floods, up, meter)?;
-        for row in 0..circuit.components().len() {
-            let gate = self.gates[row];
-            if gate.is_some_and(|gate| self.is_terminal[gate as usize]) {
-                visit(row, up);
-                continue;
-            }
-            floods.anchors.clear();
-            for link in gate.map_or(&[][..], |gate| &self.inward[gate as usize]) {
-                floods.anchors.pour(link.from, floods.branches[link.id as usize]);
-            }
-            let (mut broken, mut is_unsure) = (Lanes::NONE, circuit.max_hops.is_some());
-            for link in gate.map_or(&self.links[row], |gate| &self.onward[gate as usize]) {
-                if !is_unsure && floods.branches[link.id as usize].any() {
-                    let cut_off = self.cut_off(circuit, signals, floods, link, row, meter)?;
-                    let lost = cut_off & self.terminal_lanes(&floods.flood);
-                    broken = broken | lost;
-                    // One-way edges may lead on from there to a terminal.
-                    is_unsure = !self.is_two_way && (cut_off & !lost).any();
-                }
-            }
-            if is_unsure {
-                broken = up & !circuit.evaluate_with(simd, signals, row, Lanes::NONE, meter)?;
-            }
-            visit(row, broken);
+        if circuit.max_hops.is_some() {
+            circuit.evaluate(simd, signals, meter)?;
         }
         Ok(())
-    }
-
-    #[inline(always)]
-    fn grow_tree(
-        &self,
-        circuit: &Circuit,
-        signals: &Signals,
-        floods: &mut Floods,
-        up: Lanes,
-        meter: &mut Meter,
-    ) -> Result<()> {
-        let Floods { tree, branches, .. } = floods;
-        let works = |gate: u32| signals.rows[circuit.node_rows[gate as usize] as usize];
-        tree.clear();
-        branches.fill(Lanes::NONE);
-        for source in 0..circuit.sources as u32 {
-            tree.pour(source, up & works(source));
-        }
-        while let Some((gate, lanes)) = tree.next() {
-            meter.spend(WIRE_WORK * (2 + self.onward[gate].len()))?;
-            for link in &self.onward[gate] {
-                let fresh =
-                    tree.pour(link.to, lanes & signals.rows[link.row as usize] & works(link.to));
-                branches[link.id as usize] = branches[link.id as usize] | fresh;
-            }
-        }
-        Ok(())
-    }
-
-    /// The lanes in which the head of a branch of the tree is lost without `row`. It floods
-    /// backwards until it meets a gate that is reached before that row is needed.
-    #[inline(always)]
-    fn cut_off(
-        &self,
-        circuit: &Circuit,
-        signals: &Signals,
-        floods: &mut Floods,
-        branch: &Link,
-        row: usize,
-        meter: &mut Meter,
-    ) -> Result<Lanes> {
-        let Floods { flood, tree, branches, anchors, .. } = floods;
-        let mut active = branches[branch.id as usize];
-        flood.clear();
-        flood.pour(branch.to, active);
-        while let Some((gate, lanes)) = flood.next() {
-            meter.spend(WIRE_WORK * (2 + self.inward[gate].len()))?;
-            for link in &self.inward[gate] {
-                let from = link.from as usize;
-                if link.row as usize == row || circuit.node_rows[from] as usize == row {
-                    continue;
-                }
-                let met = lanes & active & signals.rows[link.row as usize] & tree.lanes[from];
-                let is_safe = from < circuit.sources || link.from == branch.from;
-                active = active & !if is_safe { met } else { met & anchors.lanes[from] };
-                flood.pour(link.from, met & active);
-            }
-            if !active.any() {
-                break;
-            }
-        }
-        Ok(active)
     }
 }

@@ -164,6 +164,11 @@ impl Control {
         }
     }
 
+    /// The same call on this thread alone, for work that is already spread over threads.
+    pub(crate) fn alone(&self) -> Self {
+        Self { limits: Limits { threads: Some(1), ..self.limits }, ..self.clone() }
+    }
+
     /// The same call without a deadline, for the least work that gives any answer.
     pub(crate) fn untimed(&self) -> Self {
         Self { deadline: None, ..self.clone() }

@@ -67,6 +67,7 @@ impl Diagram {
     }
 
     /// Shows `visit` the effect of every decided component, from one pass forward and one back.
+    /// Returns the network's chances.
     #[inline(always)]
     pub fn effects<const N: usize>(
         &self,
@@ -74,7 +75,7 @@ impl Diagram {
         scratch: &mut Vec<f64>,
         meter: &mut Meter,
         mut visit: impl FnMut(ComponentId, [Effect; N]),
-    ) -> Result<()> {
+    ) -> Result<[Chance; N]> {
         let widest = self.widest.max(2);
         let (masses, values) =
             aligned::<N>(scratch, self.nodes + 2 + 4 * widest).split_at_mut(self.nodes + 2);
@@ -133,7 +134,8 @@ impl Diagram {
             }
             std::mem::swap(&mut later, &mut values);
         }
-        Ok(())
+        let [down, up] = later[UP];
+        Ok(std::array::from_fn(|lane| Chance { down: down[lane], up: up[lane] }.normalized()))
     }
 }
 

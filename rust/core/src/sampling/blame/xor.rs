@@ -5,7 +5,7 @@ use rand::RngExt;
 
 use super::{Blaming, Borders, Ledger, Repairs};
 use crate::Result;
-use crate::bits::{Floods, LANES, Lanes, Pivots, VectorPath};
+use crate::bits::{Breaks, Floods, LANES, Lanes, Pivots, Suspects, VectorPath};
 use crate::model::{Correlated, EventId, Impact};
 use crate::run::Meter;
 use crate::sampling::correlated::{Draw, Drawing, require_drawable};
@@ -16,6 +16,7 @@ use crate::sampling::{BLOCK_WORK, Estimate, Moments, Sampler, Stream, Tally, Wor
 pub(crate) struct Xor<'a> {
     drawing: Drawing<'a>,
     pivots: Pivots,
+    breaks: Breaks,
     ledger: Ledger<'a>,
     vectors: VectorPath,
 }
@@ -26,17 +27,21 @@ impl<'a> Xor<'a> {
         is_variable: &[bool],
         repairs: &'a Repairs,
         vectors: VectorPath,
+        meter: &mut Meter,
     ) -> Result<Self> {
         require_drawable(&model.signals)?;
-        let drawing = Drawing::of_structure(model, &model.structure(is_variable));
-        let pivots = Pivots::new(&drawing.circuit, !model.marginal.graph.has_arcs());
+        let structure = model.structure(is_variable);
+        let drawing = Drawing::of_structure(model, &structure);
+        let (pivots, breaks) =
+            (Pivots::new(&drawing.circuit), Breaks::new(&structure, &drawing.circuit, meter)?);
         let ledger = Ledger { events: &model.events[..model.groups().end], repairs };
-        Ok(Self { drawing, pivots, ledger, vectors })
+        Ok(Self { drawing, pivots, breaks, ledger, vectors })
     }
 
     fn row_work(&self) -> usize {
         self.drawing.work()
-            + 2 * self.pivots.work()
+            + self.pivots.work()
+            + self.breaks.work()
             + 2 * self.drawing.model.groups().len() * self.drawing.circuit.work()
     }
 
@@ -44,7 +49,7 @@ impl<'a> Xor<'a> {
     fn row<S: Simd>(
         &self,
         simd: S,
-        (draw, floods, borders): &mut (Draw, Floods, Borders),
+        (draw, (floods, suspects), borders): &mut (Draw, (Floods, Suspects), Borders),
         tally: &mut Tally,
         rng: &mut Stream,
         meter: &mut Meter,
@@ -78,7 +83,7 @@ impl<'a> Xor<'a> {
                 exposures.fold(lanes, |lanes, by| lanes & (events[by.group] | events[by.hit])),
             );
         })?;
-        self.pivots.breaks((simd, circuit), (signals, floods), up, meter, |row, lanes| {
+        self.breaks.find((simd, circuit), (signals, suspects), up, meter, |row, lanes| {
             losses[circuit.components()[row]] += lanes.count();
         })?;
         for group in model.groups() {
@@ -101,12 +106,18 @@ impl Sampler for Xor<'_> {
     }
 
     fn worker_bytes(&self) -> usize {
-        self.drawing.bytes() + self.pivots.bytes() + 100 * self.ledger.events.len()
+        self.drawing.bytes()
+            + self.pivots.bytes()
+            + self.breaks.bytes()
+            + 100 * self.ledger.events.len()
     }
 
     fn worker(&self) -> Worker<'_> {
-        let mut workspace =
-            (self.drawing.workspace(), self.pivots.floods(), Borders::new(&self.ledger, LANES));
+        let mut workspace = (
+            self.drawing.workspace(),
+            (self.pivots.floods(), Suspects::new()),
+            Borders::new(&self.ledger, LANES),
+        );
         Box::new(move |rng, samples, meter| {
             let mut tally =
                 Tally { counts: vec![0; 2 * self.ledger.events.len()], ..workspace.2.tally() };

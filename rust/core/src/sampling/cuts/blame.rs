@@ -134,7 +134,7 @@ impl<'a> CutBlame<'a> {
         for (&event, &component) in events.iter().zip(circuit.components()) {
             covered[event] = Some(failures.covered[component]);
         }
-        Ok(Self { pivots: Pivots::new(circuit, false), failures, events, covered, ledger })
+        Ok(Self { pivots: Pivots::new(circuit), failures, events, covered, ledger })
     }
 
     #[inline(always)]

@@ -11,6 +11,9 @@ use crate::run::Control;
 use crate::sampling::Stream;
 use crate::topology::{DisjointSets, Lists};
 
+/// Up to this many parts are all relabelled at each birth, which takes no branch to mispredict.
+const FEW_PARTS: usize = 128;
+
 /// The position of a component among the uncertain ones.
 pub(super) type Item = u32;
 
@@ -149,6 +152,23 @@ impl Construction {
                         }
                     }
                 }
+            }
+            (Structure::Parts { ends, parts, apart }, _) if parts.len() <= FEW_PARTS => {
+                let mut labels: [u8; FEW_PARTS] = std::array::from_fn(|label| label as u8);
+                let mut is_named = [false; 2 * FEW_PARTS];
+                is_named.iter_mut().zip(parts).for_each(|(own, part)| *own = part.is_named);
+                let (mut apart, chunks) = (*apart, parts.len().div_ceil(32));
+                while apart > 0 && born < count {
+                    let [a, b] =
+                        ends[birth(born) as usize].map(|end| labels[end as usize % FEW_PARTS]);
+                    born += 1;
+                    apart -= usize::from((a != b) & is_named[a as usize] & is_named[b as usize]);
+                    is_named[a as usize] |= is_named[b as usize];
+                    for chunk in &mut labels.as_chunks_mut::<32>().0[..chunks] {
+                        *chunk = chunk.map(|label| if label == b { a } else { label });
+                    }
+                }
+                born + usize::from(apart > 0)
             }
             (Structure::Parts { ends, parts, apart }, _) => {
                 site.parts.clone_from(parts);

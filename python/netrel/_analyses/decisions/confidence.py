@@ -1,0 +1,239 @@
+"""How sure we are of a network whose components were only tested (Dotson 1974, 4.1 and 4.2)."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, Unpack
+
+from ..._checks import brief, one_of, probability, whole
+from ..._errors import InputError
+from ..._methods.options import FAMILIES, RunOptions, run_of
+from ..._model.components import Edge, Node
+from ..._model.criterion import criterion_of
+from ..._model.network import Network
+from ..display import run_rows
+from ..found import Found, together
+from .belief import ConfidenceResult
+from .drawing import Hit, belief_after, bodies_of
+
+_MOST_HITS = 1000
+
+
+def confidence(
+    net: Network,
+    terminals: Iterable[Node] | None = None,
+    *,
+    sources: Iterable[Node] | None = None,
+    max_hops: int | None = None,
+    method: str = "auto",
+    **options: Unpack[RunOptions],
+) -> ConfidenceResult:
+    """Find the distribution of the reliability, given each component's passes and failures.
+
+    Parameters
+    ----------
+    net : Network
+        Some components or groups have `Evidence`. The others keep their probabilities.
+    terminals, sources, max_hops
+        As for `reliability`.
+    method : {"auto", "exact", "sampling"}
+        Whether each draw goes through the compiled network, or is itself estimated to 3%.
+    **options
+        As for `reliability`. Unless `samples` is given there are ``20 / rel_error**2`` draws, or
+        down to a 400th of that if they are dear.
+
+    Returns
+    -------
+    ConfidenceResult
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.cycle_graph(3), edge_failure=netrel.Evidence(trials=10, passes=9))
+    >>> result = netrel.confidence(net, rng=1)
+    >>> round(result.mean, 3), round(result.lower_bound(0.9), 2)
+    (0.926, 0.86)
+    """
+    criterion, run = (
+        criterion_of(net, terminals, sources, max_hops),
+        run_of(method, FAMILIES, options),
+    )
+    if not (tested := bodies_of(net)):
+        raise InputError(
+            "Every probability is taken as known. Give some components a netrel.Evidence."
+        )
+    return belief_after(net, criterion, {event: [Hit(0)] for event in tested}, run)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wave:
+    """The components that are hit at one time.
+
+    Parameters
+    ----------
+    edges, nodes : iterable or mapping, optional
+        Those that are hit, once for each mention, or a mapping to the number of hits.
+    repair : float
+        The probability that each component that is down is restored before this wave.
+
+    Examples
+    --------
+    >>> import netrel
+    >>> netrel.Wave(nodes={"a": 2, "b": 1}, repair=0.5).repair
+    0.5
+    """
+
+    edges: Iterable[Edge] | Mapping[Edge, int] = ()
+    nodes: Iterable[Node] | Mapping[Node, int] = ()
+    repair: float = 0.0
+
+    def __post_init__(self) -> None:
+        probability(self.repair, "repair")
+        for kind in ("edges", "nodes"):
+            hit = getattr(self, kind)
+            if isinstance(hit, Iterable) and not isinstance(hit, str | Mapping):
+                object.__setattr__(self, kind, tuple(hit))
+
+    def _hits(self, net: Network) -> list[int]:
+        events = []
+        for components, offset, hit in (
+            (net._edges, 0, self.edges),
+            (net._nodes, len(net.edges), self.nodes),
+        ):
+            positions = components.positions(hit, f"The {components.kind}s of a wave")
+            counts = hit.values() if isinstance(hit, Mapping) else [1] * len(positions)
+            for position, count in zip(positions, counts, strict=True):
+                events += [offset + position] * whole(
+                    count, f"The hits on {components.describe(position)}", 0, _MOST_HITS
+                )
+        return events
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class AttackResult(Found):
+    """What is known of the reliability as an attack goes on.
+
+    Attributes
+    ----------
+    waves : tuple of ConfidenceResult
+        After each wave.
+    exact, method, samples, seed, converged, warnings
+        As in `ReliabilityResult`.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> law = netrel.Evidence(trials=10, passes=10)
+    >>> net = netrel.Network(nx.path_graph(2), edge_failure=law)
+    >>> result = netrel.attack(net, waves=[netrel.Wave(edges=[(0, 1)])] * 2)
+    >>> [round(wave.mean, 3) for wave in result.waves]
+    [0.917, 0.84]
+    """
+
+    waves: tuple[ConfidenceResult, ...]
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """Return the mean and two lower bounds after each wave, ready for a data frame.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> law = netrel.Evidence(trials=10, passes=10)
+        >>> net = netrel.Network(nx.path_graph(2), edge_failure=law)
+        >>> list(netrel.attack(net, waves=[netrel.Wave()]).to_records()[0].items())[:3]
+        [('wave', 1), ('mean', 1.0), ('lower_bound_90', 1.0)]
+        """
+        return [
+            {
+                "wave": number,
+                "mean": wave.mean,
+                "lower_bound_90": wave.lower_bound(0.9),
+                "lower_bound_95": wave.lower_bound(0.95),
+            }
+            for number, wave in enumerate(self.waves, 1)
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as plain values, ready for JSON.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> law = netrel.Evidence(trials=10, passes=10)
+        >>> net = netrel.Network(nx.path_graph(2), edge_failure=law)
+        >>> netrel.attack(net, waves=[netrel.Wave()]).to_dict()["waves"][0]["mean"]
+        1.0
+        """
+        return self._stored(waves=[wave.to_dict() for wave in self.waves])
+
+    def _summary(self) -> list[tuple[str, str]]:
+        return [("waves", str(len(self.waves))), *run_rows(self)]
+
+    def _table(self) -> list[dict[str, Any]]:
+        return self.to_records()
+
+
+def attack(
+    net: Network,
+    terminals: Iterable[Node] | None = None,
+    *,
+    sources: Iterable[Node] | None = None,
+    max_hops: int | None = None,
+    waves: Iterable[Wave],
+    repeated_hits: Literal["fresh", "same"] = "fresh",
+    method: str = "auto",
+    **options: Unpack[RunOptions],
+) -> AttackResult:
+    """Find the distribution of the reliability after each wave of an attack.
+
+    Parameters
+    ----------
+    net : Network
+        A component's probability or `Evidence` is that of one hit. It is up until it is hit,
+        unless it never works and is never hit. Risk groups keep their probabilities.
+    waves : iterable of Wave
+        In order of time.
+    repeated_hits : {"fresh", "same"}
+        Whether each hit on a tested component has an unknown probability of its own, as in Dotson
+        (1974, 4.2), or one governs them all.
+    terminals, sources, max_hops, method, **options
+        As for `confidence`. The waves share the time.
+
+    Returns
+    -------
+    AttackResult
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> law = netrel.Evidence(trials=10, passes=10)
+    >>> net = netrel.Network(nx.path_graph(2), edge_failure=law)
+    >>> waves = [netrel.Wave(edges={(0, 1): 2})]
+    >>> round(netrel.attack(net, waves=waves, repeated_hits="same").waves[0].mean, 3)
+    0.846
+    """
+    criterion, run = (
+        criterion_of(net, terminals, sources, max_hops),
+        run_of(method, FAMILIES, options),
+    )
+    is_fresh = one_of(repeated_hits, "repeated_hits", ("fresh", "same")) == "fresh"
+    listed = list(waves) if isinstance(waves, Iterable) else []
+    if not listed or not all(isinstance(wave, Wave) for wave in listed):
+        raise InputError(f"waves must be a list of one or more netrel.Wave, not {brief(waves)}.")
+    histories: dict[int, list[Hit | float]] = {
+        event: [] for event in range(len(net._down)) if net._down[event] and net._up[event]
+    }
+    groups = {event: [Hit(0)] for event in bodies_of(net) if event >= len(net._down)}
+    all_hits, results = [wave._hits(net) for wave in listed], []
+    # One that no hit spares is up until its first.
+    histories |= {event: [] for hits in all_hits for event in hits}
+    for wave, hits in zip(listed, all_hits, strict=True):
+        for history in histories.values():
+            history += [float(wave.repair)] if wave.repair and history else []
+        for event in hits:
+            histories[event].append(
+                Hit(sum(isinstance(step, Hit) for step in histories[event]) * is_fresh)
+            )
+        results.append(
+            belief_after(net, criterion, {**histories, **groups}, run.part(0, len(listed)))
+        )
+    return AttackResult(waves=tuple(results), **together(results, run.rng))

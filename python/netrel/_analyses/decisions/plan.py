@@ -1,0 +1,209 @@
+"""What to buy, and what it brings."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..display import run_rows
+from ..found import Found, with_error
+from .upgrade import Upgrade
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gain:
+    """What one upgrade brings.
+
+    Attributes
+    ----------
+    upgrade : Upgrade
+    gain : float
+        The fall in the unreliability.
+    after : float
+        The unreliability that is left.
+    std_error : float or None
+        Of the gain: 0 if exact, and None for the steps of a sampled plan, which are only a guide.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.path_graph(3), edge_failure=[0.1, 0.2])
+    >>> upgrades = [netrel.Upgrade(edge=edge, failure=0, cost=1) for edge in net.edges]
+    >>> round(netrel.reinforce(net, upgrades=upgrades, budget=1).steps[0].gain, 9)
+    0.18
+    """
+
+    upgrade: Upgrade
+    gain: float
+    after: float
+    std_error: float | None
+
+    def _record(self) -> dict[str, Any]:
+        error = {} if self.std_error == 0 else {"std_error": self.std_error}
+        return self.upgrade._record() | {"gain": self.gain, "after": self.after} | error
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Plan(Found):
+    """The upgrades to buy.
+
+    Attributes
+    ----------
+    chosen : tuple of Upgrade
+        A heuristic's in the order that it took them, and otherwise by gain for the money.
+    steps : tuple of Gain
+        What each adds to those before it.
+    cost : float
+        Never more than the budget.
+    before, after : float
+        The unreliability. If sampled, each comes from a run of its own.
+    std_error : float
+        Of `after`; 0 if exact.
+    optimal : bool
+        Whether it is proved that no plan is better.
+    gap : float
+        How much lower the best plan's unreliability can be at most; for a target, its cost.
+    exact, method, samples, seed, converged, warnings
+        As in `ReliabilityResult`.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.path_graph(3), edge_failure=[0.1, 0.2])
+    >>> upgrades = [netrel.Upgrade(edge=edge, failure=0, cost=1) for edge in net.edges]
+    >>> plan = netrel.reinforce(net, upgrades=upgrades, budget=1)
+    >>> plan.chosen[0].edge, plan.cost, round(plan.after, 9), plan.optimal
+    ((1, 2), 1.0, 0.1, True)
+    """
+
+    steps: tuple[Gain, ...]
+    cost: float
+    before: float
+    after: float
+    std_error: float
+    optimal: bool
+    gap: float
+
+    @property
+    def chosen(self) -> tuple[Upgrade, ...]:
+        """The upgrades, in the order of the steps."""
+        return tuple(step.upgrade for step in self.steps)
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """Return one dict for each step, ready for a data frame.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> net = netrel.Network(nx.path_graph(3), edge_failure=[0.1, 0.2])
+        >>> upgrades = [netrel.Upgrade(edge=edge, failure=0, cost=1) for edge in net.edges]
+        >>> netrel.reinforce(net, upgrades=upgrades, budget=1).to_records()[0]["upgrade"]
+        'edge (1, 2)'
+        """
+        return [step._record() for step in self.steps]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as plain values, ready for JSON.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> net = netrel.Network(nx.path_graph(3), edge_failure=[0.1, 0.2])
+        >>> upgrades = [netrel.Upgrade(edge=edge, failure=0, cost=1) for edge in net.edges]
+        >>> netrel.reinforce(net, upgrades=upgrades, budget=2).to_dict()["after"]
+        0.0
+        """
+        own = {
+            name: getattr(self, name)
+            for name in ("cost", "before", "after", "std_error", "optimal", "gap")
+        }
+        return self._stored(**own, chosen=self.to_records())
+
+    def _summary(self) -> list[tuple[str, str]]:
+        return [
+            ("cost", f"{self.cost:g}"),
+            ("after", with_error(self.after, self.std_error)),
+            ("before", f"{self.before:.{6 if self.exact else 4}g}"),
+            (
+                "optimal",
+                "proved" if self.optimal else f"not proved; the gap is at most {self.gap:.3g}",
+            ),
+            *run_rows(self),
+        ]
+
+    def _table(self) -> list[dict[str, Any]]:
+        return self.to_records()
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class CostCurve(Found):
+    """The unreliability that each cost buys.
+
+    Attributes
+    ----------
+    plans : tuple of Plan
+        By rising cost. Each is better than the one before.
+    costs, unreliabilities : tuple of float
+        Of those plans.
+    exact, method, samples, seed, converged, warnings
+        As in `ReliabilityResult`.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.path_graph(3), edge_failure=[0.1, 0.2])
+    >>> upgrades = [netrel.Upgrade(edge=edge, failure=0, cost=1) for edge in net.edges]
+    >>> netrel.cost_curve(net, upgrades=upgrades).costs
+    (0.0, 1.0, 2.0)
+    """
+
+    plans: tuple[Plan, ...]
+
+    @property
+    def costs(self) -> tuple[float, ...]:
+        """The cost of each plan."""
+        return tuple(plan.cost for plan in self.plans)
+
+    @property
+    def unreliabilities(self) -> tuple[float, ...]:
+        """The unreliability after each plan."""
+        return tuple(plan.after for plan in self.plans)
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """Return one dict for each plan, ready for a data frame.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> net = netrel.Network(nx.path_graph(3), edge_failure=[0.1, 0.2])
+        >>> upgrades = [netrel.Upgrade(edge=edge, failure=0, cost=1) for edge in net.edges]
+        >>> netrel.cost_curve(net, upgrades=upgrades).to_records()[-1]
+        {'cost': 2.0, 'unreliability': 0.0, 'optimal': True,
+         'upgrades': 'edge (1, 2); edge (0, 1)'}
+        """
+        return [
+            {
+                "cost": plan.cost,
+                "unreliability": plan.after,
+                "optimal": plan.optimal,
+                "upgrades": "; ".join(upgrade._title for upgrade in plan.chosen),
+            }
+            for plan in self.plans
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as plain values, ready for JSON.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> net = netrel.Network(nx.path_graph(3), edge_failure=[0.1, 0.2])
+        >>> upgrades = [netrel.Upgrade(edge=edge, failure=0, cost=1) for edge in net.edges]
+        >>> len(netrel.cost_curve(net, upgrades=upgrades).to_dict()["plans"])
+        3
+        """
+        return self._stored(plans=[plan.to_dict() for plan in self.plans])
+
+    def _summary(self) -> list[tuple[str, str]]:
+        return [("plans", str(len(self.plans))), *run_rows(self)]
+
+    def _table(self) -> list[dict[str, Any]]:
+        return self.to_records()

@@ -1,0 +1,156 @@
+"""What each upgrade would gain alone (Dotson 1974, 5.2)."""
+
+import itertools
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+from ... import _core
+from ..._errors import InputError, LimitError
+from ..._methods.options import FAMILIES, RunOptions, run_of
+from ..._model.components import Node
+from ..._model.criterion import criterion_of
+from ..._model.network import Network
+from ..display import run_rows
+from ..found import Found, found_by
+from .market import Market
+from .plan import Gain
+from .planning import FEW_STATES
+from .upgrade import Upgrade
+
+_MOST_NODES = 300
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Ranking(Found):
+    """Upgrades by what each would gain alone.
+
+    Attributes
+    ----------
+    gains : tuple of Gain
+        The largest first.
+    before : float
+        The unreliability without any.
+    exact, method, samples, seed, converged, warnings
+        As in `ReliabilityResult`.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.path_graph(3), edge_failure=[0.1, 0.2])
+    >>> upgrades = [netrel.Upgrade(edge=edge, failure=0, cost=1) for edge in net.edges]
+    >>> [gain.upgrade.edge for gain in netrel.rank_upgrades(net, upgrades=upgrades).gains]
+    [(1, 2), (0, 1)]
+    """
+
+    gains: tuple[Gain, ...]
+    before: float
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """Return one dict for each upgrade, ready for a data frame.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> net = netrel.Network(nx.path_graph(3), edge_failure=[0.1, 0.2])
+        >>> upgrades = [netrel.Upgrade(edge=edge, failure=0, cost=1) for edge in net.edges]
+        >>> netrel.rank_upgrades(net, upgrades=upgrades).to_records()[0]["upgrade"]
+        'edge (1, 2)'
+        """
+        return [gain._record() for gain in self.gains]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as plain values, ready for JSON.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> net = netrel.Network(nx.path_graph(3), edge_failure=[0.1, 0.2])
+        >>> upgrades = [netrel.Upgrade(edge=edge, failure=0, cost=1) for edge in net.edges]
+        >>> round(netrel.rank_upgrades(net, upgrades=upgrades).to_dict()["before"], 9)
+        0.28
+        """
+        return self._stored(before=self.before, upgrades=self.to_records())
+
+    def _summary(self) -> list[tuple[str, str]]:
+        return [("before", f"{self.before:.{6 if self.exact else 3}g}"), *run_rows(self)]
+
+    def _table(self) -> list[dict[str, Any]]:
+        return self.to_records()
+
+
+def rank_upgrades(
+    net: Network,
+    terminals: Iterable[Node] | None = None,
+    *,
+    sources: Iterable[Node] | None = None,
+    max_hops: int | None = None,
+    upgrades: Iterable[Upgrade] | None = None,
+    new_edge_failure: float | None = None,
+    method: str = "auto",
+    **options: Unpack[RunOptions],
+) -> Ranking:
+    """Rank places for a new link or node, or any other upgrades, by what each gains alone.
+
+    They share one compiled diagram or one sample of failed states.
+
+    Parameters
+    ----------
+    net, terminals, sources, max_hops, **options
+        As for `reliability`.
+    upgrades : iterable of Upgrade, optional
+        The candidates.
+    new_edge_failure : float, optional
+        Instead, try a new edge with this probability of failure, at a cost of 1, between every two
+        nodes that have none. For up to 300 nodes.
+    method : {"auto", "exact", "sampling"}
+
+    Returns
+    -------
+    Ranking
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.path_graph(5), edge_failure=0.1)
+    >>> netrel.rank_upgrades(net, new_edge_failure=0.1).gains[0].upgrade.new_edge
+    (0, 4)
+    """
+    criterion, run = (
+        criterion_of(net, terminals, sources, max_hops),
+        run_of(method, FAMILIES, options),
+    )
+    if (upgrades is None) == (new_edge_failure is None):
+        raise InputError("Give one of upgrades and new_edge_failure.")
+    if upgrades is None:
+        if len(net.nodes) > _MOST_NODES:
+            raise LimitError(
+                f"Every pair is tried on up to {_MOST_NODES} nodes. List the candidates as "
+                "upgrades."
+            )
+        pairs = (itertools.permutations if net._is_directed else itertools.combinations)(
+            net.nodes, 2
+        )
+        upgrades = [
+            Upgrade(new_edge=(u, v), failure=new_edge_failure, cost=1)
+            for u, v in pairs
+            if not net._edges.candidates((u, v))
+        ]
+    market = Market(net, upgrades)
+    with run.limits() as limits:
+        before, rows, states = _core.gains(
+            criterion.correlated_on(market.net), market.offers, run.request, limits
+        )
+    gains = [
+        Gain(upgrade=upgrade, gain=gain, std_error=error, after=after)
+        for upgrade, (gain, error, after) in zip(market.upgrades, rows, strict=True)
+    ]
+    warnings = (
+        [f"the gains rest on only {states} failed states"]
+        if states is not None and states < FEW_STATES
+        else []
+    )
+    how: dict[str, Any] = found_by(
+        "failed states", states or 0, run.rng, warnings, criterion.notes
+    ) | {"exact": states is None}
+    return Ranking(gains=tuple(sorted(gains, key=lambda own: -own.gain)), before=before, **how)

@@ -1,0 +1,217 @@
+"""The best use of a budget (Gertsbakh and Shpungin, chapter 11; Dotson 1974, 4.3.3)."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Unpack
+
+import numpy as np
+
+from ..._checks import brief, positive, probability
+from ..._errors import InputError, LimitError
+from ..._methods.options import RunOptions, run_of
+from ..._model.components import Edge, Node
+from ..._model.criterion import criterion_of
+from ..._model.laws import Law
+from ..._model.network import Network
+from ..found import together
+from .market import Market
+from .plan import CostCurve, Plan
+from .planning import METHODS, plans_for
+from .upgrade import Upgrade
+
+_BUDGETS, _UNITS, _MOST_LEVELS = 40, 50, 200_000
+Spending = Callable[[float], float | Law]
+
+
+def reinforce(
+    net: Network,
+    terminals: Iterable[Node] | None = None,
+    *,
+    sources: Iterable[Node] | None = None,
+    max_hops: int | None = None,
+    upgrades: Iterable[Upgrade],
+    budget: float | None = None,
+    target_unreliability: float | None = None,
+    method: str = "auto",
+    **options: Unpack[RunOptions],
+) -> Plan:
+    """Choose the upgrades that do most within a budget, or that meet a target most cheaply.
+
+    Parameters
+    ----------
+    net, terminals, sources, max_hops, **options
+        As for `reliability`.
+    upgrades : iterable of Upgrade
+        What is on offer.
+    budget, target_unreliability : float
+        One of them.
+    method : str
+        ``"auto"`` is local search and then branch and bound, whose proof is cut short if there are
+        more than 20 upgrades. ``"exact"`` gives the proof all the time. ``"sampling"`` is local
+        search on common random numbers, as ``"auto"`` is on a network that is too large to compile.
+        ``"gradient"``, ``"burtin-pittel"`` and ``"importance"`` are Gertsbakh and Shpungin's
+        heuristics.
+
+    Returns
+    -------
+    Plan
+
+    Raises
+    ------
+    InputError
+        Also if all upgrades together are proved to miss the target.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.path_graph(3), edge_failure=[0.1, 0.2])
+    >>> upgrades = [netrel.Upgrade(edge=edge, failure=0, cost=1) for edge in net.edges]
+    >>> upgrades.append(netrel.Upgrade(new_edge=(0, 2), failure=0.1, cost=1.5))
+    >>> netrel.reinforce(net, upgrades=upgrades, budget=1.5).chosen
+    (<Upgrade new edge (0, 2), failure 0.1, cost 1.5>,)
+    >>> netrel.reinforce(net, upgrades=upgrades, target_unreliability=0.01).cost
+    2.0
+    """
+    criterion, run = (
+        criterion_of(net, terminals, sources, max_hops),
+        run_of(method, METHODS, options),
+    )
+    if (budget is None) == (target_unreliability is None):
+        raise InputError("Give one of budget and target_unreliability.")
+    goal = (
+        (True, probability(target_unreliability, "target_unreliability"))
+        if budget is None
+        else (False, _budget(budget))
+    )
+    return plans_for(Market(net, upgrades), criterion, [goal], run)[0]
+
+
+def _budget(budget: object) -> float:
+    return 1e300 if budget == math.inf else positive(budget, "budget", or_zero=True)
+
+
+def cost_curve(
+    net: Network,
+    terminals: Iterable[Node] | None = None,
+    *,
+    sources: Iterable[Node] | None = None,
+    max_hops: int | None = None,
+    upgrades: Iterable[Upgrade],
+    budgets: Iterable[float] | None = None,
+    method: str = "auto",
+    **options: Unpack[RunOptions],
+) -> CostCurve:
+    """Find the best plan for each of several budgets, compiling the network only once.
+
+    Parameters
+    ----------
+    net, terminals, sources, max_hops, upgrades, method, **options
+        As for `reinforce`. The budgets share the time.
+    budgets : iterable of float, optional
+        Left out, 40 from nothing to the cost of everything, closer together at first.
+
+    Returns
+    -------
+    CostCurve
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.path_graph(3), edge_failure=[0.1, 0.2])
+    >>> upgrades = [netrel.Upgrade(edge=edge, failure=0, cost=1) for edge in net.edges]
+    >>> [round(value, 9) for value in netrel.cost_curve(net, upgrades=upgrades).unreliabilities]
+    [0.28, 0.1, 0.0]
+    """
+    criterion, run = (
+        criterion_of(net, terminals, sources, max_hops),
+        run_of(method, METHODS, options),
+    )
+    market = Market(net, upgrades)
+    if budgets is None:
+        budgets = (
+            np.linspace(0, 1, _BUDGETS) ** 1.5 * math.fsum(cost for cost, _ in market.offers)
+        ).tolist()
+    if not isinstance(budgets, Iterable) or not (
+        amounts := sorted({_budget(budget) for budget in budgets})
+    ):
+        raise InputError(f"budgets must be a list of numbers, not {brief(budgets)}.")
+    plans = plans_for(market, criterion, [(False, amount) for amount in amounts], run)
+    kept: list[Plan] = []
+    for plan in sorted(plans, key=lambda plan: (plan.cost, plan.after, not plan.optimal)):
+        if not kept or plan.after < kept[-1].after * (1 - 1e-12):
+            kept.append(plan)
+    return CostCurve(plans=tuple(kept), **together(kept, run.rng))
+
+
+def allocate_budget(
+    net: Network,
+    terminals: Iterable[Node] | None = None,
+    *,
+    sources: Iterable[Node] | None = None,
+    max_hops: int | None = None,
+    budget: float,
+    edge_failure: Mapping[Edge, Spending] | None = None,
+    node_failure: Mapping[Node, Spending] | None = None,
+    unit: float | None = None,
+    method: str = "auto",
+    **options: Unpack[RunOptions],
+) -> Plan:
+    """Divide a budget among components that improve with each amount spent on them.
+
+    Parameters
+    ----------
+    net, terminals, sources, max_hops, budget, method, **options
+        As for `reinforce`. With diminishing returns ``"gradient"`` spends one unit at a time, as
+        Algorithm 11.1 of Gertsbakh and Shpungin does.
+    edge_failure, node_failure : mapping, optional
+        From a component to a function, which turns the amount spent on it into its probability of
+        failure or its `Repairable`.
+    unit : float, optional
+        Amounts are multiples of this; a fiftieth of the budget if left out.
+
+    Returns
+    -------
+    Plan
+        With one upgrade for each component that gets money, whose cost is the amount.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.path_graph(3), edge_failure=0.1)
+    >>> returns = {(0, 1): lambda spent: 0.1 / 2**spent, (1, 2): lambda spent: 0.1 / 4**spent}
+    >>> plan = netrel.allocate_budget(net, budget=5, edge_failure=returns, unit=1)
+    >>> {upgrade.edge: upgrade.cost for upgrade in plan.chosen}
+    {(1, 2): 2.0, (0, 1): 3.0}
+    """
+    total = positive(budget, "budget", or_zero=True)
+    size = (total / _UNITS or 1) if unit is None else positive(unit, "unit")
+    functions = []
+    for kind, given in (("edge", edge_failure), ("node", node_failure)):
+        if not isinstance(given or {}, Mapping) or not all(map(callable, (given or {}).values())):
+            raise InputError(
+                f"{kind}_failure must map each {kind} to a function of the amount spent."
+            )
+        functions += [(kind, name, function) for name, function in (given or {}).items()]
+    if not functions:
+        raise InputError("Give edge_failure or node_failure, to say what money does.")
+    if len(functions) * total / size > _MOST_LEVELS:
+        raise LimitError(
+            f"That is more than {_MOST_LEVELS:,} amounts to compare. Use a larger unit."
+        )
+    amounts = [min(count * size, total) for count in range(1, int(total / size + 1e-9) + 1)]
+    levels = []
+    for kind, name, function in functions:
+        component: Any = {kind: name}
+        levels += [
+            Upgrade(**component, failure=function(amount), cost=amount) for amount in amounts
+        ]
+    return reinforce(
+        net,
+        terminals,
+        sources=sources,
+        max_hops=max_hops,
+        upgrades=levels,
+        budget=total,
+        method=method,
+        **options,
+    )

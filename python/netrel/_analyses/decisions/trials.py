@@ -1,0 +1,221 @@
+"""Where more tests would tell most.
+
+Dotson's (1974, 4.3.2) objective, the mean reliability, is one that tests are expected to leave
+unchanged. The objective here is the expected fall in its variance, to first order: a sum of one
+concave term for each unknown probability.
+"""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+
+from ..._checks import positive
+from ..._errors import InputError
+from ..._methods.options import RunOptions, run_of
+from ..._model.components import Edge, Node
+from ..._model.criterion import criterion_of
+from ..._model.network import Network
+from ..._model.probabilities import Floats
+from ..display import run_rows
+from ..found import Found, like
+from ..importance.impacts import METHODS, impacts_of
+from ..per_component import ByComponent, Events
+from .drawing import bodies_of
+
+# Whole numbers of tests are sought within this many of the divisible optimum.
+_WINDOW = 12
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class TrialAllocation(Found, ByComponent[int]):
+    """How many more tests to make of each component.
+
+    Attributes
+    ----------
+    edges, nodes, groups : mapping
+        From component to its tests. Those of shared evidence go to its cheapest component.
+    cost : float
+        Never more than the budget.
+    std_before, std_after : float
+        The standard deviation of the network's reliability now, and the root of its expected
+        variance after the tests, both to first order.
+    exact, method, samples, seed, converged, warnings
+        Of the components' importance, as in `ReliabilityResult`.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> laws = [netrel.Evidence(trials=8, passes=8), netrel.Evidence(trials=38, passes=35)]
+    >>> net = netrel.Network(nx.path_graph(3), edge_failure=laws)
+    >>> result = netrel.allocate_tests(net, budget=30)
+    >>> result.edges
+    {(0, 1): 29, (1, 2): 1}
+    """
+
+    cost: float
+    std_before: float
+    std_after: float
+    _events: Events
+    _tests: Floats
+
+    def _value_of(self, event: int) -> int:
+        return int(self._tests[event])
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """Return one dict for each component, the most tested first, ready for a data frame.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> laws = [netrel.Evidence(trials=8, passes=8), netrel.Evidence(trials=38, passes=35)]
+        >>> net = netrel.Network(nx.path_graph(3), edge_failure=laws)
+        >>> result = netrel.allocate_tests(net, budget=30)
+        >>> result.to_records()[0]
+        {'kind': 'edge', 'component': (0, 1), 'tests': 29}
+        """
+        return self._events.records(self._tests, tests=self._tests.astype(np.int64))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as plain values, ready for JSON.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> laws = [netrel.Evidence(trials=8, passes=8), netrel.Evidence(trials=38, passes=35)]
+        >>> net = netrel.Network(nx.path_graph(3), edge_failure=laws)
+        >>> result = netrel.allocate_tests(net, budget=30)
+        >>> result.to_dict()["cost"]
+        30.0
+        """
+        return self._stored(
+            cost=self.cost,
+            std_before=self.std_before,
+            std_after=self.std_after,
+            components=self.to_records(),
+        )
+
+    def _summary(self) -> list[tuple[str, str]]:
+        return [
+            ("cost", f"{self.cost:g}"),
+            ("deviation", f"{self.std_before:.3g} before, {self.std_after:.3g} after"),
+            *run_rows(self),
+        ]
+
+    def _table(self) -> list[dict[str, Any]]:
+        return self.to_records()
+
+
+def allocate_tests(
+    net: Network,
+    terminals: Iterable[Node] | None = None,
+    *,
+    sources: Iterable[Node] | None = None,
+    max_hops: int | None = None,
+    budget: float,
+    edge_cost: float | Mapping[Edge, float] = 1,
+    node_cost: float | Mapping[Node, float] = 1,
+    group_cost: float | Mapping[str | int, float] = 1,
+    method: str = "auto",
+    **options: Unpack[RunOptions],
+) -> TrialAllocation:
+    """Divide a budget for tests so that the variance of the network's reliability falls most.
+
+    Parameters
+    ----------
+    net : Network
+        The components and groups that have `Evidence` can be tested.
+    terminals, sources, max_hops, method, **options
+        As for `importance`.
+    budget : float
+    edge_cost, node_cost, group_cost : float or mapping
+        The cost of one test, for all or for each that can be tested.
+
+    Returns
+    -------
+    TrialAllocation
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> laws = [netrel.Evidence(trials=8, passes=8), netrel.Evidence(trials=38, passes=35)]
+    >>> net = netrel.Network(nx.path_graph(3), edge_failure=laws)
+    >>> result = netrel.allocate_tests(net, budget=30)
+    >>> round(result.std_before, 3), round(result.std_after, 3)
+    (0.092, 0.059)
+    """
+    criterion, run = (
+        criterion_of(net, terminals, sources, max_hops),
+        run_of(method, METHODS, options),
+    )
+    money, bodies = positive(budget, "budget", or_zero=True), bodies_of(net)
+    if not bodies:
+        raise InputError("Nothing can be tested. Give some components a netrel.Evidence.")
+    events = Events(net, np.isin(np.arange(len(net._event_chances[0])), list(bodies)))
+    prices = _prices(events, {"edge": edge_cost, "node": node_cost, "group": group_cost})
+    impacts = impacts_of(events, criterion, run)
+    members: dict[Hashable, list[int]] = {}
+    for event, (key, _) in bodies.items():
+        members.setdefault(key, []).append(event)
+    tested = [min(own, key=prices.__getitem__) for own in members.values()]
+    passing, failing = np.array([bodies[event][1]._posterior for event in tested]).T
+    counts, costs = passing + failing, np.array([prices[event] for event in tested])
+    spreads = (
+        np.array([impacts.slope[own].sum() for own in members.values()])
+        * np.sqrt(passing * failing / (counts + 1))
+        / counts
+    )
+    tests = np.zeros(len(events.covered))
+    if spreads.any():
+        tests[tested] = _best_counts((spreads / spreads.max()) ** 2 * counts, counts, costs, money)
+    return TrialAllocation(
+        cost=min(float(tests[tested] @ costs), money),
+        std_before=math.hypot(*spreads),
+        std_after=math.hypot(*(spreads * np.sqrt(counts / (counts + tests[tested])))),
+        _events=events,
+        _tests=tests,
+        **like(impacts.network),
+    )
+
+
+def _prices(events: Events, costs: Mapping[str, Any]) -> dict[int, float]:
+    prices = {}
+    for kind, given in costs.items():
+        testable, argument = events.lookup(kind, int), f"{kind}_cost"
+        if isinstance(given, Mapping):
+            given = {testable.event(name, argument): cost for name, cost in given.items()}
+        for event in testable.values():
+            cost = given.get(event) if isinstance(given, Mapping) else given
+            prices[event] = positive(cost, f"{argument} of {events.net._describe(event)}")
+    return prices
+
+
+def _best_counts(weights: Floats, counts: Floats, costs: Floats, money: float) -> Floats:
+    """Return the whole numbers n that make the sum of weights / (counts + n) least."""
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
+    # If tests could be divided, each that is made at all would end at one gain for the money.
+    rates = np.sqrt(weights / costs)
+    order = np.flatnonzero(rates)[np.argsort(counts[rates > 0] / rates[rates > 0])]
+    level = ((money + np.cumsum((costs * counts)[order])) / np.cumsum((costs * rates)[order])).min()
+    divided = np.maximum(level * rates - counts, 0)
+    sure = np.maximum(np.floor(divided) - _WINDOW, 0)
+    reached = (counts + sure)[:, None] + np.arange(2 * _WINDOW + 1)
+    gains = weights[:, None] / (reached * (reached + 1))
+    left = (money - sure @ costs) / costs.min()
+    found = milp(
+        -gains.ravel() / gains.max(),
+        integrality=1,
+        bounds=Bounds(0, (gains.ravel() > 0).astype(float)),
+        constraints=LinearConstraint(np.repeat(costs / costs.min(), gains.shape[1]), ub=left),
+        options={"mip_rel_gap": 1e-9, "node_limit": 2000},
+    )
+    chosen: Floats = (
+        np.floor(divided)
+        if found.x is None
+        else sure + found.x.round().reshape(gains.shape).sum(axis=1)
+    )
+    # The solver has a tolerance of its own.
+    return chosen if chosen @ costs <= money * (1 + 1e-12) else np.floor(divided)

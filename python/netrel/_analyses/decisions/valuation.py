@@ -1,0 +1,157 @@
+"""What each component is worth to the network's users (Dotson 1974, 4.3.1)."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, Unpack
+
+import numpy as np
+
+from ..._checks import brief, positive
+from ..._errors import InputError
+from ..._methods.options import RunOptions, run_of
+from ..._model.components import Node
+from ..._model.criterion import criterion_of
+from ..._model.network import Network
+from ..._model.probabilities import Floats
+from ..display import run_rows
+from ..found import Found, together, with_error
+from ..importance.impacts import METHODS, impacts_of
+from ..per_component import ByComponent, Events, events_of
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Valuation(Found, ByComponent[float]):
+    """The expected value of a network, and the part of it that rests on each component.
+
+    Attributes
+    ----------
+    expected_value, std_error : float
+        The sum over users of their value times their reliability, and its error.
+    edges, nodes, groups : mapping
+        From component to the expected value that is lost while it is down.
+    exact, method, samples, seed, converged, warnings
+        As in `ReliabilityResult`.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.path_graph(3), edge_failure=0.5)
+    >>> result = netrel.valuation(net, {(0, 1): 100, (0, 2): 40})
+    >>> result.expected_value, result.edges
+    (60.0, {(0, 1): 60.0, (1, 2): 10.0})
+    """
+
+    expected_value: float
+    std_error: float
+    _events: Events
+    _values: Floats
+    _errors: Floats
+
+    def _value_of(self, event: int) -> float:
+        return float(self._values[event])
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """Return one dict for each component, the most valuable first, ready for a data frame.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> net = netrel.Network(nx.path_graph(3), edge_failure=0.5)
+        >>> result = netrel.valuation(net, {(0, 1): 100, (0, 2): 40})
+        >>> result.to_records()[1]
+        {'kind': 'edge', 'component': (1, 2), 'value': 10.0, 'without': 50.0, 'std_error': 0.0}
+        """
+        without = np.maximum(self.expected_value - self._values, 0)
+        return self._events.records(
+            self._values, value=self._values, without=without, std_error=self._errors
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as plain values, ready for JSON.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> net = netrel.Network(nx.path_graph(3), edge_failure=0.5)
+        >>> result = netrel.valuation(net, {(0, 1): 100, (0, 2): 40})
+        >>> result.to_dict()["expected_value"]
+        60.0
+        """
+        return self._stored(
+            expected_value=self.expected_value,
+            std_error=self.std_error,
+            components=self.to_records(),
+        )
+
+    def _summary(self) -> list[tuple[str, str]]:
+        return [
+            ("expected value", with_error(self.expected_value, self.std_error)),
+            *run_rows(self),
+        ]
+
+    def _table(self) -> list[dict[str, Any]]:
+        return self.to_records()
+
+
+def valuation(
+    net: Network,
+    values: Mapping[tuple[Node, ...], float],
+    *,
+    max_hops: int | None = None,
+    components: Literal["edges", "nodes", "all"] | None = None,
+    method: str = "auto",
+    **options: Unpack[RunOptions],
+) -> Valuation:
+    """Find the expected value that would be lost with each component, as for insuring it.
+
+    Parameters
+    ----------
+    net : Network
+    values : mapping
+        From a user's terminals, usually a pair, to what their connection is worth.
+    max_hops, components, method, **options
+        As for `importance`. The users share the time.
+
+    Returns
+    -------
+    Valuation
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> net = netrel.Network(nx.path_graph(3), edge_failure=0.5)
+    >>> result = netrel.valuation(net, {(0, 1): 100, (0, 2): 40})
+    >>> result.edges[1, 2]
+    10.0
+    """
+    run = run_of(method, METHODS, options)
+    if (
+        not isinstance(values, Mapping)
+        or not values
+        or not all(isinstance(ends, tuple) for ends in values)
+    ):
+        raise InputError(f"values must map pairs of nodes to numbers, not {brief(values)}.")
+    users = [
+        (
+            criterion_of(net, list(ends), None, max_hops, ("values", "")),
+            positive(value, f"The value of {brief(ends)}", or_zero=True),
+        )
+        for ends, value in values.items()
+    ]
+    events, networks = events_of(net, components), []
+    worth, variance = np.zeros((2, len(events.covered)))
+    for number, (criterion, value) in enumerate(users):
+        impacts = impacts_of(events, criterion, run.part(number, len(users)))
+        worth += value * impacts.loss
+        variance += (value * impacts.std_error) ** 2
+        networks.append(impacts.network)
+    weighted = list(zip((value for _, value in users), networks, strict=True))
+    return Valuation(
+        expected_value=math.fsum(value * own.reliability for value, own in weighted),
+        std_error=math.hypot(*(value * own.std_error for value, own in weighted)),
+        _events=events,
+        _values=worth,
+        _errors=np.sqrt(variance),
+        **together(networks, run.rng),
+    )

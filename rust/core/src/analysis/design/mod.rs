@@ -1,0 +1,277 @@
+//! Where to spend a budget (Gertsbakh and Shpungin, chapter 11; Dotson 1974, 4.3.3 and 5.2).
+
+mod asymptotic;
+mod branch;
+mod failed_states;
+mod judge;
+mod market;
+mod ranking;
+mod search;
+
+use asymptotic::Asymptotic;
+use branch::Tree;
+use failed_states::FailedStates;
+use judge::{Compiled, Judge};
+pub use market::{Change, Offer};
+use market::{Market, Plan};
+pub use ranking::{Gains, gains};
+pub use search::Goal;
+use search::Search;
+
+use super::family::affordable_diagram;
+use super::{Method, Request};
+use crate::error::within_limits;
+use crate::model::{Chance, Correlated};
+use crate::run::{Control, Meter};
+use crate::{Error, Result};
+
+/// The search is usually over after this many evaluations.
+const USES: usize = 100;
+/// With this few offers the proof gets all the time. With more it gets the work of this many
+/// evaluations, or this much.
+const FEW_OFFERS: usize = 20;
+const PROOF_EVALUATIONS: f64 = 300.0;
+const LEAST_PROOF_WORK: f64 = 2e7;
+/// Failed states are drawn again once a plan has mended all but this share.
+const WORN_OUT: f64 = 0.1;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Strategy {
+    /// Local search, then branch and bound.
+    Best,
+    Gradient,
+    BurtinPittel,
+    /// Takes these offers in turn, if they are affordable.
+    InOrder(Vec<usize>),
+}
+
+pub struct Purchase {
+    /// Offers by position, each with the network's chance once it is added.
+    pub steps: Vec<(usize, Chance)>,
+    pub before: Chance,
+    /// No plan has a lower unreliability, or for a target a lower cost. `None` if this one is best.
+    pub bound: Option<f64>,
+    /// The failed states that were drawn; none if the chances are exact.
+    pub states: Option<u64>,
+    pub warnings: Vec<String>,
+}
+
+fn require_independence(model: &Correlated) -> Result<()> {
+    if model.is_independent() {
+        return Ok(());
+    }
+    Err(Error::TooLarge("with risk groups, upgrades are judged exactly or not at all. Raise the limit, and use method=\"exact\".".into()))
+}
+
+/// Finds a plan for each goal. The model holds all that could be added, as never working.
+pub fn reinforce(
+    model: &Correlated,
+    offers: &[Offer],
+    goals: &[Goal],
+    strategy: &Strategy,
+    request: &Request,
+    control: &Control,
+) -> Result<Vec<Purchase>> {
+    let market = Market::new(&model.events, offers)?;
+    let is_variable = market.variables(0..offers.len());
+    let mut compiled =
+        affordable_diagram(model, &is_variable, request.method, USES, control)?.map(Compiled::new);
+    let mut sampled = None;
+    if compiled.is_none() {
+        require_independence(model)?;
+        sampled = Some(FailedStates::new(
+            &model.marginal,
+            &is_variable,
+            request,
+            &control.for_share(0.5),
+        )?);
+    }
+    let mut purchases = Vec::new();
+    for (done, &goal) in goals.iter().enumerate() {
+        control.report("planning", done as f64 / goals.len() as f64);
+        let share = 1.0 / goals.len() as f64;
+        let planner = Planner {
+            model,
+            market: &market,
+            goal,
+            strategy,
+            request,
+            share,
+            control: &control.for_share(0.8 / (goals.len() - done) as f64),
+        };
+        purchases.push(match (&mut compiled, &mut sampled) {
+            (Some(judge), _) => planner.exactly(judge)?,
+            (_, states) => planner.by_sampling(states.as_mut().ok_or_else(Error::over_budget)?)?,
+        });
+    }
+    Ok(purchases)
+}
+
+struct Planner<'a> {
+    model: &'a Correlated,
+    market: &'a Market<'a>,
+    goal: Goal,
+    strategy: &'a Strategy,
+    request: &'a Request,
+    /// Of the work that the time limit buys.
+    share: f64,
+    control: &'a Control,
+}
+
+impl Planner<'_> {
+    /// The heuristic of the strategy, which for the best one is local search.
+    fn improve(&self, search: &mut Search, meter: &mut Meter) -> Result<()> {
+        let market = self.market;
+        let plan = match self.strategy {
+            Strategy::Gradient => return search.fill(Vec::new(), |_| false, meter).map(drop),
+            Strategy::Best => {
+                search.fill(Vec::new(), |_| false, meter)?;
+                return search.exchange(meter);
+            }
+            Strategy::BurtinPittel => {
+                require_independence(self.model)?;
+                let judge = &mut Asymptotic::new(&self.model.marginal, meter)?;
+                let mut own = Search::new(market, judge, self.goal, Vec::new(), meter)?;
+                own.fill(Vec::new(), |_| false, meter)?;
+                own.best.plan
+            }
+            Strategy::InOrder(order) => {
+                let mut plan = Plan::new();
+                for &offer in order.iter().filter(|&&offer| offer < market.offers.len()) {
+                    let is_open = market.rival(&plan, offer).is_none()
+                        && self.goal.affords(market.cost(&plan) + market.offers[offer].cost);
+                    if is_open
+                        && !self.goal.is_met(search.judge.verdict(market, &plan, meter)?.chance)
+                    {
+                        plan.push(offer);
+                    }
+                }
+                plan
+            }
+        };
+        let chance = search.judge.verdict(market, &plan, meter)?.chance;
+        search.consider(&plan, chance);
+        Ok(())
+    }
+
+    fn exactly(&self, judge: &mut Compiled) -> Result<Purchase> {
+        let (market, untimed) = (self.market, &self.control.untimed());
+        let least = &mut Meter::new(untimed);
+        let mut search = Search::new(market, judge, self.goal, Vec::new(), least)?;
+        let (evaluation, everything) = (least.spent(), market.everything());
+        let ideal = search.judge.verdict(market, &everything, least)?.chance;
+        if matches!(self.goal, Goal::Target(_)) && !self.goal.is_met(ideal) {
+            return Err(Error::Input(format!(
+                "no plan meets the target: all upgrades together leave an unreliability of {:.4e}",
+                ideal.down
+            )));
+        }
+        let mut warnings = Vec::new();
+        if within_limits(self.improve(&mut search, &mut Meter::new(self.control)))?.is_none() {
+            warnings.push("the time limit cut the search short".into());
+        }
+        let mut tree = Tree::new(market.offers.len());
+        if *self.strategy == Strategy::Best {
+            search.consider(&everything, ideal);
+            search.trim(least)?;
+            let is_thorough =
+                self.request.method != Method::Auto || market.offers.len() <= FEW_OFFERS;
+            let work = if is_thorough {
+                f64::INFINITY
+            } else {
+                (PROOF_EVALUATIONS * evaluation).max(LEAST_PROOF_WORK)
+            };
+            let meter =
+                || Meter::with_budget(self.control, work.min(self.control.work_in(self.share)));
+            if within_limits(tree.explore(&mut search, &mut meter()))?.is_none() {
+                // Those that gain nothing alone come first: the greedy choice never takes them.
+                let all = Vec::from_iter(0..market.offers.len());
+                let (_, gains) = search.judge.gains(market, &[], &all, least)?;
+                let idle = all.into_iter().filter(|&offer| gains[offer] == 0.0);
+                within_limits(
+                    search.exchange(&mut meter()).and_then(|()| search.restart(idle, &mut meter())),
+                )?;
+            }
+            search.trim(least)?;
+        }
+        let bound = match self.goal {
+            Goal::Budget(_) => tree
+                .bound(&search)
+                .map(|bound| bound.max(ideal.down))
+                .filter(|_| market::odds(ideal) < market::odds(search.best.chance)),
+            Goal::Target(_) => tree.bound(&search),
+        };
+        let plan = search.best.plan;
+        Ok(Purchase { bound, warnings, ..self.purchase(judge, plan, least)? })
+    }
+
+    fn by_sampling(&self, states: &mut FailedStates) -> Result<Purchase> {
+        let (market, untimed) = (self.market, &self.control.untimed());
+        let (least, count) = (&mut Meter::new(untimed), states.state_count());
+        let meter = &mut Meter::with_budget(self.control, self.control.work_in(self.share / 4.0));
+        let mut search = Search::new(market, states, self.goal, Vec::new(), least)?;
+        let mut drawn_at = search.best.chance.down;
+        let mut warnings = Vec::new();
+        if within_limits(self.improve(&mut search, meter))?.is_none() {
+            warnings.push("the time limit cut the search short".into());
+        }
+        let mut best = search.best;
+        let mut purchase = self.purchase(states, best.plan.clone(), least)?;
+        while matches!(self.strategy, Strategy::Best | Strategy::Gradient)
+            && best.chance.down < WORN_OUT * drawn_at
+        {
+            let problem = self.model.marginal.with_chances(market.chances(&best.plan));
+            let request = Request {
+                seed: self.request.seed.wrapping_add(best.plan.len() as u64),
+                ..self.request.clone()
+            };
+            let Some(mut fresh) = within_limits(FailedStates::new(
+                &problem,
+                &market.variables(0..market.offers.len()),
+                &request,
+                self.control,
+            ))?
+            else {
+                break;
+            };
+            let mut search = Search::new(market, &mut fresh, self.goal, best.plan.clone(), least)?;
+            drawn_at = search.best.chance.down;
+            // These states cannot judge a plan without what is held, so no level is traded in.
+            let held = std::mem::take(&mut best.plan);
+            within_limits(search.fill(
+                held.clone(),
+                |offer| market.rival(&held, offer).is_some(),
+                meter,
+            ))?;
+            best = search.best;
+            for end in held.len()..best.plan.len() {
+                purchase.steps.push((
+                    best.plan[end],
+                    fresh.verdict(market, &best.plan[..=end], least)?.chance,
+                ));
+            }
+        }
+        Ok(Purchase { bound: Some(0.0), states: Some(count), warnings, ..purchase })
+    }
+
+    /// A heuristic's steps are in its own order. The best plan's go by gain for the money.
+    fn purchase(
+        &self,
+        judge: &mut dyn Judge,
+        mut plan: Plan,
+        meter: &mut Meter,
+    ) -> Result<Purchase> {
+        let market = self.market;
+        for done in (0..plan.len()).filter(|_| *self.strategy == Strategy::Best) {
+            let (_, gains) = judge.gains(market, &plan[..done], &plan[done..], meter)?;
+            let worth =
+                |index: usize| gains[index] / market.offers[plan[done + index]].cost.max(1e-300);
+            let next = (0..gains.len()).rev().max_by(|&a, &b| worth(a).total_cmp(&worth(b)));
+            plan.swap(done, done + next.unwrap_or(0));
+        }
+        let prefixes: Vec<_> = (0..=plan.len()).map(|end| plan[..end].to_vec()).collect();
+        let chances = judge.chances(market, &prefixes, meter)?;
+        let steps = plan.into_iter().zip(chances[1..].iter().copied()).collect();
+        Ok(Purchase { steps, before: chances[0], bound: None, states: None, warnings: Vec::new() })
+    }
+}

@@ -1,0 +1,176 @@
+//! Greedy choice (Gertsbakh and Shpungin, Algorithms 11.1 and 11.2), and local search around it.
+
+use super::judge::Judge;
+use super::market::{Market, Plan, fits, odds};
+use crate::Result;
+use crate::model::Chance;
+use crate::run::Meter;
+
+/// Plans whose odds or costs are within this ratio are equally good.
+pub(super) const TIE: f64 = 1e-11;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Goal {
+    /// The least unreliability within this budget.
+    Budget(f64),
+    /// The least cost at which the unreliability is at most this.
+    Target(f64),
+}
+
+#[derive(Clone)]
+pub(super) struct Judged {
+    pub plan: Plan,
+    pub cost: f64,
+    pub chance: Chance,
+}
+
+impl Goal {
+    pub(super) fn affords(self, cost: f64) -> bool {
+        match self {
+            Self::Budget(budget) => fits(cost, budget),
+            Self::Target(_) => true,
+        }
+    }
+
+    pub(super) fn is_met(self, chance: Chance) -> bool {
+        matches!(self, Self::Target(target) if chance.down <= target * (1.0 + TIE))
+    }
+
+    pub(super) fn prefers(self, new: &Judged, old: &Judged) -> bool {
+        let is_cheaper = new.cost < old.cost * (1.0 - TIE);
+        if self.is_met(old.chance) {
+            return self.is_met(new.chance) && is_cheaper;
+        }
+        let (new_odds, old_odds) = (odds(new.chance), odds(old.chance));
+        self.affords(new.cost)
+            && (new_odds < old_odds * (1.0 - TIE)
+                || (new_odds <= old_odds * (1.0 + 1e-14) && is_cheaper))
+    }
+}
+
+/// Holds the best plan so far, which a search that runs out of time leaves behind.
+pub(super) struct Search<'a> {
+    pub market: &'a Market<'a>,
+    pub judge: &'a mut dyn Judge,
+    pub goal: Goal,
+    pub best: Judged,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        market: &'a Market,
+        judge: &'a mut dyn Judge,
+        goal: Goal,
+        plan: Plan,
+        meter: &mut Meter,
+    ) -> Result<Self> {
+        let best = Judged {
+            cost: market.cost(&plan),
+            chance: judge.verdict(market, &plan, meter)?.chance,
+            plan,
+        };
+        Ok(Self { market, judge, goal, best })
+    }
+
+    /// Returns whether it is the new best.
+    pub fn consider(&mut self, plan: &[usize], chance: Chance) -> bool {
+        let judged = Judged { plan: plan.to_vec(), cost: self.market.cost(plan), chance };
+        let is_better = self.goal.prefers(&judged, &self.best);
+        if is_better {
+            self.best = judged;
+        }
+        is_better
+    }
+
+    /// Takes the best gain for the money while any is affordable, leaving out what is `barred`. A
+    /// higher level costs the difference. Returns whether that led to a new best.
+    pub fn fill(
+        &mut self,
+        mut plan: Plan,
+        barred: impl Fn(usize) -> bool,
+        meter: &mut Meter,
+    ) -> Result<bool> {
+        let (market, mut is_better) = (self.market, false);
+        loop {
+            meter.spend(market.offers.len() * (5 + plan.len()))?;
+            let spent = market.cost(&plan);
+            let extra = |offer: usize| {
+                market.offers[offer].cost
+                    - market.rival(&plan, offer).map_or(0.0, |rival| market.offers[rival].cost)
+            };
+            let is_open = |&offer: &usize| {
+                !plan.contains(&offer) && !barred(offer) && self.goal.affords(spent + extra(offer))
+            };
+            let open: Vec<_> = (0..market.offers.len()).filter(is_open).collect();
+            let (chance, gains) = self.judge.gains(market, &plan, &open, meter)?;
+            is_better |= self.consider(&plan, chance);
+            let mut choice = None;
+            for (&offer, gain) in
+                open.iter().zip(gains).filter(|&(_, gain)| gain > 1e-14 * chance.smaller())
+            {
+                let worth = gain / extra(offer).max(1e-300);
+                if choice.is_none_or(|(_, best)| worth > best * (1.0 + TIE)) {
+                    choice = Some((offer, worth));
+                }
+            }
+            match choice {
+                Some((offer, _)) if !self.goal.is_met(chance) => plan = market.with(&plan, offer),
+                _ => return Ok(is_better),
+            }
+        }
+    }
+
+    /// Gives up one purchase, or one level of it, and spends the money anew, while that helps.
+    pub fn exchange(&mut self, meter: &mut Meter) -> Result<()> {
+        let market = self.market;
+        let mut position = 0;
+        while let Some(&given_up) = self.best.plan.get(position) {
+            let mut rest = self.best.plan.clone();
+            rest.remove(position);
+            let is_level =
+                |offer: usize| offer == given_up || market.rival(&[given_up], offer).is_some();
+            let cost = |offer: usize| market.offers[offer].cost;
+            let lower = (0..market.offers.len())
+                .filter(|&offer| is_level(offer) && cost(offer) < cost(given_up));
+            let stepped_down = lower
+                .max_by(|&a, &b| cost(a).total_cmp(&cost(b)))
+                .map(|lower| market.with(&rest, lower));
+            let mut is_better = false;
+            for start in stepped_down.into_iter().chain([rest]) {
+                is_better = is_better || self.fill(start, is_level, meter)?;
+            }
+            position = if is_better { 0 } else { position + 1 };
+        }
+        Ok(())
+    }
+
+    /// Starts afresh from each of `seeds`, which the greedy choice may never reach.
+    pub fn restart(
+        &mut self,
+        seeds: impl IntoIterator<Item = usize>,
+        meter: &mut Meter,
+    ) -> Result<()> {
+        for seed in seeds {
+            if self.goal.affords(self.market.offers[seed].cost)
+                && !self.best.plan.contains(&seed)
+                && self.fill(vec![seed], |_| false, meter)?
+            {
+                self.exchange(meter)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Drops what adds nothing.
+    pub fn trim(&mut self, meter: &mut Meter) -> Result<()> {
+        for position in (0..self.best.plan.len()).rev() {
+            let mut rest = self.best.plan.clone();
+            rest.remove(position);
+            let chance = self.judge.verdict(self.market, &rest, meter)?.chance;
+            if !self.consider(&rest, chance) && chance == self.best.chance {
+                self.best = Judged { cost: self.market.cost(&rest), plan: rest, chance };
+            }
+        }
+        Ok(())
+    }
+}
