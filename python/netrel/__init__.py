@@ -2,7 +2,7 @@
 
 import sys as _sys
 
-from . import cellular, coding, hazards
+from . import cellular, coding, hazards, plot
 from ._analyses import traffic as _traffic
 from ._analyses.best_path import ReliablePath, most_reliable_path, most_reliable_paths
 from ._analyses.bounds import Approximation, BoundsResult, bounds, burtin_pittel
@@ -116,6 +116,7 @@ __all__ = [
     "most_reliable_paths",
     "open_short",
     "pairwise",
+    "plot",
     "rank_upgrades",
     "reach",
     "read",
@@ -128,7 +129,7 @@ __all__ = [
 __all__ += _traffic.__all__
 
 # Pickles and tracebacks then carry the public names, so private modules are free to move.
-for _package in (_sys.modules[__name__], cellular, coding, hazards):
+for _package in (_sys.modules[__name__], cellular, coding, hazards, plot):
     for _name in _package.__all__:
         if callable(_item := getattr(_package, _name)):
             _item.__module__ = _package.__name__

@@ -1,0 +1,3 @@
+"""Pictures of networks and results."""
+
+__all__: list[str] = []
