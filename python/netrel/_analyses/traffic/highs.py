@@ -1,4 +1,4 @@
-"""Solves one integer program on HiGHS. As a script, it does so from standard input to output.
+"""Solves integer programs on HiGHS. As a script, it does so from standard input to output.
 
 It imports nothing of netrel, so that it runs however the package was found.
 """
@@ -8,6 +8,7 @@ import pickle
 import signal
 import sys
 import threading
+from queue import SimpleQueue
 from typing import Any
 
 _LIMIT_REACHED = 1
@@ -34,16 +35,29 @@ def optimum(program: tuple[Any, ...], seconds: float | None) -> list[float] | st
     return None if result.status == _LIMIT_REACHED and seconds is not None else str(result.message)
 
 
-def _end_with_caller() -> None:
-    os.read(0, 1)
-    os._exit(1)
+def _listen(questions: "SimpleQueue[Any]") -> None:
+    """Pass programs on, and end the process once the caller is gone."""
+    try:
+        while True:
+            questions.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)
+
+
+def _serve() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    questions: SimpleQueue[Any] = SimpleQueue()
+    threading.Thread(target=_listen, args=(questions,), daemon=True).start()
+    # HiGHS may print, whatever its options say.
+    with os.fdopen(os.dup(1), "wb") as answers:
+        os.dup2(2, 1)
+        while True:
+            pickle.dump(optimum(questions.get(), None), answers)
+            answers.flush()
 
 
 if __name__ == "__main__":
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    question = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=_end_with_caller, daemon=True).start()
-    # HiGHS may print, whatever its options say.
-    with os.fdopen(os.dup(1), "wb") as answer:
-        os.dup2(2, 1)
-        pickle.dump(optimum(question, None), answer)
+    try:
+        _serve()
+    finally:
+        os._exit(1)

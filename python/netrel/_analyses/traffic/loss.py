@@ -1,6 +1,7 @@
 """The expected loss of traffic (Booker 2010, chapter III)."""
 
 from collections.abc import Mapping
+from contextlib import closing
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..._model.network import Network
 from .demands import Demands, Pair
 from .options import Capacities, Method, Options, method_options, routing_options
 from .result import TrafficLoss, result_from
-from .solver import solve
+from .solver import Solver
 
 
 def traffic_loss(
@@ -100,9 +101,12 @@ def traffic_loss(
         **method_options(method, rel_error, samples, rng),
     )
     amounts = np.column_stack((asked.volumes, asked.weights)).ravel()
-    with limited(time_limit, memory_limit, threads, progress) as limits:
+    with (
+        limited(time_limit, memory_limit, threads, progress) as limits,
+        closing(Solver()) as solver,
+    ):
         fields, interruption = _core.traffic.traffic_loss(
-            model, asked.ends, amounts, options, solve, limits
+            model, asked.ends, amounts, options, solver.solve, limits
         )
     result = result_from(fields, net, asked, options)
     if interruption is not None:

@@ -1,56 +1,87 @@
 """Runs HiGHS so that it can be stopped.
 
-Nothing interrupts a call of it. So it gets a moment in this process, which is enough for most
-programs, and otherwise a process of its own, which can be ended.
+Nothing interrupts a call of it. So it gets a moment in this process, which is enough for small
+programs. Past that, it runs in child processes, which can be ended.
 """
 
 import pickle
 import subprocess
 import sys
-import tempfile
-import time
 from collections.abc import Generator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import IO, Any, cast
 
 from ..._errors import NetrelError
 from . import highs
 
-_SECONDS_IN_PROCESS = 0.15
-_POLL_SECONDS = 0.01
+_SECONDS_IN_PROCESS = 0.12
+_POLL_SECONDS = 0.02
 
 
-def solve(*program: Any) -> Generator[list[float] | None, None, None]:
-    """Yield None at short intervals, and then the optimum. Closing it ends the work."""
-    answer = highs.optimum(program, _SECONDS_IN_PROCESS)
-    if answer is None:
-        yield None
-        answer = yield from _in_own_process(program)
-    if not isinstance(answer, list):
-        raise NetrelError(f"HiGHS found no optimal restoration: {answer}")
-    yield answer
+class Solver:
+    """The integer programs of one call, from any thread. Close it afterwards."""
+
+    def __init__(self) -> None:
+        self._children: list[_Child] = []
+        self._idle: list[_Child] = []
+
+    def solve(self, *program: Any) -> Generator[list[float] | None, None, None]:
+        """Yield None at short intervals, and then the optimum."""
+        answer = None if self._children else highs.optimum(program, _SECONDS_IN_PROCESS)
+        if answer is None:
+            yield None
+            try:
+                child = self._idle.pop()
+            except IndexError:
+                self._children.append(child := _Child())
+            answer = yield from child.solve(program)
+            self._idle.append(child)
+        if not isinstance(answer, list):
+            raise NetrelError(f"HiGHS found no optimal restoration: {answer}")
+        yield answer
+
+    def close(self) -> None:
+        """End every child process."""
+        for child in self._children:
+            child.end()
 
 
-def _in_own_process(program: tuple[Any, ...]) -> Generator[None, None, Any]:
-    command = [sys.executable, "-P", highs.__file__]
-    with (
-        tempfile.TemporaryFile() as answer,
-        subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=answer, stderr=subprocess.DEVNULL
-        ) as process,
-    ):
+class _Child:
+    def __init__(self) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", highs.__file__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+        )
+        self._questions = cast("IO[bytes]", self._process.stdin)
+        self._answers = cast("IO[bytes]", self._process.stdout)
+        # Pipes block, and the caller must stay free to listen.
+        self._messenger = ThreadPoolExecutor(1)
+
+    def solve(self, program: tuple[Any, ...]) -> Generator[None, None, Any]:
+        answer = self._messenger.submit(self._ask, program)
         try:
-            with suppress(BrokenPipeError):
-                question = cast("IO[bytes]", process.stdin)
-                pickle.dump(program, question)
-                question.flush()
-            while process.poll() is None:
-                time.sleep(_POLL_SECONDS)
+            while not wait([answer], _POLL_SECONDS).done:
                 yield
-        finally:
-            process.kill()
-            process.wait()
-        if process.returncode:
-            return f"its process ended with status {process.returncode}"
-        answer.seek(0)
-        return pickle.load(answer)
+        except BaseException:
+            self._process.kill()
+            raise
+        return answer.result()
+
+    def _ask(self, program: tuple[Any, ...]) -> Any:
+        try:
+            pickle.dump(program, self._questions)
+            self._questions.flush()
+            return pickle.load(self._answers)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            return "its process ended without an answer."
+
+    def end(self) -> None:
+        self._process.kill()
+        self._messenger.shutdown()
+        with suppress(OSError):
+            self._questions.close()
+        self._answers.close()
+        self._process.wait()

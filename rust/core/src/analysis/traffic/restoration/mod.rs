@@ -10,7 +10,7 @@ pub use program::{Program, Solver};
 use search::Search;
 
 use super::Backbone;
-use super::request::{Demand, Routing};
+use super::request::Routing;
 use super::states::{Damage, Events};
 use crate::Result;
 use crate::run::Meter;
@@ -127,15 +127,13 @@ impl<'a> Assessor<'a> {
         if !plan.has_capacities() {
             return Ok(false);
         }
-        let demands = broken.iter().map(|&index| &plan.demands[index as usize]);
+        let mut demands = broken.iter().map(|&index| &plan.demands[index as usize]);
         let (volume, value) = demands.clone().fold((0.0, 0.0), |(volume, value), demand| {
             (volume + demand.volume, value + demand.value())
         });
-        let mut has_ample_way = |demand: &Demand| {
-            demand.source != demand.target && search.connects(demand, room, volume)
-        };
-        let is_settled = demands.into_iter().all(&mut has_ample_way);
-        meter.spend(10 * broken.len() + 4 * std::mem::take(&mut search.steps))?;
+        let is_settled = demands
+            .all(|demand| demand.source != demand.target && search.connects(demand, room, volume));
+        meter.spend(10 * broken.len() + search.take_work())?;
         if is_settled {
             outcome.restored = value;
         } else {
@@ -160,7 +158,7 @@ impl<'a> Assessor<'a> {
                         search.connects(demand, room, f64::MIN_POSITIVE)
                     }
                 };
-            meter.spend(40 + 4 * std::mem::take(&mut search.steps))?;
+            meter.spend(40 + search.take_work())?;
             if is_served && matches!(plan.routing, Routing::Optimal(..)) {
                 waiting.push(index);
             } else {

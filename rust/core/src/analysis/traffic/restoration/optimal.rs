@@ -17,7 +17,7 @@ use crate::topology::{EdgeId, NodeId};
 use crate::{Error, Result};
 
 /// The work of one call of the solver, and of each variable in it.
-const SOLVER_WORK: [usize; 2] = [5_000_000, 30_000];
+const SOLVER_WORK: [usize; 2] = [10_000_000, 80_000];
 /// Solvers stop at an absolute gap of about 1e-6, which this makes negligible.
 const OBJECTIVE_SCALE: f64 = 1e4;
 const MOST_REMEMBERED: usize = 20_000;

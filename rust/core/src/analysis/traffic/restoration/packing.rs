@@ -7,7 +7,7 @@ use crate::analysis::traffic::plan::{Plan, TOLERANCE};
 use crate::run::Meter;
 
 /// How often the order of the demands is changed before the solver is left to it.
-const ATTEMPTS: usize = 60;
+const ATTEMPTS: usize = 300;
 
 /// What is known of the *stretch*: the least factor, of one or more, by which every edge's room
 /// must grow for all demands to fit.
@@ -27,11 +27,11 @@ pub(super) fn stretch(
 ) -> Result<Stretch> {
     let (mut order, mut left, mut least) = (demands.to_vec(), room.to_vec(), 1.0);
     order.sort_by(|a, b| b.volume.total_cmp(&a.volume));
-    for _ in 0..ATTEMPTS {
+    for attempt in 0..ATTEMPTS {
         left.iter_mut().zip(room).for_each(|(left, room)| *left = room * least);
         search.forget();
         let blocked = order.iter().position(|demand| !search.reroute(demand, &mut left));
-        meter.spend(40 * order.len() + 4 * (room.len() + std::mem::take(&mut search.steps)))?;
+        meter.spend(40 * order.len() + 4 * room.len() + search.take_work())?;
         let Some(blocked) = blocked else { return Ok(Stretch::Exactly(least)) };
         let limit = across(plan, demands, room, |node| search.has_reached(node));
         if limit > most {
@@ -40,6 +40,11 @@ pub(super) fn stretch(
             least = limit;
         } else {
             order[..=blocked].rotate_right(1);
+            // From its other end, a demand finds other paths and other cuts.
+            if !plan.has_arcs && attempt % 3 > 0 {
+                let turned = &mut order[attempt * attempt % (blocked + 1)];
+                (turned.source, turned.target) = (turned.target, turned.source);
+            }
         }
     }
     Ok(Stretch::AtLeast(least))

@@ -1,34 +1,43 @@
 //! Breadth-first search over the edges that have room, carried on from one demand to the next.
 
+use std::hint::select_unpredictable;
+
 use crate::analysis::traffic::Demand;
 use crate::analysis::traffic::plan::{Plan, TOLERANCE};
 use crate::topology::NodeId;
 
-const UNSEEN: (u32, u32) = (u32::MAX, u32::MAX);
+const UNSEEN: u64 = u64::MAX;
 
 /// Until [`Self::forget`], room may only shrink. A path in the tree that still has room is then
 /// the one that a new search would find, and a node out of reach stays so.
 pub(super) struct Search<'a> {
     plan: &'a Plan<'a>,
-    /// The node before each node, and the edge between.
-    arrival: Vec<(u32, u32)>,
+    /// The node before each node, and in the low half the edge between.
+    arrival: Vec<u64>,
+    /// The nodes in the order in which they were found, and one spare place.
     queue: Vec<u32>,
+    found: usize,
     expanded: usize,
     /// The room that an edge of the tree had at least.
     need: f64,
-    /// The steps taken since it was last read.
-    pub steps: usize,
+    work: usize,
 }
 
 impl<'a> Search<'a> {
     pub fn new(plan: &'a Plan<'a>) -> Self {
-        let arrival = vec![UNSEEN; plan.graph.node_count];
-        Self { plan, arrival, queue: Vec::new(), expanded: 0, need: 0.0, steps: 0 }
+        let nodes = plan.graph.node_count;
+        let (arrival, queue) = (vec![UNSEEN; nodes], vec![0; nodes + 1]);
+        Self { plan, arrival, queue, found: 0, expanded: 0, need: 0.0, work: 0 }
+    }
+
+    /// The work done since the last call.
+    pub fn take_work(&mut self) -> usize {
+        std::mem::take(&mut self.work)
     }
 
     pub fn forget(&mut self) {
-        self.queue.drain(..).for_each(|node| self.arrival[node as usize] = UNSEEN);
-        self.expanded = 0;
+        self.queue[..self.found].iter().for_each(|&node| self.arrival[node as usize] = UNSEEN);
+        (self.found, self.expanded) = (0, 0);
     }
 
     pub fn has_reached(&self, node: NodeId) -> bool {
@@ -36,35 +45,45 @@ impl<'a> Search<'a> {
     }
 
     fn is_from(&self, source: NodeId) -> bool {
-        self.queue.first() == Some(&(source as u32))
+        self.found > 0 && self.queue[0] == source as u32
     }
 
     fn start(&mut self, source: NodeId, need: f64) {
         self.forget();
-        self.arrival[source] = (source as u32, 0);
-        self.queue.push(source as u32);
-        self.need = need;
+        self.arrival[source] = (source as u64) << 32;
+        (self.queue[0], self.found, self.need) = (source as u32, 1, need);
     }
 
+    #[inline]
     fn reach(&mut self, goal: NodeId, room: &[f64]) -> bool {
-        while !self.has_reached(goal) {
-            let Some(&node) = self.queue.get(self.expanded) else { return false };
+        self.has_reached(goal) || self.grow_to(goal, room)
+    }
+
+    fn grow_to(&mut self, goal: NodeId, room: &[f64]) -> bool {
+        let (arrival, queue, need) = (&mut self.arrival[..], &mut self.queue[..], self.need);
+        let (mut expanded, mut found, mut steps) = (self.expanded, self.found, 0);
+        while arrival[goal] == UNSEEN && expanded < found {
+            let node = queue[expanded];
             let ways = &self.plan.ways[node as usize];
-            self.expanded += 1;
-            self.steps += ways.len();
+            (expanded, steps) = (expanded + 1, steps + ways.len());
+            // Whether a node is new cannot be predicted, so this loop does not branch on it.
             for &(next, edge) in ways {
-                if self.arrival[next as usize] == UNSEEN && room[edge as usize] >= self.need {
-                    self.arrival[next as usize] = (node, edge);
-                    self.queue.push(next);
-                }
+                let known = arrival[next as usize];
+                let is_new = (known == UNSEEN) & (room[edge as usize] >= need);
+                let way = u64::from(node) << 32 | u64::from(edge);
+                arrival[next as usize] = select_unpredictable(is_new, way, known);
+                queue[found] = next;
+                found += usize::from(is_new);
             }
         }
-        true
+        (self.expanded, self.found) = (expanded, found);
+        self.work += 5 * steps;
+        self.has_reached(goal)
     }
 
     fn edges_back_from(&self, mut node: NodeId) -> impl Iterator<Item = usize> {
         std::iter::from_fn(move || {
-            let (before, edge) = self.arrival[node];
+            let (before, edge) = (self.arrival[node] >> 32, self.arrival[node] as u32);
             (std::mem::replace(&mut node, before as usize) != node).then_some(edge as usize)
         })
     }
