@@ -1,1 +1,17 @@
-//! Linear codes that protect data, apart from the reliability engines.
+//! Protection by coding: robust multicast and cooperative data exchange (Booker 2010, IV and V).
+//!
+//! A code is designed on vectors of coefficients (`algebra`, `flow`), and then compiled to a
+//! [`Circuit`] that runs on bytes.
+
+mod algebra;
+mod bytes;
+mod exchange;
+mod flow;
+mod multicast;
+
+pub use algebra::{Element, Field, Terms};
+pub use bytes::Circuit;
+pub use exchange::{CutSetBound, Holdings, Schedule, Strategy, Transmission, data_exchange};
+pub use multicast::{
+    Arc, Bottleneck, Code, Construction, MAX_RATE, Session, decoding_reliability, robust_multicast,
+};
