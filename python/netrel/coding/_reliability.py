@@ -1,0 +1,84 @@
+"""The probability that a code delivers when components fail at random."""
+
+from .._analyses.result import ReliabilityResult, result_from
+from .._checks import one_of
+from .._errors import InputError
+from .._methods.request import request_of
+from .._methods.run import Seed, limited
+from .._model.criterion import criterion_of
+from .._model.network import Network
+from ._code import MulticastCode
+
+_METHODS = ("auto", "exact", "enumeration", "sampling")
+
+
+def decoding_reliability(
+    net: Network,
+    code: MulticastCode,
+    *,
+    method: str = "auto",
+    rel_error: float = 0.01,
+    samples: int | None = None,
+    time_limit: float | None = 60,
+    memory_limit: int | None = None,
+    rng: Seed = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> ReliabilityResult:
+    """Find the probability that every sink decodes every packet when components fail at random.
+
+    Compare it with ``netrel.reliability(net, code.sinks, sources=[code.source])``, the probability
+    that every sink can be reached at all.
+
+    Parameters
+    ----------
+    net : Network
+        The code's graph and its probabilities. Nodes may fail too, and there may be risk groups or
+        Gaussian signals.
+    code : MulticastCode
+        With several edges down, each node of a weakly robust code repairs the first failure that
+        it hears of.
+    method : str
+        ``"exact"`` or ``"enumeration"`` judges every state that matters. ``"sampling"`` draws from
+        the states with several failures. ``"auto"`` is exact where that is affordable; otherwise it
+        enumerates the states with few failures and samples the rest.
+    rel_error, samples, time_limit, memory_limit, rng, threads, progress : optional
+        As for `netrel.reliability`.
+
+    Returns
+    -------
+    ReliabilityResult
+
+    Raises
+    ------
+    InputError
+        If the network lacks an edge of the code's graph.
+    LimitError
+        If an exact answer is asked for and is out of reach.
+    KeyboardInterrupt
+        On Ctrl-C. Its ``partial_result`` holds what sampling had found by then, if anything.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> G = nx.MultiDiGraph([("s", "t")] * 3)
+    >>> code = netrel.coding.robust_multicast(G, "s", ["t"], rate=2)
+    >>> print(netrel.coding.decoding_reliability(netrel.Network(G, edge_failure=0.1), code))
+    unreliability  0.028
+    reliability    0.972
+    method         enumeration (exact)
+    """
+    if not isinstance(code, MulticastCode):
+        raise InputError(f"code must be a result of robust_multicast, not {type(code).__name__}.")
+    model = criterion_of(
+        net, list(code.sinks), [code.source], None, ("sinks", "source")
+    ).correlated_on(net)
+    edges = [net._edges.position(edge, "The code's graph") for edge in code._session.edges.names]
+    request = request_of(one_of(method, "method", _METHODS), rel_error, samples, rng)
+    with limited(time_limit, memory_limit, threads, progress) as limits:
+        fields, interruption = code._core.reliability(model, edges, request, limits)
+    result = result_from(fields, request.seed)
+    if interruption is None:
+        return result
+    vars(interruption)["partial_result"] = result
+    raise interruption
