@@ -42,6 +42,7 @@ RESTORE = {"routing": "1+1-restore"}
         (RESTORE | {"capacity": [5, 5]}, "2 values for 3 edges"),
         (RESTORE | {"capacity": [5, math.nan, 5]}, r"edge \('ams', 'cph'\)"),
         (RESTORE | {"capacity": {("ams", "ber"): 5}}, "no value for edge"),
+        (RESTORE | {"capacity": object()}, "must be a number"),
         ({"method": "turnip"}, "ranked-states"),
         ({"method": "genetic", "samples": 10}, "GeneticSearch"),
         ({"rel_error": 0}, "rel_error"),

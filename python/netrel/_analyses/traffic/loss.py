@@ -79,6 +79,8 @@ def traffic_loss(
         Gaussian signals.
     LimitError
         If an exact answer was asked for and is out of reach.
+    KeyboardInterrupt
+        On Ctrl-C. If it was sampling by then, its ``partial_result`` holds what it had found.
 
     Notes
     -----

@@ -12,9 +12,9 @@ from ..._model.components import Edge, Node
 from ..._model.groups import RiskGroup
 from ..._model.network import Network
 from ..._model.probabilities import Floats
-from ..display import Displayed, run_rows
+from ..display import run_rows
+from ..found import Found
 from ..interval import Interval, tail_of
-from ..result import FORMAT_VERSION
 from ..tables import Table
 from .demands import Demands, Pair
 from .options import Options
@@ -60,7 +60,7 @@ class FailureState:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class TrafficLoss(Displayed):
+class TrafficLoss(Found):
     """How much traffic a network loses, whose it is, and through which failures.
 
     Every loss is a volume times its weight, in the demands' own unit.
@@ -124,17 +124,10 @@ class TrafficLoss(Displayed):
     routes: Mapping[Pair, Route]
     unprotected: tuple[Pair, ...]
     examined: int
-    exact: bool
-    method: str
-    samples: int
-    seed: int | None
-    converged: bool
-    warnings: tuple[str, ...]
     _asked: Demands = field(compare=False)
     # Of the demands, and then of the edges and nodes.
     _std_errors: tuple[Floats, Floats] = field(compare=False)
     _tail: Tail = field(compare=False)
-    _version: int = field(default=FORMAT_VERSION, compare=False)
 
     def interval(self, confidence_level: float = 0.95) -> Interval:
         """Return a confidence interval for the expected loss, within its certain bounds.
@@ -279,19 +272,18 @@ class TrafficLoss(Displayed):
         >>> loss.to_dict()["bounds"]
         {'low': 0.25, 'high': 0.25}
         """
-        run = ("offered", "routing", "exact", "method", "examined", "samples", "seed", "converged")
-        return {
-            "format_version": FORMAT_VERSION,
-            "expected": self.expected,
-            "std_error": self.std_error,
-            "confidence_level": 0.95,
-            "interval": self.interval()._asdict(),
-            "bounds": self.bounds._asdict(),
-            **{name: getattr(self, name) for name in run},
-            "warnings": list(self.warnings),
-            "unprotected": list(self.unprotected),
+        return self._stored(
+            expected=self.expected,
+            std_error=self.std_error,
+            confidence_level=0.95,
+            interval=self.interval()._asdict(),
+            bounds=self.bounds._asdict(),
+            offered=self.offered,
+            routing=self.routing,
+            examined=self.examined,
+            unprotected=list(self.unprotected),
             **{of: self.to_records(of) for of in ("demands", "components", "states", "tail")},
-        }
+        )
 
     def _summary(self) -> list[tuple[str, str]]:
         rows = [("expected loss", f"{self.expected:.{12 if self.exact else 4}g}")]
