@@ -17,6 +17,7 @@ from .measure import duration, heading, measure, ratio, row, side_by_side
 CITY = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "hurricane.py"))
 SWITCH, TRAFFIC = CITY["SWITCH"], CITY["TRAFFIC"]
 WARM_UP_MINUTES = 30
+# About as long as one period in SimPy, so that both meet the same noise.
 PERIODS = 100
 
 

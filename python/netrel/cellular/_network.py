@@ -88,9 +88,8 @@ class CellularNetwork:
         attributes = edge_attributes(G)
         by_edge = partial(each, edges, attributes)
         if isinstance(link_kind, str) and not any(link_kind in own for own in attributes):
-            link_kind = [_kind(link_kind, "link_kind, unless it names an edge attribute,")] * len(
-                edges
-            )
+            title = "link_kind, unless it names an edge attribute,"
+            link_kind = [_kind(link_kind, title) for _ in attributes]
         index = self._nodes.index
         self._links = [
             Link((index[edge[0]], index[edge[1]]), kind, failure)

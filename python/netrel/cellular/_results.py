@@ -106,7 +106,7 @@ class CallResult(Displayed):
     distinct_states : int
         How many of the sampled states differed in the towers or links that they left in use.
     periods : int
-        The periods of calls behind the result; none if nothing limits the capacity.
+        The periods of calls that were simulated; none if nothing limits the capacity.
     samples : int
         The damage states that were drawn or, if the damage is certain, the periods.
     exact, method, seed, converged, warnings

@@ -63,6 +63,9 @@ class Track:
         for array in vars(self).values():
             array.flags.writeable = False
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Track, tuple(vars(self).values())
+
     def __repr__(self) -> str:
         return f"<Track of {len(self.hours)} steps, hours {self.hours[0]:g} to {self.hours[-1]:g}>"
 

@@ -121,6 +121,7 @@ impl DetourSearch {
 mod tests {
     use proptest::prelude::*;
 
+    use super::super::state::Survey;
     use super::*;
     use crate::cellular::{Design, Routing, Traffic};
     use crate::topology::{Graph, UNREACHED, hop_distances};
@@ -130,6 +131,7 @@ mod tests {
         fn a_detour_is_as_short_as_breadth_first_search_finds(
             links in prop::collection::vec((0..12usize, 0..12usize, 0..3u32), 8..40),
             switches in 1..3usize,
+            changes in prop::collection::vec(any::<prop::sample::Index>(), 20),
         ) {
             let design = Design {
                 graph: Graph::undirected(12, links.iter().map(|&(u, v, _)| (u, v))),
@@ -149,19 +151,25 @@ mod tests {
             let layout = Layout::new(&design, &traffic);
             let (mut routes, mut search) = (Routes::default(), DetourSearch::default());
             routes.find(&design, &layout.hops, |_| true);
-            let mut survey = super::super::state::Survey::default();
+            let mut survey = Survey::default();
             layout.survey(Default::default(), &mut survey);
             search.reset(&layout, &survey.state, &routes);
 
-            let free = design.graph.ways().filter(|way| design.circuits[way.2] > 0);
-            let (distances, _) = hop_distances(12, free.map(|way| (way.0, way.1)), 0..switches);
-            for (tower, &distance) in distances.iter().enumerate().skip(switches).cycle().take(24) {
-                let route = search.run(&design.circuits, tower).map(Vec::from_iter);
-                prop_assert_eq!(route.as_ref().map_or(UNREACHED, Vec::len), distance);
-                if let Some(route) = route {
-                    prop_assert!(route.iter().all(|&link| design.circuits[link as usize] > 0));
-                    let edges = route.iter().map(|&link| design.graph.edges[link as usize]);
-                    prop_assert!(edges.rfold(tower, |node, edge| edge.other(node)) < switches);
+            // One link changes at a time, so that remembered barriers are both kept and outdated.
+            let mut circuits = design.circuits.clone();
+            for change in changes {
+                let changed = change.get_mut(&mut circuits);
+                *changed = u32::from(*changed == 0);
+                let free = design.graph.ways().filter(|way| circuits[way.2] > 0);
+                let (distances, _) = hop_distances(12, free.map(|way| (way.0, way.1)), 0..switches);
+                for (tower, &distance) in distances.iter().enumerate().skip(switches) {
+                    let route = search.run(&circuits, tower).map(Vec::from_iter);
+                    prop_assert_eq!(route.as_ref().map_or(UNREACHED, Vec::len), distance);
+                    if let Some(route) = route {
+                        prop_assert!(route.iter().all(|&link| circuits[link as usize] > 0));
+                        let edges = route.iter().map(|&link| design.graph.edges[link as usize]);
+                        prop_assert!(edges.rfold(tower, |node, edge| edge.other(node)) < switches);
+                    }
                 }
             }
         }

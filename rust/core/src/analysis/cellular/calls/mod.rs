@@ -19,7 +19,7 @@ use state::Layout;
 use study::Study;
 
 use crate::model::Chance;
-use crate::run::Control;
+use crate::run::{Control, Meter};
 use crate::sampling::{Run, Sampler, Streams, Target, length};
 use crate::{Error, Result};
 
@@ -30,8 +30,11 @@ const DAMAGE_ERROR_SHARE: f64 = 0.9;
 const DAMAGE_TIME_SHARE: f64 = 0.85;
 const CENSUS_TIME_SHARE: f64 = 0.1;
 
-/// One sample of this much work is done however short the time limit is.
-const ALWAYS_AFFORDABLE: f64 = 1e8;
+/// The first sample is given this long, however short the time limit is.
+const LEAST_SECONDS: f64 = 0.5;
+
+/// A period of more work would take months.
+const MOST_WORK: f64 = 1e16;
 
 #[derive(Clone, Copy, Debug)]
 pub struct CallOptions {
@@ -61,7 +64,7 @@ pub fn simulate_calls(
     let streams = Streams::new(options.seed);
     let sampler =
         DamageSampler::new(layouts, storms, streams.family(1), control.memory_limit() / 4);
-    refuse_if_too_large(&sampler, control)?;
+    try_one_sample(&sampler, streams, control)?;
 
     let (run, stop) = sample_damage(&sampler, streams, options, control)?;
     let untimed = control.untimed();
@@ -92,12 +95,18 @@ pub fn simulate_calls(
     Ok(reports)
 }
 
-fn refuse_if_too_large(sampler: &DamageSampler, control: &Control) -> Result<()> {
+/// The run loop does its first sample whatever the time. So that sample is done here, on the clock.
+fn try_one_sample(sampler: &DamageSampler, streams: Streams, control: &Control) -> Result<()> {
     let work: f64 = sampler.layouts.iter().map(Layout::period_work).sum();
-    let fits = if work > control.work_in(1.0).clamp(ALWAYS_AFFORDABLE, 1e16) {
+    let is_brief = control.work_in(1.0) < LEAST_SECONDS * 1e9;
+    let clock = if is_brief { control.untimed().for_at_most(LEAST_SECONDS) } else { control.clone() };
+    let fits = if work > control.work_in(1.0).clamp(LEAST_SECONDS * 1e9, MOST_WORK) {
         Err(Error::over_budget())
     } else {
-        control.reserve(sampler.worker_bytes().saturating_mul(2))
+        control
+            .reserve(sampler.worker_bytes().saturating_mul(2))
+            .and_then(|()| sampler.worker()(&mut streams.block(0), 1, &mut Meter::new(&clock)))
+            .map(drop)
     };
     fits.map_err(|error| {
         error.explained(
