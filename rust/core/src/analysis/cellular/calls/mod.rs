@@ -99,7 +99,8 @@ pub fn simulate_calls(
 fn try_one_sample(sampler: &DamageSampler, streams: Streams, control: &Control) -> Result<()> {
     let work: f64 = sampler.layouts.iter().map(Layout::period_work).sum();
     let is_brief = control.work_in(1.0) < LEAST_SECONDS * 1e9;
-    let clock = if is_brief { control.untimed().for_at_most(LEAST_SECONDS) } else { control.clone() };
+    let clock =
+        if is_brief { control.untimed().for_at_most(LEAST_SECONDS) } else { control.clone() };
     let fits = if work > control.work_in(1.0).clamp(LEAST_SECONDS * 1e9, MOST_WORK) {
         Err(Error::over_budget())
     } else {
