@@ -1,6 +1,5 @@
 //! The module `netrel._core.coding`.
 
-mod answer;
 mod circuit;
 mod exchange;
 mod multicast;

@@ -7,10 +7,9 @@ use netrel_core::{Edge, Graph, Request};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use super::answer::answer_fields;
 use super::circuit::PyCircuit;
 use crate::correlated::PyCorrelated;
-use crate::reliability::PyRequest;
+use crate::reliability::{PyRequest, answer_fields};
 use crate::run::{PyLimits, to_python};
 
 const CONSTRUCTIONS: [(&str, Construction); 3] = [
