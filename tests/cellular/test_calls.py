@@ -295,7 +295,9 @@ def test_what_cannot_fit_is_refused_or_reported():
     with pytest.raises(netrel.LimitError, match="time limit"):
         simulate(chain(1e12, channels=5))
     # Few calls, but each searches the whole grid for a free route.
-    congested = town(nx.convert_node_labels_to_integers(nx.grid_2d_graph(40, 40)), link_capacity=900)
+    congested = town(
+        nx.convert_node_labels_to_integers(nx.grid_2d_graph(40, 40)), link_capacity=900
+    )
     with pytest.raises(netrel.LimitError, match="time limit ran out"):
         simulate(congested, duration_minutes=5000, time_limit=0.1)
     with pytest.raises(netrel.LimitError, match="memory limit"):

@@ -1,9 +1,12 @@
 """The main question: how likely the network is to fail."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from .. import _core
+from .._disk import FileName
 from .._errors import InputError
+from .._methods.keeping import kept
 from .._methods.request import Request, request_of
 from .._methods.run import Seed, limited
 from .._methods.settings import Method
@@ -13,6 +16,7 @@ from .._model.network import Network
 from .result import ReliabilityResult, result_from
 
 
+@kept
 def reliability(
     net: Network,
     terminals: Iterable[Node] | None = None,
@@ -26,6 +30,8 @@ def reliability(
     memory_limit: int | None = None,
     rng: Seed = None,
     threads: int | None = None,
+    executor: Any = None,
+    checkpoint: FileName | None = None,
     progress: bool | None = None,
     resume: ReliabilityResult | None = None,
 ) -> ReliabilityResult:
@@ -57,6 +63,10 @@ def reliability(
         Fixes the result on any number of threads, unless the time limit ends the run.
     threads : int, optional
         All cores if left out.
+    executor : dask.distributed.Client or concurrent.futures.Executor, optional
+        Does the sampling elsewhere, with the very same result.
+    checkpoint : path, optional
+        A file in which sampling is saved every second. The same call goes on from it.
     progress : bool, optional
         Whether to show a progress bar. Left out, a long call shows one on a terminal or in a
         notebook.

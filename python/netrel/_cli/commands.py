@@ -3,14 +3,18 @@
 import argparse
 import os
 from collections.abc import Callable, Iterable
+from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
+from .._checks import brief
 from .._errors import InputError
+from .._extras import optional
 from .._files.results import json_of, save, writer_for
+from .._methods.options import FAMILIES
 from .network_options import add_network_options, graph_from, question_from
 
-FAMILIES = ("auto", "exact", "sampling")
+_CONNECT_SECONDS = 10
 
 
 class Command:
@@ -66,6 +70,8 @@ class Command:
         self.option(
             "--samples", type=float, metavar="N", help="a fixed count, instead of --rel-error"
         )
+        self.option("--checkpoint", metavar="FILE", help="saves a sampled run, and resumes from it")
+        self.option("--scheduler", metavar="ADDRESS", help="samples on this Dask scheduler")
         return self.option(
             "--seed", dest="rng", type=int, metavar="N", help="makes a sampled run repeatable"
         )
@@ -81,10 +87,22 @@ class Command:
             require_new_output(output, args)
         if self._takes_graph:
             options["graph"] = graph_from(args)
-        result = analysis(**question_from(args), **options)
+        options |= question_from(args)
+        with ExitStack() as stack:
+            if "scheduler" in options:
+                options["executor"] = stack.enter_context(_client(options.pop("scheduler")))
+            result = analysis(**options)
         if output is not None:
             save(result, output)
         return json_of(result).rstrip() if self._saves and args.json else result
+
+
+def _client(address: str) -> Any:
+    distributed = optional("distributed", "dask", "--scheduler")
+    try:
+        return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler: cannot connect to {brief(address)}: {error}") from error
 
 
 def require_new_output(output: str, args: argparse.Namespace) -> None:

@@ -79,6 +79,7 @@ class Limits:
         memory: int | None,
         threads: int | None,
         on_progress: Callable[[str, float], None] | None,
+        keeper: object,
     ) -> Self: ...
 
 @final

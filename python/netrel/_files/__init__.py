@@ -1,6 +1,6 @@
 """Reads networks and tables from files, and saves results."""
 
-from .disk import write_whole
+from .._disk import write_whole
 from .reading import read
 from .records import Column, records
 from .results import load, save

@@ -7,8 +7,9 @@ from typing import Any
 import networkx as nx
 
 from .._checks import brief, one_of
+from .._disk import FileName, path_of
 from .._errors import InputError
-from .disk import FileName, path_of, read_whole
+from .disk import read_whole
 from .edge_table import edges_wanted, graph_of_table
 from .edge_text import parse_csv, parse_edge_list, parse_edge_text
 from .excel import Workbook, is_workbook

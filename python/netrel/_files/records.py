@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from .._checks import as_real, brief
+from .._disk import FileName, path_of
 from .._errors import InputError
-from .disk import FileName, path_of
 from .notices import about
 from .options import Options
 from .sources import table_in

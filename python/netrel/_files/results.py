@@ -9,8 +9,9 @@ from typing import Any
 
 from .._analyses.result import FORMAT_VERSION
 from .._checks import brief
+from .._disk import FileName, path_of, writable, write_whole
 from .._errors import InputError
-from .disk import FileName, path_of, read_whole, writable, write_whole
+from .disk import read_whole
 from .json_text import as_text, parse_json, plain
 from .notices import about
 from .text import decode

@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import _core
 from .._checks import one_of, suggestion
+from .._disk import FileName
 from .request import Request, request_of
 from .run import Seed, limited, seed_from
 
@@ -24,6 +25,8 @@ class RunOptions(TypedDict, total=False):
     rng: Seed
     threads: int | None
     progress: bool | None
+    executor: Any
+    checkpoint: FileName | None
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ mod correlated;
 mod decisions;
 mod function;
 mod importance;
+mod keeper;
 mod orders;
 mod problem;
 mod reach;

@@ -9,6 +9,8 @@ use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::import_exception;
 use pyo3::prelude::*;
 
+use crate::keeper::PyKeeper;
+
 import_exception!(netrel._errors, NetrelError);
 import_exception!(netrel._errors, InputError);
 import_exception!(netrel._errors, LimitError);
@@ -25,6 +27,7 @@ pub fn to_python(error: Error) -> PyErr {
 pub struct PyLimits {
     limits: Limits,
     on_progress: Option<Arc<Py<PyAny>>>,
+    keeper: Option<Arc<Py<PyAny>>>,
 }
 
 #[pymethods]
@@ -35,10 +38,11 @@ impl PyLimits {
         memory: Option<usize>,
         threads: Option<usize>,
         on_progress: Option<Py<PyAny>>,
+        keeper: Option<Py<PyAny>>,
     ) -> Self {
         let time = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let limits = Limits { time, memory: memory.unwrap_or(DEFAULT_MEMORY_LIMIT), threads };
-        Self { limits, on_progress: on_progress.map(Arc::new) }
+        Self { limits, on_progress: on_progress.map(Arc::new), keeper: keeper.map(Arc::new) }
     }
 }
 
@@ -73,9 +77,11 @@ impl PyLimits {
             Python::try_attach(listen)
                 .is_some_and(|heard| heard.map_err(|error| slot.set(error)).is_ok())
         };
-        let outcome = py.detach(|| {
-            catch_unwind(AssertUnwindSafe(|| call(&Control::observed(self.limits, observer))))
-        });
+        let mut control = Control::observed(self.limits, observer);
+        if let Some(object) = self.keeper.clone() {
+            control = control.kept_by(Arc::new(PyKeeper { object, raised: Arc::clone(&raised) }));
+        }
+        let outcome = py.detach(|| catch_unwind(AssertUnwindSafe(|| call(&control))));
         let interruption = raised.get().map(|error: &PyErr| error.clone_ref(py));
         match outcome {
             Ok(Ok(value)) => Ok((value, interruption)),

@@ -23,7 +23,7 @@ pub use exact::{Labelling, Product};
 pub use model::{
     Bounds, Chance, ComponentId, Correlated, Criterion, Gaussian, Impact, Problem, RiskGroup,
 };
-pub use run::{Control, DEFAULT_MEMORY_LIMIT, Limits, Progress};
+pub use run::{Briefing, Control, DEFAULT_MEMORY_LIMIT, Keeper, Limits, Need, Progress};
 pub use sampling::{ErrorLaw, LifetimeTables, Move, Repairs, Sequences, Strata};
 pub use sets::{Family, GroupCut, GroupCuts, RankedSets};
 pub use topology::{Edge, EdgeId, Graph, NodeId};

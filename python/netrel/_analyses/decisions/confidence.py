@@ -6,6 +6,7 @@ from typing import Any, Literal, Unpack
 
 from ..._checks import brief, one_of, probability, whole
 from ..._errors import InputError
+from ..._methods.keeping import kept
 from ..._methods.options import FAMILIES, RunOptions, run_of
 from ..._model.components import Edge, Node
 from ..._model.criterion import criterion_of
@@ -18,6 +19,7 @@ from .drawing import Hit, belief_after, bodies_of
 _MOST_HITS = 1000
 
 
+@kept
 def confidence(
     net: Network,
     terminals: Iterable[Node] | None = None,
@@ -172,6 +174,7 @@ class AttackResult(Found):
         return self.to_records()
 
 
+@kept
 def attack(
     net: Network,
     terminals: Iterable[Node] | None = None,

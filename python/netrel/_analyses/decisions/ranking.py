@@ -7,6 +7,7 @@ from typing import Any, Unpack
 
 from ... import _core
 from ..._errors import InputError, LimitError
+from ..._methods.keeping import kept
 from ..._methods.options import FAMILIES, RunOptions, run_of
 from ..._model.components import Node
 from ..._model.criterion import criterion_of
@@ -79,6 +80,7 @@ class Ranking(Found):
         return self.to_records()
 
 
+@kept
 def rank_upgrades(
     net: Network,
     terminals: Iterable[Node] | None = None,

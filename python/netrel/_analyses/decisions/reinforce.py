@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._checks import brief, positive, probability
 from ..._errors import InputError, LimitError
+from ..._methods.keeping import kept
 from ..._methods.options import RunOptions, run_of
 from ..._model.components import Edge, Node
 from ..._model.criterion import criterion_of
@@ -23,6 +24,7 @@ _BUDGETS, _UNITS, _MOST_LEVELS = 40, 50, 200_000
 Spending = Callable[[float], float | Law]
 
 
+@kept
 def reinforce(
     net: Network,
     terminals: Iterable[Node] | None = None,
@@ -90,6 +92,7 @@ def _budget(budget: object) -> float:
     return 1e300 if budget == math.inf else positive(budget, "budget", or_zero=True)
 
 
+@kept
 def cost_curve(
     net: Network,
     terminals: Iterable[Node] | None = None,
@@ -143,6 +146,7 @@ def cost_curve(
     return CostCurve(plans=tuple(kept), **together(kept, run.rng))
 
 
+@kept
 def allocate_budget(
     net: Network,
     terminals: Iterable[Node] | None = None,

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..._checks import positive
 from ..._errors import InputError
+from ..._methods.keeping import kept
 from ..._methods.options import RunOptions, run_of
 from ..._model.components import Edge, Node
 from ..._model.criterion import criterion_of
@@ -108,6 +109,7 @@ class TrialAllocation(Found, ByComponent[int]):
         return self.to_records()
 
 
+@kept
 def allocate_tests(
     net: Network,
     terminals: Iterable[Node] | None = None,

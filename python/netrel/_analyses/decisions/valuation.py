@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._checks import brief, positive
 from ..._errors import InputError
+from ..._methods.keeping import kept
 from ..._methods.options import RunOptions, run_of
 from ..._model.components import Node
 from ..._model.criterion import criterion_of
@@ -94,6 +95,7 @@ class Valuation(Found, ByComponent[float]):
         return self.to_records()
 
 
+@kept
 def valuation(
     net: Network,
     values: Mapping[tuple[Node, ...], float],

@@ -9,6 +9,7 @@ from typing import Any, Literal, Unpack
 import numpy as np
 
 from ..._errors import InputError
+from ..._methods.keeping import kept
 from ..._methods.options import RunOptions, run_of
 from ..._model.components import Edge, Node
 from ..._model.criterion import criterion_of
@@ -20,6 +21,7 @@ from .impacts import METHODS, impacts_of, repair_rates
 from .result import ImportanceResult, importance_from
 
 
+@kept
 def importance(
     net: Network,
     terminals: Iterable[Node] | None = None,
@@ -107,6 +109,7 @@ class JointImportance(Found):
         return [("joint importance", with_error(self.value, self.std_error)), *run_rows(self)]
 
 
+@kept
 def joint_importance(
     net: Network,
     terminals: Iterable[Node] | None = None,

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ... import _core
 from ..._checks import probability
+from ..._methods.keeping import kept
 from ..._methods.options import RunOptions, run_of
 from ..._model.components import Node
 from ..._model.criterion import criterion_of
@@ -200,6 +201,7 @@ class ImportanceSpectrum(Found, ByComponent[ComponentSpectrum]):
         return self.to_records()
 
 
+@kept
 def importance_spectrum(
     net: Network,
     terminals: Iterable[Node] | None = None,

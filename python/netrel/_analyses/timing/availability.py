@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Unpack
 
 from ..._checks import one_of
+from ..._methods.keeping import kept
 from ..._methods.options import RunOptions, run_of
 from ..._model.components import Node
 from ..._model.criterion import criterion_of
@@ -144,6 +145,7 @@ def duration(seconds: float) -> str:
     return f"{seconds:.3g} seconds"
 
 
+@kept
 def availability(
     net: Network,
     terminals: Iterable[Node] | None = None,

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._errors import LimitError
+from ..._methods.keeping import kept
 from ..._methods.options import FAMILIES, Run, RunOptions, run_of
 from ..._model.components import Node
 from ..._model.criterion import criterion_of
@@ -99,6 +100,7 @@ class ExitTimeBounds(Found):
         return self.to_records()
 
 
+@kept
 def exit_time_bounds(
     net: Network,
     terminals: Iterable[Node] | None = None,

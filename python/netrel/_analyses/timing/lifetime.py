@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import _core
+from ..._methods.keeping import kept
 from ..._methods.options import FAMILIES, RunOptions, run_of
 from ..._model.components import Node
 from ..._model.criterion import criterion_of
@@ -186,6 +187,7 @@ class LifetimeResult(Found):
         return [dict(list(row.items())[: 2 if self.exact else None]) for row in self.to_records()]
 
 
+@kept
 def lifetime(
     net: Network,
     terminals: Iterable[Node] | None = None,

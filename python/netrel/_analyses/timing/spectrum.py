@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import _core
+from ..._methods.keeping import kept
 from ..._methods.options import FAMILIES, RunOptions, run_of
 from ..._model.components import Node
 from ..._model.criterion import criterion_of
@@ -189,6 +190,7 @@ class DestructionSpectrum(Found):
         return [row for row in self.to_records() if row["probability"]]
 
 
+@kept
 def destruction_spectrum(
     net: Network,
     terminals: Iterable[Node] | None = None,

@@ -15,4 +15,5 @@ pub use correlated::{Correlated, Gaussian, RiskGroup};
 pub(crate) use correlated::{EventId, Orthant, normal_cdf, normal_quantile};
 pub use criterion::Criterion;
 pub use impact::Impact;
+pub(crate) use problem::fingerprint_of;
 pub use problem::{ComponentId, Problem};

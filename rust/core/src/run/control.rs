@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
+use super::Keeper;
 use crate::{Error, Result};
 
 /// Fixed rather than read from the machine, so that `auto` decides alike everywhere.
@@ -50,6 +51,7 @@ pub struct Control {
     limits: Limits,
     deadline: Option<Instant>,
     shared: Arc<Shared>,
+    keeper: Option<Arc<dyn Keeper>>,
 }
 
 impl Default for Control {
@@ -83,7 +85,21 @@ impl Control {
             observer,
         };
         let deadline = limits.time.and_then(|time| now.checked_add(time));
-        Self { limits, deadline, shared: Arc::new(shared) }
+        Self { limits, deadline, shared: Arc::new(shared), keeper: None }
+    }
+
+    /// The same call, with a keeper for its final runs. One that fails interrupts the call.
+    pub fn kept_by(self, keeper: Arc<dyn Keeper>) -> Self {
+        Self { keeper: Some(keeper), ..self }
+    }
+
+    /// A run that is itself one task among several threads is too small to keep.
+    pub(crate) fn keeper(&self) -> Option<&dyn Keeper> {
+        self.keeper.as_deref().filter(|_| thread::current().id() == self.shared.caller)
+    }
+
+    pub(crate) fn interrupt(&self) {
+        self.shared.interrupted.store(true, Ordering::Relaxed);
     }
 
     /// Fails once the call is interrupted or out of time.
@@ -166,7 +182,7 @@ impl Control {
 
     /// The same call on this thread alone, for work that is already spread over threads.
     pub(crate) fn alone(&self) -> Self {
-        Self { limits: Limits { threads: Some(1), ..self.limits }, ..self.clone() }
+        Self { limits: Limits { threads: Some(1), ..self.limits }, keeper: None, ..self.clone() }
     }
 
     /// The same call without a deadline, for the least work that gives any answer.

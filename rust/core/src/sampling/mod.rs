@@ -6,6 +6,7 @@ mod choice;
 mod correlated;
 mod cuts;
 mod estimate;
+mod kept;
 mod lottery;
 mod orders;
 mod resampled;

@@ -9,6 +9,7 @@ use std::sync::Mutex;
 use serde::{Deserialize, Serialize};
 
 use super::estimate::Estimate;
+use super::kept::Kept;
 use super::sampler::{Sampler, Streams, Worker};
 use super::tally::Tally;
 use crate::model::Chance;
@@ -43,7 +44,7 @@ impl Target {
     }
 
     /// The share of the run that is done: one when it should stop.
-    fn progress(&self, sampler: &dyn Sampler, tally: &Tally) -> f64 {
+    pub(super) fn progress(&self, sampler: &dyn Sampler, tally: &Tally) -> f64 {
         if tally.samples == 0 {
             return 0.0;
         }
@@ -80,7 +81,17 @@ impl Run {
         if self.blocks == 0 {
             self.extend(sampler, streams, &Target { work: 1.0, ..*target }, &control.untimed())?;
         }
-        match self.extend(sampler, streams, target, control) {
+        let outcome = match control.keeper() {
+            Some(keeper) => Kept::new(self, keeper, sampler, streams, target, control)
+                .and_then(|kept| kept.run(self))
+                .inspect_err(|error| {
+                    if *error == Error::Interrupted {
+                        control.interrupt();
+                    }
+                }),
+            None => self.extend(sampler, streams, target, control),
+        };
+        match outcome {
             Err(stop @ (Error::TimeLimit | Error::Interrupted)) => {
                 Ok(Some(format!("stopped early: {stop}")))
             }
@@ -97,6 +108,33 @@ impl Run {
         target: &Target,
         control: &Control,
     ) -> Result<()> {
+        self.extend_watched(sampler, streams, target, control, &|_| Ok(()))
+    }
+
+    /// Merges the next block. Returns whether that meets the target.
+    pub(super) fn add(
+        &mut self,
+        tally: &Tally,
+        sampler: &dyn Sampler,
+        target: &Target,
+        control: &Control,
+    ) -> bool {
+        self.tally.merge(tally);
+        self.blocks += 1;
+        let progress = target.progress(sampler, &self.tally);
+        control.report("sampling", progress.max(control.time_used()));
+        progress >= 1.0
+    }
+
+    /// Like [`Self::extend`], and shows `watch` the run as it grows.
+    pub(super) fn extend_watched(
+        &mut self,
+        sampler: &dyn Sampler,
+        streams: Streams,
+        target: &Target,
+        control: &Control,
+        watch: &(dyn Fn(&Self) -> Result<()> + Sync),
+    ) -> Result<()> {
         if target.progress(sampler, &self.tally) >= 1.0 {
             return Ok(());
         }
@@ -112,12 +150,10 @@ impl Run {
         let work_until = |worker: &mut Worker, pause: f64| {
             loop {
                 let Some((block, samples)) = lock(&ledger).claim(sampler, pause) else { return };
-                let mut meter = Meter::new(control);
-                let tally = control
-                    .check()
-                    .and_then(|()| worker(&mut streams.block(block), samples, &mut meter));
-                let tally = tally.map(|tally| Tally { work: meter.spent(), ..tally });
-                lock(&ledger).record(block, tally, sampler, target, control);
+                let tally = run_block(worker, streams, (block, samples), control);
+                let mut ledger = lock(&ledger);
+                let tally = watch(ledger.run).and(tally);
+                ledger.record(block, tally, sampler, target, control);
             }
         };
         work_until(&mut sampler.worker(), solo_until);
@@ -127,6 +163,18 @@ impl Run {
         }
         lock(&ledger).outcome.take().unwrap_or(Ok(()))
     }
+}
+
+pub(super) fn run_block(
+    worker: &mut Worker,
+    streams: Streams,
+    (block, samples): (u64, u64),
+    control: &Control,
+) -> Result<Tally> {
+    control.check()?;
+    let mut meter = Meter::new(control);
+    let tally = worker(&mut streams.block(block), samples, &mut meter)?;
+    Ok(Tally { work: meter.spent(), ..tally })
 }
 
 impl Ledger<'_> {
@@ -162,11 +210,9 @@ impl Ledger<'_> {
         while self.outcome != Some(Ok(()))
             && let Some(tally) = self.early.remove(&self.run.blocks)
         {
-            self.run.tally.merge(&tally);
-            self.run.blocks += 1;
-            let progress = target.progress(sampler, &self.run.tally);
-            control.report("sampling", progress.max(control.time_used()));
-            if progress >= 1.0 && self.outcome != Some(Err(Error::Interrupted)) {
+            if self.run.add(&tally, sampler, target, control)
+                && self.outcome != Some(Err(Error::Interrupted))
+            {
                 self.outcome = Some(Ok(()));
             }
         }

@@ -1,0 +1,75 @@
+"""Gives a sampling analysis its ``executor`` and ``checkpoint``."""
+
+import functools
+from collections.abc import Callable, Iterator
+from typing import Any, ParamSpec, TypeVar
+
+from ..run import KEEPER, seed_from
+from .checkpoint import Checkpoint
+from .cluster import Cluster, Need
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+# A call's first runs go out at once. It may have thousands more, which go only if they prove long.
+_EAGER_RUNS, _LONG_WORK = 3, 2e8
+
+
+def kept(analysis: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Serve those two arguments. The analysis itself never sees them."""
+
+    @functools.wraps(analysis)
+    def call(*args: Any, **kwargs: Any) -> Result:
+        executor, path = kwargs.pop("executor", None), kwargs.pop("checkpoint", None)
+        if executor is None and path is None:
+            return analysis(*args, **kwargs)
+        args, kwargs = (
+            tuple(map(_lasting, args)),
+            {name: _lasting(own) for name, own in kwargs.items()},
+        )
+        rng = kwargs.get("rng")
+        seed = None if rng is None else seed_from(rng)
+        if seed is None:
+            seed = getattr(kwargs.get("resume"), "seed", None)
+        checkpoint = (
+            None if path is None else Checkpoint(path, (analysis.__name__, args, kwargs), seed)
+        )
+        kwargs["rng"] = seed_from(seed) if checkpoint is None else checkpoint.seed
+        cluster = None if executor is None else Cluster(executor, (call, args, kwargs))
+        token = KEEPER.set(_Leader(checkpoint, cluster))
+        try:
+            return analysis(*args, **kwargs)
+        finally:
+            KEEPER.reset(token)
+            for own in (cluster, checkpoint):
+                if own is not None:
+                    own.close()
+
+    return call
+
+
+def _lasting(argument: Any) -> Any:
+    """An iterator could be neither read twice nor sent."""
+    return list(argument) if isinstance(argument, Iterator) else argument
+
+
+class _Leader:
+    """The keeper of the user's own call. The core calls these methods."""
+
+    def __init__(self, checkpoint: Checkpoint | None, cluster: Cluster | None) -> None:
+        self._checkpoint, self._cluster, self._runs = checkpoint, cluster, 0
+
+    def brief(self, key: str) -> tuple[tuple[str, bool] | None, bool, float | None]:
+        self._runs += 1
+        saved = None if self._checkpoint is None else self._checkpoint.recall(key)
+        after = None if self._cluster is None else 0.0 if self._runs <= _EAGER_RUNS else _LONG_WORK
+        return None if saved is None else (saved, False), False, after
+
+    def keep(self, key: str, run: str, has_ended: bool) -> None:
+        if self._cluster is not None and has_ended:
+            self._cluster.end(key, run)
+        if self._checkpoint is not None:
+            self._checkpoint.keep(key, run, is_urgent=self._runs <= _EAGER_RUNS or not has_ended)
+
+    def fetch(self, key: str, need: tuple[int, int, int, float, float]) -> list[str] | None:
+        return None if self._cluster is None else self._cluster.fetch(key, Need(*need))

@@ -1,0 +1,119 @@
+"""A file from which a call that was killed goes on."""
+
+import hashlib
+import io
+import json
+import pickle
+import time
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from ..._disk import FileName, path_of, reason, writable, write_whole
+from ..._errors import InputError
+from ..run import seed_from
+
+_FORMAT, _VERSION = "netrel checkpoint", 1
+_MOST_BYTES, _SECONDS_APART = 2**30, 1.0
+# These change how a question is answered, but not the question.
+_RUN_OPTIONS = ("rng", "time_limit", "memory_limit", "threads", "progress", "rel_error", "samples")
+
+Call = tuple[str, tuple[Any, ...], dict[str, Any]]
+
+
+class Checkpoint:
+    """The state of each run of one call. A file for anything else is never written over."""
+
+    def __init__(self, name: FileName, call: Call, seed: int | None) -> None:
+        self._path = writable(path_of(name, "checkpoint"))
+        self._question, self._written, self._is_saved = _digest(call), time.monotonic(), True
+        stored: dict[str, Any] = (
+            self._read()
+            if self._path.exists() and self._path.stat().st_size
+            else {"seed": seed_from(seed), "runs": {}}
+        )
+        self.seed: int = stored["seed"]
+        self._runs: dict[str, str] = stored["runs"]
+        if seed not in (None, self.seed):
+            raise InputError(
+                f"{self._path} continues with the seed {self.seed}. Leave the seed out, or name "
+                "another checkpoint."
+            )
+
+    def _read(self) -> dict[str, Any]:
+        try:
+            with self._path.open("rb") as file:
+                text = file.read(_MOST_BYTES)
+            stored = json.loads(text)
+        except OSError as error:
+            raise InputError(f"{self._path}: cannot read it: {reason(error)}.") from error
+        except (ValueError, RecursionError):
+            stored = {}
+        if not isinstance(stored, dict) or stored.get("format") != _FORMAT:
+            raise InputError(f"{self._path} is not a checkpoint, and is left as it is.")
+        if stored.get("format_version") != _VERSION:
+            raise InputError(f"{self._path} was written by a newer netrel. Upgrade to open it.")
+        if stored.get("question") != self._question:
+            raise InputError(
+                f"{self._path} is the checkpoint of another network or question. Name another file."
+            )
+        runs = stored.get("runs")
+        if not (
+            isinstance(stored.get("seed"), int)
+            and isinstance(runs, dict)
+            and all(isinstance(run, str) for run in runs.values())
+        ):
+            raise InputError(f"The checkpoint {self._path} is damaged.")
+        return stored
+
+    def recall(self, key: str) -> str | None:
+        """Return where a run had come to."""
+        return self._runs.get(key)
+
+    def keep(self, key: str, run: str, is_urgent: bool) -> None:
+        """Record where a run has come to. Short runs are written many at a time."""
+        self._runs[key], self._is_saved = run, False
+        if is_urgent or time.monotonic() - self._written > _SECONDS_APART:
+            self.close()
+
+    def close(self) -> None:
+        """Write what is not yet written."""
+        if not self._is_saved:
+            stored = {"format": _FORMAT, "format_version": _VERSION, "question": self._question}
+            self._is_saved = True
+            write_whole(self._path, json.dumps(stored | {"seed": self.seed, "runs": self._runs}))
+            self._written = time.monotonic()
+
+
+class _Stable(pickle.Pickler):
+    """Writes equal arguments alike in every process."""
+
+    def persistent_id(self, value: Any) -> Any:
+        if isinstance(value, int | float | str | tuple | list | dict | type):
+            return None
+        if isinstance(value, np.ndarray):
+            return value.tolist() if value.dtype == object else [str(value.dtype), value.tobytes()]
+        if isinstance(value, set | frozenset):
+            return sorted(map(repr, value))
+        if isinstance(value, nx.Graph):
+            return [list(value.nodes(data=True)), list(value.edges(data=True))]
+        if hasattr(value, "cdf") and hasattr(value, "support"):
+            # A distribution carries a random state, so it goes by its quantiles.
+            return (getattr(value, "ppf", None) or value.icdf)(np.linspace(0, 1, 17)).tolist()
+        if hasattr(value, "__code__") and "<" in value.__qualname__:
+            return [value.__code__.co_code, repr(value.__defaults__)]
+        return None
+
+
+def _digest(call: Call) -> str:
+    name, args, kwargs = call
+    asked = sorted((key, value) for key, value in kwargs.items() if key not in _RUN_OPTIONS)
+    buffer = io.BytesIO()
+    pickler = _Stable(buffer, protocol=5)
+    pickler.fast = True
+    try:
+        pickler.dump((name, args, asked))
+    except (pickle.PickleError, TypeError, AttributeError, ValueError, RecursionError) as error:
+        raise InputError(f"A checkpoint needs arguments that can be pickled: {error}") from error
+    return hashlib.sha256(buffer.getvalue()).hexdigest()

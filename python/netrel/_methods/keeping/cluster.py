@@ -1,0 +1,157 @@
+"""Has a run's blocks done by a Dask client or a concurrent.futures executor."""
+
+import importlib
+import importlib.util
+import os
+import time
+import warnings
+from collections import deque
+from concurrent.futures import CancelledError
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ..._checks import brief
+from ..._errors import InputError
+from .worker import DIVERGED, UNKNOWN_CALL, Task, do_blocks, release
+
+# The counted work of one task: long against its round trip, and short against a run.
+_LEAST_WORK, _MOST_WORK = 1e7, 4e8
+_TASKS_PER_WORKER, _MOST_FAILURES, _POLL_SECONDS = 2, 5, 0.005
+
+
+class Need(NamedTuple):
+    """The blocks that the core needs next, and about how many and how dear they are."""
+
+    first_block: int
+    block_samples: int
+    samples_left: int
+    blocks_left: float
+    block_work: float
+
+
+@dataclass
+class _Sent:
+    task: Task
+    future: Any
+    failures: int = 0
+
+
+class Cluster:
+    """Tasks come back in any order, and are handed on in the order of their blocks."""
+
+    def __init__(self, executor: Any, call: tuple[Any, tuple[Any, ...], dict[str, Any]]) -> None:
+        if not callable(getattr(executor, "submit", None)) or isinstance(executor, type):
+            raise InputError(
+                "executor must be a Dask client or a concurrent.futures executor, not "
+                f"{brief(executor)}."
+            )
+        self._executor, self._call, self._token = executor, call, os.urandom(16).hex()
+        self._is_dask = hasattr(executor, "scatter")
+        self._payload = b""
+        # Dask's handle on the payload.
+        self._scattered: Any = None
+        self._sent: deque[_Sent] = deque()
+        self._key, self._window, self._has_failed = "", 0, False
+        self._ended: dict[str, str] = {}
+
+    def fetch(self, key: str, need: Need) -> list[str] | None:
+        """Return the next tallies, which may be none yet, or None to have the rest done here."""
+        if self._has_failed:
+            return None
+        self._payload = self._payload or _pickled(self._call)
+        try:
+            if key != self._key:
+                self._key, self._window = key, _TASKS_PER_WORKER * self._workers()
+            self._send_ahead(need)
+            return self._receive()
+        except Exception as error:
+            self._has_failed = True
+            warnings.warn(
+                f"The executor failed ({error!r}), so the run goes on in this process.",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+            return None
+
+    def end(self, key: str, run: str) -> None:
+        """Drop what is still out. Workers skip over this run on their way to later ones."""
+        if key == self._key:
+            self._ended[key], self._key = run, ""
+        while self._sent:
+            self._sent.pop().future.cancel()
+
+    def close(self) -> None:
+        """Let go of everything."""
+        self.end("", "")
+        self._scattered = None
+        release(self._token)
+
+    def _workers(self) -> int:
+        if self._is_dask:
+            return max(int(sum(self._executor.nthreads().values())), 1)
+        return int(getattr(self._executor, "_max_workers", None) or os.cpu_count() or 1)
+
+    def _send_ahead(self, need: Need) -> None:
+        end = need.first_block - (-need.samples_left // need.block_samples)
+        work = max(need.block_work, 1)
+        # Early guesses of what is left are poor, so tasks grow with what is done.
+        size = min(need.blocks_left / self._window, 4 * need.first_block, _MOST_WORK / work)
+        size = max(int(max(size, _LEAST_WORK / work)), 1)
+        while len(self._sent) < self._window:
+            first = self._sent[-1].task.blocks.stop if self._sent else need.first_block
+            if first >= end:
+                return
+            left = need.samples_left - (first - need.first_block) * need.block_samples
+            task = Task(
+                self._token,
+                self._key,
+                self._ended,
+                range(first, min(first + size, end)),
+                need.block_samples,
+                left,
+            )
+            self._sent.append(_Sent(task, self._submit(task, with_call=False)))
+
+    def _submit(self, task: Task, with_call: bool) -> Any:
+        if not self._is_dask:
+            return self._executor.submit(do_blocks, task, self._payload if with_call else None)
+        if self._scattered is None or self._scattered.status != "finished":
+            [self._scattered] = self._executor.scatter([self._payload], broadcast=True, hash=False)
+        return self._executor.submit(do_blocks, task, self._scattered, pure=False)
+
+    def _receive(self) -> list[str] | None:
+        for sent in self._sent:
+            if not sent.future.done():
+                continue
+            try:
+                answer = (
+                    sent.future.result() if sent is self._sent[0] or not self._is_dask else None
+                )
+            except (Exception, CancelledError) as error:
+                sent.failures += 1
+                if sent.failures > _MOST_FAILURES:
+                    raise RuntimeError(f"a task failed again and again: {error!r}") from error
+                answer = UNKNOWN_CALL
+            if answer == UNKNOWN_CALL:
+                sent.future = self._submit(sent.task, with_call=True)
+            elif answer == DIVERGED:
+                raise RuntimeError(
+                    "a worker came to another sampler, as it can on another version of netrel or "
+                    "near the time limit"
+                )
+            elif sent is self._sent[0]:
+                self._sent.popleft()
+                return list(answer or ())
+        time.sleep(_POLL_SECONDS)
+        return []
+
+
+def _pickled(call: Any) -> bytes:
+    # cloudpickle, which comes with Dask, also takes functions and classes from a script.
+    module = importlib.import_module(
+        "cloudpickle" if importlib.util.find_spec("cloudpickle") else "pickle"
+    )
+    try:
+        return bytes(module.dumps(call))
+    except Exception as error:
+        raise InputError(f"An executor needs arguments that can be pickled: {error}") from error

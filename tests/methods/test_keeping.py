@@ -1,0 +1,197 @@
+import json
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import netrel
+import networkx as nx
+import pytest
+from distributed import Client, LocalCluster
+from netrel._cli import main
+from scipy import stats
+from support import grid, side_to_side
+
+NET = netrel.Network(grid(5), edge_failure=0.05)
+LONG = {"method": "bitstream", "samples": 4e8, "time_limit": None, "rng": 3}
+SIGNALS = netrel.GaussianSignals([2.0] * 3, [[1, 0.5, 0], [0.5, 1, 0.5], [0, 0.5, 1]], 0)
+
+
+def of(law):
+    return netrel.Network(grid(4), edge_failure=law)
+
+
+CALLS = {
+    **{
+        method: (
+            netrel.reliability,
+            [NET],
+            {"method": method, "rel_error": 0.05 if method == "splitting" else 0.004},
+        )
+        for method in ("sampling", "bitstream", "turnip", "spectrum", "splitting")
+    },
+    "cuts": (netrel.reliability, [NET], {"method": "cuts", "samples": 1e5}),
+    "resampled": (netrel.reliability, side_to_side(7, 0.1), {"method": "resampled-frontier"}),
+    "signals": (
+        netrel.reliability,
+        [netrel.Network(nx.cycle_graph(3), edge_failure=SIGNALS)],
+        {"method": "cuts", "samples": 100_001},
+    ),
+    "importance": (netrel.importance, [of(1e-4)], {"method": "sampling"}),
+    "spectrum of orders": (netrel.destruction_spectrum, [NET], {"method": "sampling"}),
+    "lifetime": (netrel.lifetime, [of(netrel.Lifetime(stats.expon()))], {"method": "sampling"}),
+    "availability": (
+        netrel.availability,
+        [of(netrel.Repairable(mean_up=9, mean_down=1))],
+        {"method": "sampling"},
+    ),
+    "attack": (
+        netrel.attack,
+        [of(netrel.Evidence(trials=9, passes=8))],
+        {"waves": [netrel.Wave(edges=[(0, 1), (0, 4)])] * 2, "samples": 5e4},
+    ),
+}
+
+
+class Counting(ThreadPoolExecutor):
+    tasks = calls_sent = 0
+
+    def submit(self, function, task, call):
+        self.tasks += 1
+        self.calls_sent += call is not None
+        return super().submit(function, task, call)
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "dashboard_address": None,
+        "host": "127.0.0.1",
+    }
+    with LocalCluster(**options, silence_logs=50) as cluster, Client(cluster) as client:
+        yield client
+
+
+def plain(result):
+    return json.dumps(result.to_dict(), default=str)
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_every_sampler_gives_the_same_result_elsewhere_and_from_a_checkpoint(name, tmp_path):
+    analysis, args, options = CALLS[name]
+    local = plain(analysis(*args, **options, rng=5))
+    with Counting(2) as executor:
+        assert (
+            plain(analysis(*args, **options, rng=5, executor=executor, checkpoint=tmp_path / "run"))
+            == local
+        )
+    assert executor.tasks > 0
+    with Counting(2) as executor:
+        assert (
+            plain(analysis(*args, **options, executor=executor, checkpoint=tmp_path / "run"))
+            == local
+        )
+    assert executor.tasks == 0
+
+
+def test_the_call_is_sent_only_when_a_worker_lacks_it():
+    with Counting(1) as executor:
+        netrel.reliability(NET, iter([0, 24]), **LONG | {"samples": 1e8}, executor=executor)
+    assert executor.calls_sent <= 2 < executor.tasks
+
+
+def test_processes():
+    options = LONG | {"samples": 2e7}
+    with ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("spawn")) as executor:
+        assert netrel.reliability(NET, **options, executor=executor) == netrel.reliability(
+            NET, **options
+        )
+
+
+def test_dask_with_a_worker_killed_midway(client):
+    victim, killed = next(iter(client.run(os.getpid).values())), []
+
+    def kill_once_it_has_worked():
+        while len(client.get_task_stream()) < 4:
+            time.sleep(0.01)
+        os.kill(victim, signal.SIGKILL)
+        killed.append(time.monotonic())
+
+    client.get_task_stream()
+    threading.Thread(target=kill_once_it_has_worked, daemon=True).start()
+    found = netrel.reliability(NET, **LONG, executor=client)
+    assert killed
+    assert found == netrel.reliability(NET, **LONG)
+
+
+def test_the_command_line_takes_a_scheduler(client, capsys):
+    command = "reliability topohub:sndlib/nobel-eu --edge-failure 0.1 --method turnip --seed 1"
+    before = len(client.get_task_stream())
+    assert main([*command.split(), "--scheduler", client.scheduler.address]) == 0
+    remote = capsys.readouterr().out
+    assert main(command.split()) == 0
+    assert capsys.readouterr().out == remote
+    assert len(client.get_task_stream()) > before
+
+
+def test_an_executor_that_fails_is_reported_and_nothing_is_lost():
+    with ThreadPoolExecutor() as closed:
+        pass
+    with pytest.warns(RuntimeWarning, match="executor failed"):
+        found = netrel.reliability(NET, method="turnip", rng=1, executor=closed)
+    assert found == netrel.reliability(NET, method="turnip", rng=1)
+    with pytest.raises(netrel.InputError, match="executor must be"):
+        netrel.reliability(NET, executor="tcp://somewhere")
+
+
+def test_a_killed_run_goes_on_to_the_same_result(tmp_path):
+    path = tmp_path / "run.json"
+    command = [
+        sys.executable,
+        "-m",
+        "netrel",
+        "reliability",
+        "topohub:sndlib/germany50",
+        "--edge-failure",
+        "0.1",
+        "--method",
+        "bitstream",
+        "--samples",
+        "3e8",
+        "--time-limit",
+        "600",
+        "--json",
+    ]
+    with subprocess.Popen([*command, "--threads", "1", "--checkpoint", path]) as process:
+        while not path.exists() and process.poll() is None:
+            time.sleep(0.01)
+        process.kill()
+    stored = json.loads(path.read_text())
+    assert 0 < json.loads(*stored["runs"].values())["tally"]["samples"] < 3e8
+    resumed = subprocess.check_output([*command, "--checkpoint", path])
+    assert resumed == subprocess.check_output([*command, "--seed", str(stored["seed"])])
+
+
+def test_another_file_is_never_written_over(tmp_path):
+    path, options = tmp_path / "run.json", {"method": "turnip", "rng": 1}
+    netrel.reliability(NET, **options, checkpoint=path)
+    saved = path.read_text()
+    for text, net, changed, message in (
+        (saved, NET.given(failed_edges=[(0, 1)]), {}, "another network"),
+        (saved, NET, {"rng": 2}, "seed 1"),
+        (saved.replace('"format_version": 1', '"format_version": 2'), NET, {}, "newer"),
+        (saved.replace("tally", "tale"), NET, {}, "damaged"),
+        ("source,target\n", NET, {}, "not a checkpoint"),
+    ):
+        path.write_text(text)
+        with pytest.raises(netrel.InputError, match=message):
+            netrel.reliability(net, **options | changed, checkpoint=path)
+        assert path.read_text() == text
+    with pytest.raises(netrel.InputError, match="cannot write"):
+        netrel.reliability(NET, checkpoint=tmp_path / "missing" / "run.json")
