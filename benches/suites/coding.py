@@ -133,13 +133,17 @@ def multicast(rate, most_capacity):
     graph, sinks, packets = banded_network(most_capacity), range(190, 200), megabytes(rate)
     (building,), (code,) = best_times(lambda: robust_multicast(graph, 0, sinks, rate, rng=1))
     net = netrel.Network(graph, edge_failure=1e-3)
-    times, (decoded, _) = best_times(
+    times, (decoded, result) = best_times(
         lambda: code.transmit(packets, code.arcs[0][0]),
-        lambda: decoding_reliability(net, code, rng=1),
+        lambda: decoding_reliability(net, code, rng=1, time_limit=3),
         rounds=1,
     )
     assert decoded == dict.fromkeys(sinks, packets)
-    row(code.method, rate, code.field, len(code.arcs), *map(duration, [building, *times]))
+    figures = (
+        *map(duration, [building, *times]),
+        f"{result.unreliability:.2e} ± {result.std_error:.1e}",
+    )
+    row(code.method, rate, code.field, len(code.arcs), *figures)
 
 
 def exchange(share, method):
@@ -174,7 +178,8 @@ def main():
         plain_product(order, 8)
     heading(
         "Multicast to 10 of 200 nodes (target: seconds)",
-        *("code", "rate", "field", "arcs", "build", "transmit 1 MB packets", "reliability to 1%"),
+        *("code", "rate", "field", "arcs", "build", "transmit 1 MB packets"),
+        *("reliability, to 1% or 3 s", "unreliability"),
     )
     for rate, most_capacity in [(4, 1), (2, 2), (4, 3), (8, 3)]:
         multicast(rate, most_capacity)
