@@ -5,7 +5,7 @@ export PYO3_PYTHON := $(BIN)/python
 
 RUST_SOURCES := Cargo.toml Cargo.lock $(wildcard rust/*/Cargo.toml) $(shell find rust/*/src -name '*.rs')
 
-.PHONY: build demo test lint format bench
+.PHONY: build demo test lint format docs bench
 
 build: .venv/.built
 
@@ -28,6 +28,10 @@ format: build
 	cargo fmt --all
 	$(BIN)/ruff check --fix-only --quiet .
 	$(BIN)/ruff format .
+
+docs: build
+	$(BIN)/python examples/publications.py >docs/publications.md
+	$(BIN)/python examples/picture.py
 
 # `make bench SUITES="exact bitstream"` runs some of the suites.
 bench: .venv/.peers

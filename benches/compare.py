@@ -15,6 +15,7 @@ SUITES = (
     "traffic",
     "cellular",
     "coding",
+    "cluster",
     "scale",
     "coverage",
     "open_problem",

@@ -2,6 +2,7 @@
 
 import doctest
 import inspect
+import runpy
 from pathlib import Path
 
 import netrel
@@ -43,3 +44,8 @@ def test_every_public_name_has_an_example_that_runs(item):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_manual(page):
     run_examples(page.read_text("utf-8").replace("```", ""), page.name)
+
+
+def test_the_table_of_published_examples_is_current(capsys):
+    runpy.run_path(str(ROOT / "examples/publications.py"), run_name="__main__")
+    assert capsys.readouterr().out == (ROOT / "docs/publications.md").read_text("utf-8")

@@ -101,13 +101,8 @@ def main() -> None:
         ("0.01", dict.fromkeys(lengths, 0.01)),
         ("0.1", dict.fromkeys(lengths, 0.1)),
     ):
-        own, peer = side_by_side(
-            [
-                partial(by_netrel, graph, failure),
-                partial(greedily, graph, failure, fastest.keywords),
-            ],
-            2,
-        )
+        own = measure(partial(by_netrel, graph, failure))
+        peer = measure(partial(greedily, graph, failure, fastest.keywords), timeout=600)
         row(
             name,
             duration(own.seconds),

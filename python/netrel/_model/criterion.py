@@ -60,7 +60,7 @@ def criterion_of(
     if not isinstance(net, Network):
         raise InputError(
             f"Expected a netrel.Network, not {type(net).__name__}. "
-            "Build one with netrel.Network(G, edge_failure=...)."
+            + ("Use its own reliability or mean." if hasattr(net, "mean") and hasattr(net, "reliability") else "Build one with netrel.Network(G, edge_failure=...).")
         )
     if not net.nodes:
         raise InputError("The network has no nodes.")

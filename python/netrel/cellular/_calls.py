@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._disk import FileName
+from .._methods.keeping import kept
 from .._checks import brief
 from .._core import cellular as _core
 from .._errors import InputError
@@ -17,6 +19,7 @@ from ._results import CallResult, DesignComparison, FailedCalls, Share
 from ._traffic import Traffic, design_of, traffic_of
 
 
+@kept
 def simulate_calls(
     city: CellularNetwork,
     hazard: Hazard | None = None,
@@ -35,6 +38,8 @@ def simulate_calls(
     memory_limit: int | None = None,
     rng: Seed = None,
     threads: int | None = None,
+    executor: Any = None,
+    checkpoint: FileName | None = None,
     progress: bool | None = None,
 ) -> CallResult:
     """Estimate the calls that fail after a hazard, for want of a connection or of capacity.
@@ -74,7 +79,7 @@ def simulate_calls(
         The target standard error of the overall share of failed calls, relative to that share.
     samples : int, optional
         The number of damage states to draw, instead of `rel_error`.
-    time_limit, memory_limit, rng, threads, progress
+    time_limit, memory_limit, rng, threads, executor, checkpoint, progress
         As for `netrel.reliability`.
 
     Returns
@@ -117,6 +122,7 @@ def simulate_calls(
     return _result(city, traffic, request, fields)
 
 
+@kept
 def compare_designs(
     designs: Mapping[Any, CellularNetwork],
     hazard: Hazard | None = None,
@@ -135,6 +141,8 @@ def compare_designs(
     memory_limit: int | None = None,
     rng: Seed = None,
     threads: int | None = None,
+    executor: Any = None,
+    checkpoint: FileName | None = None,
     progress: bool | None = None,
 ) -> DesignComparison:
     """Simulate the calls of several designs in the same damage states.
@@ -149,7 +157,7 @@ def compare_designs(
         From a name to a `CellularNetwork`.
     hazard, holding_minutes, duration_minutes, intervals, surge, warm_up_minutes, mobile_share
         As for `simulate_calls`.
-    routing, repeat_states, rel_error, samples, time_limit, memory_limit, rng, threads, progress
+    routing, repeat_states, rel_error, samples, time_limit, memory_limit, rng, threads, executor, checkpoint, progress
         As for `simulate_calls`. `rel_error` applies to every design.
 
     Returns

@@ -14,6 +14,8 @@ use crate::{Error, Result};
 /// The table of importance spectra grows with the square of this.
 const MOST_RANKED: usize = 2000;
 
+type Table<T> = Vec<Vec<T>>;
+
 pub struct Sampled<T> {
     pub found: T,
     pub samples: u64,
@@ -73,7 +75,7 @@ pub fn importance_spectrum(
     problem: &Problem,
     request: &Request,
     control: &Control,
-) -> Result<Either<Vec<Vec<BigUint>>, Vec<Vec<u64>>>> {
+) -> Result<Either<Table<BigUint>, Table<u64>>> {
     let count = problem.uncertain().count();
     if count > MOST_RANKED {
         return Err(Error::TooLarge(format!(
