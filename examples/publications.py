@@ -3,11 +3,10 @@
 import math
 from collections.abc import Iterator
 
-import networkx as nx
-from scipy import stats
-
 import netrel
+import networkx as nx
 from netrel import Evidence, Repairable, Upgrade
+from scipy import stats
 
 # Where, what, the printed value, ours, and why they differ.
 Row = tuple[str, str, str, float, str]
@@ -15,7 +14,20 @@ Row = tuple[str, str, str, float, str]
 BRIDGE = nx.Graph(["sa", "sb", "at", "bt", "ab"])
 # Dotson's Figure 28, recovered from the report's valuations. Each link has its passes in 10 tests
 # and in 998.
-ARPA = [('UCLA', 'a', 10, 949), ('UCLA', 'b', 8, 899), ('b', 'a', 9, 974), ('a', 'c', 9, 974), ('b', 'c', 8, 899), ('b', 'd', 10, 949), ('d', 'e', 10, 949), ('c', 'e', 8, 899), ('f', 'e', 9, 974), ('f', 'c', 9, 974), ('CMU', 'd', 8, 899), ('CMU', 'f', 8, 899)]
+ARPA = [
+    ("UCLA", "a", 10, 949),
+    ("UCLA", "b", 8, 899),
+    ("b", "a", 9, 974),
+    ("a", "c", 9, 974),
+    ("b", "c", 8, 899),
+    ("b", "d", 10, 949),
+    ("d", "e", 10, 949),
+    ("c", "e", 8, 899),
+    ("f", "e", 9, 974),
+    ("f", "c", 9, 974),
+    ("CMU", "d", 8, 899),
+    ("CMU", "f", 8, 899),
+]
 
 
 def booker() -> Iterator[Row]:
@@ -23,7 +35,10 @@ def booker() -> Iterator[Row]:
     rate = {"cuts_per_1000_miles_year": 3, "repair_hours": 14, "length": "km", "length_unit": "km"}
     failure = netrel.Network(cable, edge_failure=netrel.cable_failure(cable, **rate)).edge_failure
     yield "III.G", "failure of a 1,500 km link", "4.5e-3", failure[0], "The rate is per mile."
-    for figure, holdings, printed in (("17", ["bc", "ac", "ab"], "2"), ("19", ["cdef", "abc", "abd", "cf"], "4")):
+    for figure, holdings, printed in (
+        ("17", ["bc", "ac", "ab"], "2"),
+        ("19", ["cdef", "abc", "abd", "cf"], "4"),
+    ):
         schedule = netrel.coding.data_exchange([set(packets) for packets in holdings], rng=1)
         yield f"Figure {figure}", "fewest transmissions", printed, len(schedule.transmissions), ""
 
@@ -45,25 +60,57 @@ def gertsbakh_and_shpungin() -> Iterator[Row]:
     solid = nx.dodecahedral_graph()
     net = netrel.Network(solid, edge_reliability=0.8)
     found = netrel.reliability(net, [0, 15]).unreliability
-    yield "Table 4.1", "dodecahedron, unreliability at 0.8", "0.0362", found, "For opposite corners."
+    yield (
+        "Table 4.1",
+        "dodecahedron, unreliability at 0.8",
+        "0.0362",
+        found,
+        "For opposite corners.",
+    )
     found = netrel.convolution([stats.uniform()] * 2, 0.05, rel_error=1e-4, rng=1).probability
     yield "Example 7.5.1", "two uniforms sum to under 0.05", "0.00125", found, ""
     found = netrel.destruction_spectrum(netrel.Network(nx.complete_graph(6))).probabilities[4]
     yield "8.5", "K6, the first term of the spectrum", "0.00205", found, "The book samples."
-    found = netrel.destruction_spectrum(netrel.Network(nx.hypercube_graph(6)), rng=1).probabilities[5]
+    found = netrel.destruction_spectrum(netrel.Network(nx.hypercube_graph(6)), rng=1).probabilities[
+        5
+    ]
     yield "Appendix C", "H6, the first term of the spectrum", "1e-9", found, ""
-    spectra = netrel.importance_spectrum(netrel.Network(nx.Graph(["sa", "at", "ab", "bt"])), "s t".split())
-    yield "Example 10.2.1", "importance spectrum, Z(3, 2)", "18", spectra.edges["s", "a"].counts[2], ""
+    spectra = netrel.importance_spectrum(
+        netrel.Network(nx.Graph(["sa", "at", "ab", "bt"])), ["s", "t"]
+    )
+    yield (
+        "Example 10.2.1",
+        "importance spectrum, Z(3, 2)",
+        "18",
+        spectra.edges["s", "a"].counts[2],
+        "",
+    )
     yield from synthesis()
     net = netrel.Network(solid, edge_failure=Repairable(mean_up=0.7 / 0.3, mean_down=1))
     bounds = netrel.exit_time_bounds(net, times=[1])
-    for name, printed, found in (("lower", "0.75499", bounds.low), ("upper", "0.96856", bounds.high), ("Keilson's", "0.93421", bounds.keilson)):
-        yield "Table 12.1", f"{name} bound at q = 0.3, t = 1", printed, found[0], "The book samples."
+    for name, printed, found in (
+        ("lower", "0.75499", bounds.low),
+        ("upper", "0.96856", bounds.high),
+        ("Keilson's", "0.93421", bounds.keilson),
+    ):
+        yield (
+            "Table 12.1",
+            f"{name} bound at q = 0.3, t = 1",
+            printed,
+            found[0],
+            "The book samples.",
+        )
     ladder = nx.power(nx.path_graph(10), 2)
     found = netrel.reliability(netrel.Network(ladder, edge_reliability=0.9)).reliability
     yield "Table 13.1", "ladder, reliability at 0.9", "0.9710", found, ""
     net = netrel.Network(ladder, edge_failure=Repairable(mean_up=9, mean_down=1))
-    yield "Table 13.2", "its outage frequency", "0.0732", netrel.availability(net).outage_frequency, "The book samples."
+    yield (
+        "Table 13.2",
+        "its outage frequency",
+        "0.0732",
+        netrel.availability(net).outage_frequency,
+        "The book samples.",
+    )
 
 
 def synthesis() -> Iterator[Row]:
@@ -79,46 +126,96 @@ def synthesis() -> Iterator[Row]:
         return failure(up + 0.2 * math.exp(-up), units - 1) if units else max(1 - up, 0)
 
     ring = netrel.Network(nx.cycle_graph(3), edge_reliability=[0.2, 0.3, 0.35])
-    returns = {edge: lambda units, q=q: failure(1 - q, units) for edge, q in zip(ring.edges, ring.edge_failure, strict=True)}
+    returns = {
+        edge: lambda units, q=q: failure(1 - q, units)
+        for edge, q in zip(ring.edges, ring.edge_failure, strict=True)
+    }
     plan = netrel.allocate_budget(ring, budget=10, unit=1, edge_failure=returns)
-    yield "Example 11.1.3", "reliability after ten units", "0.925", 1 - plan.after, "No allocation reaches the printed value."
+    yield (
+        "Example 11.1.3",
+        "reliability after ten units",
+        "0.925",
+        1 - plan.after,
+        "No allocation reaches the printed value.",
+    )
 
     costs = dict(zip(map(tuple, ["sa", "at", "bt", "sb", "st"]), [1, 2.5, 5, 10, 20], strict=True))
-    net = netrel.Network(nx.Graph(list(costs)), edge_failure={edge: 1e-4 * rank for rank, edge in enumerate(costs, 1)})
+    net = netrel.Network(
+        nx.Graph(list(costs)),
+        edge_failure={edge: 1e-4 * rank for rank, edge in enumerate(costs, 1)},
+    )
     upgrades = [Upgrade(edge=edge, failure=0, cost=cost) for edge, cost in costs.items()]
     plan = netrel.reinforce(net, ["s", "t"], upgrades=upgrades, budget=4, method="burtin-pittel")
     yield "Example 11.2.1", "cost of the asymptotic plan", "3.5", plan.cost, ""
 
     cube = nx.convert_node_labels_to_integers(nx.hypercube_graph(3))
-    net = netrel.Network(cube, node_reliability={node: 1 if node in (0, 3) else 0.6 for node in cube})
+    net = netrel.Network(
+        cube, node_reliability={node: 1 if node in (0, 3) else 0.6 for node in cube}
+    )
     upgrades = [Upgrade(node=node, reliability=0.8, cost=1) for node in cube if node not in (0, 3)]
     plan = netrel.reinforce(net, [0, 3], upgrades=upgrades, budget=2, method="importance")
-    yield "Example 11.3.1", "cube, after its two best nodes", "0.971", 1 - plan.after, "The book samples."
+    yield (
+        "Example 11.3.1",
+        "cube, after its two best nodes",
+        "0.971",
+        1 - plan.after,
+        "The book samples.",
+    )
 
 
 def wigmore() -> Iterator[Row]:
     graph = BRIDGE.copy()
     nx.set_node_attributes(graph, {"s": (0, 0), "a": (0, 1), "b": (1, 0), "t": (1, 1)}, "pos")
-    for power, table, printed in ((2, "4.3", "0.1721"), (3, "4.3", "0.0169"), (4, "4.3", "5.058e-4"), (5, "4.4", "4.20e-6")):
-        signals = netrel.GaussianSignals.from_geometry(graph, power=power, variance=1, threshold=0, length_scale=0.5**0.5)
-        found = netrel.reliability(netrel.Network(graph, edge_failure=signals), rel_error=1e-5, rng=1)
+    for power, table, printed in (
+        (2, "4.3", "0.1721"),
+        (3, "4.3", "0.0169"),
+        (4, "4.3", "5.058e-4"),
+        (5, "4.4", "4.20e-6"),
+    ):
+        signals = netrel.GaussianSignals.from_geometry(
+            graph, power=power, variance=1, threshold=0, length_scale=0.5**0.5
+        )
+        found = netrel.reliability(
+            netrel.Network(graph, edge_failure=signals), rel_error=1e-5, rng=1
+        )
         remark = "The thesis's integration is coarser." if power > 3 else ""
-        yield f"Table {table}", f"bridge, unreliability at T = {power}", printed, found.unreliability, remark
+        yield (
+            f"Table {table}",
+            f"bridge, unreliability at T = {power}",
+            printed,
+            found.unreliability,
+            remark,
+        )
 
 
 def zhu() -> Iterator[Row]:
     net = netrel.Network(BRIDGE, edge_failure=0.1)
-    yield "Table 1", "bridge, exact reliability", "0.9785", netrel.reliability(net, ["s", "t"]).reliability, ""
+    yield (
+        "Table 1",
+        "bridge, exact reliability",
+        "0.9785",
+        netrel.reliability(net, ["s", "t"]).reliability,
+        "",
+    )
     method = netrel.Bitstream(sequences="fixed-count", length=100_000)
     found = netrel.reliability(net, ["s", "t"], method=method, samples=1e7, rng=1).reliability
     yield "Table 1", "by sequences of 100,000 bits", "0.978502", found, "Both are sampled."
 
 
 PUBLICATIONS = {
-    "Booker (2010)": ("Failure from length, cut enumeration, lost traffic, hurricanes and coding.", booker),
+    "Booker (2010)": (
+        "Failure from length, cut enumeration, lost traffic, hurricanes and coding.",
+        booker,
+    ),
     "Dotson (1974)": ("Direct labelling, confidence from tests, attacks and valuation.", dotson),
-    "Gertsbakh and Shpungin": ("Bounds, the turnip, spectra, lifetimes, availability, importance and synthesis.", gertsbakh_and_shpungin),
-    "Wigmore (2021)": ("Gaussian signals, factoring, splitting and the most reliable path.", wigmore),
+    "Gertsbakh and Shpungin": (
+        "Bounds, the turnip, spectra, lifetimes, availability, importance and synthesis.",
+        gertsbakh_and_shpungin,
+    ),
+    "Wigmore (2021)": (
+        "Gaussian signals, factoring, splitting and the most reliable path.",
+        wigmore,
+    ),
     "Zhu, Han, Guo and Lombardi": ("Stochastic computation, and criticality by XOR.", zhu),
 }
 
@@ -126,7 +223,9 @@ PUBLICATIONS = {
 def main() -> None:
     print("# Published examples\n")
     print("Examples from the five publications that netrel implements, beside its own values.")
-    print("`make docs` writes this page with `examples/publications.py`. The tests check many more.")
+    print(
+        "`make docs` writes this page with `examples/publications.py`. The tests check many more."
+    )
     for title, (subjects, rows) in PUBLICATIONS.items():
         print(f"\n## {title}\n\n{subjects}\n")
         print("| Where | What | Printed | netrel | Remark |\n|---|---|---|---|---|")

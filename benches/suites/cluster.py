@@ -2,9 +2,8 @@
 
 import time
 
-from distributed import Client, LocalCluster
-
 import netrel
+from distributed import Client, LocalCluster
 
 from .graphs import grid
 from .measure import duration, heading, ratio, row
@@ -17,7 +16,9 @@ def seconds_on(workers: int) -> tuple[float, netrel.ReliabilityResult]:
     options = {"threads_per_worker": 1, "dashboard_address": None, "host": "127.0.0.1"}
     with LocalCluster(n_workers=workers, **options) as cluster, Client(cluster) as client:
         began = time.perf_counter()
-        result = netrel.reliability(net, method="bitstream", samples=3e8, time_limit=None, rng=1, executor=client)
+        result = netrel.reliability(
+            net, method="bitstream", samples=3e8, time_limit=None, rng=1, executor=client
+        )
         return time.perf_counter() - began, result
 
 

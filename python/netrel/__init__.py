@@ -3,7 +3,6 @@
 import sys as _sys
 
 from . import cellular, coding, hazards, plot
-from ._analyses import traffic as _traffic
 from ._analyses.best_path import ReliablePath, most_reliable_path, most_reliable_paths
 from ._analyses.bounds import Approximation, BoundsResult, bounds, burtin_pittel
 from ._analyses.convolution import ConvolutionResult, convolution
@@ -32,7 +31,10 @@ from ._analyses.timing.availability import AvailabilityResult, availability
 from ._analyses.timing.exit_time import ExitTimeBounds, exit_time_bounds
 from ._analyses.timing.lifetime import LifetimeResult, lifetime
 from ._analyses.timing.spectrum import DestructionSpectrum, destruction_spectrum
-from ._analyses.traffic import *  # noqa: F403
+from ._analyses.traffic.demands import stored_demands
+from ._analyses.traffic.loss import traffic_loss
+from ._analyses.traffic.options import CutEnumeration, GeneticSearch
+from ._analyses.traffic.result import FailureState, TrafficLoss
 from ._errors import InputError, LimitError, NetrelError
 from ._files import load, read, save
 from ._methods.settings import Bitstream, DisjointProducts, Splitting
@@ -53,12 +55,15 @@ __all__ = [
     "ConfidenceResult",
     "ConvolutionResult",
     "CostCurve",
+    "CutEnumeration",
     "DestructionSpectrum",
     "DisjointProducts",
     "Evidence",
     "ExitTimeBounds",
+    "FailureState",
     "Gain",
     "GaussianSignals",
+    "GeneticSearch",
     "Gradient",
     "ImportanceResult",
     "ImportanceSpectrum",
@@ -85,6 +90,7 @@ __all__ = [
     "Repairable",
     "RiskGroup",
     "Splitting",
+    "TrafficLoss",
     "TrialAllocation",
     "Upgrade",
     "Valuation",
@@ -124,9 +130,10 @@ __all__ = [
     "reliability",
     "reliability_function",
     "save",
+    "stored_demands",
+    "traffic_loss",
     "valuation",
 ]
-__all__ += _traffic.__all__
 
 # Pickles and tracebacks then carry the public names, so private modules are free to move.
 for _package in (_sys.modules[__name__], cellular, coding, hazards, plot):

@@ -19,6 +19,7 @@ from support import grid, side_to_side
 NET = netrel.Network(grid(5), edge_failure=0.05)
 LONG = {"method": "bitstream", "samples": 4e8, "time_limit": None, "rng": 3}
 SIGNALS = netrel.GaussianSignals([2.0] * 3, [[1, 0.5, 0], [0.5, 1, 0.5], [0, 0.5, 1]], 0)
+THREE_LINKS = nx.MultiDiGraph([("s", "t")] * 3)
 
 
 def of(law):
@@ -54,6 +55,32 @@ CALLS = {
         [of(netrel.Evidence(trials=9, passes=8))],
         {"waves": [netrel.Wave(edges=[(0, 1), (0, 4)])] * 2, "samples": 5e4},
     ),
+    "reach": (netrel.reach, [NET, [0]], {"method": "sampling", "samples": 3e6}),
+    "pairwise": (netrel.pairwise, [of(0.1)], {"method": "sampling", "samples": 1e6}),
+    "convolution": (netrel.convolution, [[stats.uniform()] * 3, 0.5], {"samples": 2e5}),
+    "traffic": (
+        netrel.traffic_loss,
+        [of(0.05), {(0, 15): 1, (3, 12): 2}, "1+1-restore"],
+        {"method": "monte-carlo", "samples": 1e5},
+    ),
+    "ranked states": (
+        netrel.traffic_loss,
+        [NET, {(0, 24): 1, (4, 20): 2}, "1+1-restore"],
+        {"method": "ranked-states", "samples": 1e5},
+    ),
+    "storms": (
+        netrel.hazards.NetworkMixture([NET, of(0.1)], [0.5, 0.5]).reliability,
+        [],
+        {"method": "bitstream", "samples": 3e6},
+    ),
+    "decoding": (
+        netrel.coding.decoding_reliability,
+        [
+            netrel.Network(THREE_LINKS, edge_failure=0.1),
+            netrel.coding.robust_multicast(THREE_LINKS, "s", ["t"], rate=2),
+        ],
+        {"method": "sampling", "samples": 1e5},
+    ),
 }
 
 
@@ -79,7 +106,7 @@ def client():
 
 
 def plain(result):
-    return json.dumps(result.to_dict(), default=str)
+    return json.dumps(result.to_dict() if hasattr(result, "to_dict") else vars(result), default=str)
 
 
 @pytest.mark.parametrize("name", CALLS)

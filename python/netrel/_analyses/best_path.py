@@ -9,11 +9,13 @@ from .._methods.run import limited
 from .._model.components import Edge, Node
 from .._model.criterion import criterion_of
 from .._model.network import Network
+from .display import Tabulated
+from .found import with_error
 from .interval import Interval
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReliablePath:
+class ReliablePath(Tabulated):
     """A path, and the probability that all its edges and nodes work, its two ends included.
 
     Attributes
@@ -47,6 +49,14 @@ class ReliablePath:
     std_error: float
     bounds: Interval
     optimal: bool
+
+    def _summary(self) -> list[tuple[str, str]]:
+        return [
+            ("path", " → ".join(map(str, self.nodes))),
+            ("unreliability", with_error(self.unreliability, self.std_error)),
+            ("reliability", f"{self.reliability:.12g}"),
+            ("optimal", "proved" if self.optimal else "not proved"),
+        ]
 
 
 def most_reliable_paths(

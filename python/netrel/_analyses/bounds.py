@@ -10,6 +10,7 @@ from .._methods.run import limited
 from .._model.components import Node
 from .._model.criterion import criterion_of
 from .._model.network import Network
+from .display import Tabulated
 from .interval import Interval
 from .result import FORMAT_VERSION
 
@@ -17,7 +18,7 @@ BOUND_METHODS = ("auto", "barlow-proschan", "ushakov-litvak", "disjoint-products
 
 
 @dataclass(frozen=True, kw_only=True)
-class BoundsResult:
+class BoundsResult(Tabulated):
     """Limits that hold for certain, rounding errors included.
 
     Attributes
@@ -57,6 +58,13 @@ class BoundsResult:
             "reliability": self.reliability._asdict(),
         }
 
+    def _summary(self) -> list[tuple[str, str]]:
+        return [
+            ("unreliability", f"{self.low:.8g} to {self.high:.8g}"),
+            ("reliability", f"{self.reliability.low:.12g} to {self.reliability.high:.12g}"),
+            ("method", f"{self.method} (bounded)"),
+        ]
+
     def __str__(self) -> str:
         low, high = self.reliability
         return (
@@ -66,7 +74,7 @@ class BoundsResult:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Approximation:
+class Approximation(Tabulated):
     """A value that is neither exact nor a bound, and has no error bar.
 
     Attributes
@@ -86,6 +94,13 @@ class Approximation:
     unreliability: float
     cut_size: int
     cut_count: int
+
+    def _summary(self) -> list[tuple[str, str]]:
+        return [
+            ("unreliability", f"about {self.unreliability:.4g}"),
+            ("smallest cuts", f"{self.cut_count:,} of size {self.cut_size}"),
+            ("method", "Burtin-Pittel (an approximation, with no error bar)"),
+        ]
 
     def __str__(self) -> str:
         return (

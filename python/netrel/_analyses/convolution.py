@@ -8,16 +8,20 @@ import numpy as np
 
 from .. import _core
 from .._checks import brief, positive
+from .._disk import FileName
 from .._errors import InputError
+from .._methods.keeping import kept
 from .._methods.request import request_of
 from .._methods.run import Seed, limited
 from .._model.probabilities import Floats
+from .display import Tabulated
+from .found import with_error
 
 _Function = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True, kw_only=True)
-class ConvolutionResult:
+class ConvolutionResult(Tabulated):
     """An estimate of the probability that a sum stays within a total.
 
     Attributes
@@ -41,7 +45,15 @@ class ConvolutionResult:
     converged: bool
     warnings: tuple[str, ...]
 
+    def _summary(self) -> list[tuple[str, str]]:
+        return [
+            ("probability", with_error(self.probability, self.std_error)),
+            ("samples", f"{self.samples:,} (seed {self.seed})"),
+            *(("warning", warning) for warning in self.warnings),
+        ]
 
+
+@kept
 def convolution(
     laws: Iterable[Any],
     total: float,
@@ -50,6 +62,8 @@ def convolution(
     samples: int | None = None,
     time_limit: float | None = 60,
     rng: Seed = None,
+    executor: Any = None,
+    checkpoint: FileName | None = None,
     progress: bool | None = None,
 ) -> ConvolutionResult:
     """Estimate the probability that independent, non-negative variables sum to `total` at most.
@@ -65,6 +79,8 @@ def convolution(
     total : float
         Above zero.
     rel_error, samples, time_limit, rng, progress
+        As for `reliability`.
+    executor, checkpoint
         As for `reliability`.
 
     Returns

@@ -7,8 +7,8 @@ from typing import Any
 _MOST_ROWS = 10
 
 
-class Displayed:
-    """A result that prints a few labelled lines, and then the top of a table if it has one."""
+class Tabulated:
+    """A result that a notebook shows as labelled lines, and the top of a table if it has one."""
 
     def _summary(self) -> list[tuple[str, str]]:
         """Return the labelled lines."""
@@ -28,6 +28,24 @@ class Displayed:
         hidden = len(rows) - len(shown)
         return [heading, *shown], f"and {hidden:,} more" if hidden else ""
 
+    def _repr_html_(self) -> str:
+        cells, remark = self._cells()
+        summary = "".join(
+            f"<tr>{_tagged('th', [label])}{_tagged('td', [text])}</tr>"
+            for label, text in self._summary()
+        )
+        table = "".join(
+            f"<tr>{_tagged('td' if number else 'th', row)}</tr>" for number, row in enumerate(cells)
+        )
+        tables = "".join(f"<table>{rows}</table>" for rows in (summary, table) if rows)
+        ending = _tagged("p", [remark]) if remark else ""
+        # Jupyter would otherwise typeset a name such as $x$.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{tables}{ending}</div>'
+
+
+class Displayed(Tabulated):
+    """A result that also prints those lines and that table."""
+
     def __str__(self) -> str:
         summary, (cells, remark) = self._summary(), self._cells()
         indent = max([13, *(len(label) for label, _ in summary)]) + 2
@@ -40,22 +58,15 @@ class Displayed:
         shown = ", ".join(f"{label} {text}" for label, text in self._summary()[:2])
         return f"<{type(self).__name__} {shown}>"
 
-    def _repr_html_(self) -> str:
-        cells, remark = self._cells()
-        summary = "".join(
-            f"<tr>{_tagged('th', [label])}{_tagged('td', [text])}</tr>"
-            for label, text in self._summary()
-        )
-        table = "".join(
-            f"<tr>{_tagged('td' if number else 'th', row)}</tr>" for number, row in enumerate(cells)
-        )
-        tables = "".join(f"<table>{rows}</table>" for rows in (summary, table) if rows)
-        return tables + (_tagged("p", [remark]) if remark else "")
-
 
 def cell_text(value: Any) -> str:
     """Return a value as a table shows it."""
-    return f"{value:.4g}" if isinstance(value, float) else "" if value is None else str(value)
+    if not isinstance(value, float):
+        return "" if value is None else str(value)
+    # A reliability must not be rounded up to certainty.
+    if f"{value:.4g}" == "1" and value < 1 - 1e-12:
+        return f"{1 - float(f'{1 - value:.2g}'):.14g}"
+    return f"{value:.4g}"
 
 
 def run_rows(result: Any) -> list[tuple[str, str]]:

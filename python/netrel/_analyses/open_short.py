@@ -13,10 +13,11 @@ from .._model.components import Node, edge_attributes
 from .._model.criterion import criterion_of
 from .._model.network import Network
 from .._model.probabilities import Probabilities, per_component
+from .display import Tabulated
 
 
 @dataclass(frozen=True, kw_only=True)
-class OpenShortResult:
+class OpenShortResult(Tabulated):
     """The exact probabilities of a network that can fail open or short.
 
     Attributes
@@ -39,6 +40,9 @@ class OpenShortResult:
     short_failure: float
     unreliability: float
     reliability: float
+
+    def _summary(self) -> list[tuple[str, str]]:
+        return [(name.replace("_", " "), f"{value:.12g}") for name, value in vars(self).items()]
 
 
 def open_short(

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from .._checks import probability
+from .display import Tabulated
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReliabilityPolynomial:
+class ReliabilityPolynomial(Tabulated):
     """The reliability when all components fail with one probability.
 
     Attributes
@@ -61,6 +63,17 @@ class ReliabilityPolynomial:
         0.84375
         """
         return _evaluate(self.working_sets, failure)
+
+    def _summary(self) -> list[tuple[str, str]]:
+        return [("components", str(len(self.failing_sets) - 1))]
+
+    def _table(self) -> list[dict[str, Any]]:
+        return [
+            {"failures": size, "failing_sets": failing, "working_sets": working}
+            for size, (failing, working) in enumerate(
+                zip(self.failing_sets, self.working_sets, strict=True)
+            )
+        ]
 
 
 def _evaluate(counts: tuple[int, ...], failure: float) -> float:

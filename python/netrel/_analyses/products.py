@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 from .. import _core
 from .._checks import one_of, whole
@@ -9,6 +10,7 @@ from .._methods.run import limited
 from .._model.components import Edge, Node
 from .._model.criterion import criterion_of
 from .._model.network import Network
+from .display import Tabulated
 from .interval import Interval
 
 
@@ -47,7 +49,7 @@ class Product:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ProductSums:
+class ProductSums(Tabulated):
     """Disjoint events in which the network is up, and others in which it is down.
 
     Attributes
@@ -72,6 +74,24 @@ class ProductSums:
     complete: bool
     unreliability_bounds: Interval
     reliability_bounds: Interval
+
+    def _summary(self) -> list[tuple[str, str]]:
+        counts = f"{len(self.reliability_terms):,} up, {len(self.unreliability_terms):,} down"
+        return [
+            (
+                "unreliability",
+                f"{self.unreliability_bounds.low:.8g} to {self.unreliability_bounds.high:.8g}",
+            ),
+            ("terms", f"{counts} ({'complete' if self.complete else 'not complete'})"),
+        ]
+
+    def _table(self) -> list[dict[str, Any]]:
+        sums = {"up": self.reliability_terms, "down": self.unreliability_terms}
+        terms = [(state, term) for state, own in sums.items() for term in own]
+        return [
+            {"network": state, "term": term, "probability": term.probability}
+            for state, term in sorted(terms, key=lambda pair: -pair[1].probability)
+        ]
 
     def __str__(self) -> str:
         relation = "=" if self.complete else ">="

@@ -7,20 +7,23 @@ from typing import Any
 import numpy as np
 
 from .. import _core
+from .._disk import FileName
 from .._errors import InputError
+from .._methods.keeping import kept
 from .._methods.request import Request, request_of
 from .._methods.run import Seed, limited
 from .._methods.settings import Method
 from .._model.components import Node
 from .._model.criterion import criterion_of
 from .._model.network import Network
+from .display import Tabulated, run_rows
 from .interval import Interval, clopper_pearson, tail_of
 from .result import FORMAT_VERSION
 from .tables import Table
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReachResult:
+class ReachResult(Tabulated):
     """The chance that each node is cut off, from the sources or from each other node.
 
     Attributes
@@ -107,9 +110,19 @@ class ReachResult:
             "entries": self.to_records(),
         }
 
+    def _summary(self) -> list[tuple[str, str]]:
+        return run_rows(self)
+
+    def _table(self) -> list[dict[str, Any]]:
+        hidden = ("reliability", "std_error") if self.exact else ("reliability",)
+        return [
+            {name: value for name, value in record.items() if name not in hidden}
+            for record in sorted(self.to_records(), key=lambda record: -record["unreliability"])
+        ]
+
     def __str__(self) -> str:
         numbers = ["unreliability"] if self.exact else ["unreliability", "std_error"]
-        records = sorted(self.to_records(), key=lambda record: -record["unreliability"])
+        records = self._table()
         names = [name for name in ("node", "source", "target") if name in records[0]]
         lines = ["".join(f"{name:<15}" for name in numbers) + " -> ".join(names)]
         for record in records:
@@ -120,6 +133,7 @@ class ReachResult:
         return "\n".join(lines + [f"warning: {warning}" for warning in self.warnings])
 
 
+@kept
 def reach(
     net: Network,
     sources: Iterable[Node],
@@ -132,6 +146,8 @@ def reach(
     memory_limit: int | None = None,
     rng: Seed = None,
     threads: int | None = None,
+    executor: Any = None,
+    checkpoint: FileName | None = None,
     progress: bool | None = None,
 ) -> ReachResult:
     """Find, for every node, the probability that no working source reaches it.
@@ -144,6 +160,8 @@ def reach(
         One compiled diagram serves all nodes, or else one bitstream does.
     rel_error, samples, time_limit, memory_limit, rng, threads, progress
         As for `reliability`. `rel_error` applies to every entry.
+    executor, checkpoint
+        As for `reliability`.
 
     Returns
     -------
@@ -164,6 +182,7 @@ def reach(
         return _result(net, 1, request, _core.reach(problem, False, request, limits))
 
 
+@kept
 def pairwise(
     net: Network,
     *,
@@ -175,6 +194,8 @@ def pairwise(
     memory_limit: int | None = None,
     rng: Seed = None,
     threads: int | None = None,
+    executor: Any = None,
+    checkpoint: FileName | None = None,
     progress: bool | None = None,
 ) -> ReachResult:
     """Find, for every ordered pair of nodes, the probability that the first misses the second.
@@ -182,6 +203,8 @@ def pairwise(
     Parameters
     ----------
     net, max_hops, method, rel_error, samples, time_limit, memory_limit, rng, threads, progress
+        As for `reach`.
+    executor, checkpoint
         As for `reach`.
 
     Returns

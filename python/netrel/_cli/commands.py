@@ -21,7 +21,7 @@ class Command:
     """A subcommand that reads a network, calls `analysis` and prints its result.
 
     With `saves` false it has neither ``--json`` nor ``-o``. With `takes_graph` the analysis also
-    gets the file's graph, as ``graph``.
+    gets the file's graph, as ``graph``. With `roles` None it has no criterion.
     """
 
     def __init__(
@@ -30,7 +30,7 @@ class Command:
         name: str,
         summary: str,
         analysis: Callable[..., Any],
-        roles: Iterable[str] = ("terminals", "sources"),
+        roles: Iterable[str] | None = ("terminals", "sources"),
         *,
         saves: bool = True,
         takes_graph: bool = False,

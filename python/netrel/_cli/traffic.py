@@ -4,9 +4,10 @@ from typing import Any
 
 import networkx as nx
 
-from .._analyses.traffic import TrafficLoss, stored_demands, traffic_loss
-from .._analyses.traffic.demands import Pair
+from .._analyses.traffic.demands import Pair, stored_demands
+from .._analyses.traffic.loss import traffic_loss
 from .._analyses.traffic.options import METHODS, ROUTINGS
+from .._analyses.traffic.result import TrafficLoss
 from .._checks import brief
 from .._errors import InputError
 from .._files.columns import column_called, values_in
@@ -26,7 +27,7 @@ _VOLUME = Column(("demand", "traffic", "value"))
 def add_commands(commands: Any) -> None:
     """Add the subcommands."""
     command = Command(
-        commands, "traffic", "the expected loss of traffic", _traffic, [], takes_graph=True
+        commands, "traffic", "the expected loss of traffic", _traffic, None, takes_graph=True
     )
     command.option(
         "--demands",
@@ -54,7 +55,6 @@ def add_commands(commands: Any) -> None:
 def _traffic(
     net: Network,
     graph: nx.MultiGraph,
-    max_hops: int | None,
     all_pairs: bool,
     demands: str | None = None,
     volume: str | None = None,
@@ -62,8 +62,6 @@ def _traffic(
     capacity: str | None = None,
     **options: Any,
 ) -> TrafficLoss:
-    if max_hops is not None:
-        raise InputError("--max-hops does not apply to traffic.")
     if demands is not None and all_pairs:
         raise InputError("Give --demands or --all-pairs, not both.")
     if demands is None and (volume or weight):

@@ -12,7 +12,7 @@ from .components import Edge, Edges, edge_attributes, edges_of, require_graph
 from .probabilities import attribute_values
 
 _KM_PER_UNIT = {"km": 1.0, "miles": 1.609344, "m": 0.001}
-_HOURS_PER_YEAR = 8760
+HOURS_PER_YEAR = 8760
 EARTH_RADIUS_KM = 6371.0088
 _COORDINATE_NAMES = (("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"))
 
@@ -74,7 +74,7 @@ def cable_failure(
         )
     else:
         rate = positive(cuts_per_1000_km_year, "cuts_per_1000_km_year", or_zero=True)
-    per_km = rate / 1000 * positive(repair_hours, "repair_hours", or_zero=True) / _HOURS_PER_YEAR
+    per_km = rate / 1000 * positive(repair_hours, "repair_hours", or_zero=True) / HOURS_PER_YEAR
     if missing_length_km is not None:
         missing_length_km = positive(missing_length_km, "missing_length_km", or_zero=True)
 

@@ -58,10 +58,12 @@ def criterion_of(
 ) -> Criterion:
     """Check a user's criterion against the network. Messages name the two `arguments`."""
     if not isinstance(net, Network):
-        raise InputError(
-            f"Expected a netrel.Network, not {type(net).__name__}. "
-            + ("Use its own reliability or mean." if hasattr(net, "mean") and hasattr(net, "reliability") else "Build one with netrel.Network(G, edge_failure=...).")
+        advice = (
+            "Use its own reliability or mean."
+            if hasattr(net, "networks")
+            else "Build one with netrel.Network(G, edge_failure=...)."
         )
+        raise InputError(f"Expected a netrel.Network, not {type(net).__name__}. {advice}")
     if not net.nodes:
         raise InputError("The network has no nodes.")
     ends = (

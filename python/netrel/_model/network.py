@@ -14,7 +14,7 @@ from .components import Edge, Edges, Node, Nodes, edge_attributes, edges_of, req
 from .dependence import Dependence, dependence_of
 from .groups import RiskGroup
 from .laws import Law, Lifetime
-from .probabilities import Floats, ProbabilitiesOrLaws, chances_and_laws
+from .probabilities import Floats, ProbabilitiesOrLaws, chances_and_laws, numeric_columns
 from .signals import GaussianSignals
 
 _PICKLE_VERSION = 1
@@ -59,6 +59,7 @@ class Network:
     __slots__ = (
         "_dependence",
         "_down",
+        "_edge_numbers",
         "_edges",
         "_ends",
         "_is_directed",
@@ -94,6 +95,7 @@ class Network:
             nodes, node_failure, node_reliability, lambda: list(G.nodes.values())
         )
         self._set_graph(nodes, edges, G.is_directed())
+        self._edge_numbers = numeric_columns(edge_attributes(G))
         self._laws = laws | {len(edges) + node: law for node, law in node_laws.items()}
         self._dependence = dependence_of(edges, nodes, groups, signals)
         self._set_chances(
@@ -102,6 +104,8 @@ class Network:
 
     def _set_graph(self, nodes: Nodes, edges: Edges, is_directed: bool) -> None:
         self._is_directed = is_directed
+        # Attributes that an analysis may name later, such as a capacity.
+        self._edge_numbers: dict[str, Floats] = {}
         self._nodes, self._edges, index = nodes, edges, nodes.index
         ends = [index[end] for edge in edges.names for end in edge[:2]]
         self._ends: NDArray[np.uint32] = np.array(ends, dtype=np.uint32)
@@ -118,7 +122,7 @@ class Network:
         other = object.__new__(Network)
         other._nodes, other._edges = self._nodes, self._edges
         other._ends, other._one_way = self._ends, self._one_way
-        other._is_directed = self._is_directed
+        other._is_directed, other._edge_numbers = self._is_directed, self._edge_numbers
         other._dependence, other._laws = dependence, laws
         other._set_chances(down, up)
         return other
@@ -130,6 +134,14 @@ class Network:
             tuple(edges[c] for c in components if c < len(edges)),
             tuple(nodes[c - len(edges)] for c in components if c >= len(edges)),
         )
+
+    def _edge_attributes(self) -> list[dict[Any, Any]]:
+        """Return the numeric attributes that each edge had."""
+        attributes: list[dict[Any, Any]] = [{} for _ in self.edges]
+        for name, column in self._edge_numbers.items():
+            for edge in np.flatnonzero(~np.isnan(column)).tolist():
+                attributes[edge][name] = float(column[edge])
+        return attributes
 
     def _describe(self, event: int) -> str:
         """Name a component in a message. The risk groups are numbered after the nodes."""
@@ -282,6 +294,7 @@ class Network:
             "is_directed": self._is_directed,
             "down": self._down,
             "up": self._up,
+            "edge_numbers": self._edge_numbers,
             "laws": self._laws,
             "dependence": self._dependence._asdict(),
         }
@@ -294,6 +307,7 @@ class Network:
             Edges(state["edges"], state["one_way"].tolist()),
             state["is_directed"],
         )
+        self._edge_numbers = state["edge_numbers"]
         self._set_chances(state["down"], state["up"])
         self._dependence, self._laws = Dependence(**state["dependence"]), state["laws"]
 

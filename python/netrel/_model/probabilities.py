@@ -1,6 +1,8 @@
 """Turns the ways of giving probabilities into one value per component."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from itertools import chain
+from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -156,6 +158,16 @@ def attribute_values(
         if name not in own:
             raise _missing_attribute(components, position, name, argument, own)
     return [own[name] for own in attributes]
+
+
+def numeric_columns(attributes: Sequence[Mapping[Any, Any]]) -> dict[str, Floats]:
+    """Return each attribute that is a number somewhere, with NaN where it is none."""
+    columns: dict[str, Floats] = {}
+    for name in dict.fromkeys(chain.from_iterable(attributes)):
+        values = [own.get(name) for own in attributes]
+        if isinstance(name, str) and any(issubclass(kind, Real) for kind in set(map(type, values))):
+            columns[name] = np.array([v if type(v) is float else as_real(v) for v in values])
+    return columns
 
 
 def _plain(name: str) -> str:

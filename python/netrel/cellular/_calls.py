@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._disk import FileName
-from .._methods.keeping import kept
 from .._checks import brief
 from .._core import cellular as _core
+from .._disk import FileName
 from .._errors import InputError
+from .._methods.keeping import kept
 from .._methods.request import Request, request_of
 from .._methods.run import Seed, limited
 from ..hazards._storms import Hazard, Winds
@@ -157,8 +157,10 @@ def compare_designs(
         From a name to a `CellularNetwork`.
     hazard, holding_minutes, duration_minutes, intervals, surge, warm_up_minutes, mobile_share
         As for `simulate_calls`.
-    routing, repeat_states, rel_error, samples, time_limit, memory_limit, rng, threads, executor, checkpoint, progress
+    routing, repeat_states, rel_error, samples, time_limit, memory_limit, rng, threads, progress
         As for `simulate_calls`. `rel_error` applies to every design.
+    executor, checkpoint
+        As for `simulate_calls`.
 
     Returns
     -------

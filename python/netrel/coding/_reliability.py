@@ -1,8 +1,12 @@
 """The probability that a code delivers when components fail at random."""
 
+from typing import Any
+
 from .._analyses.result import ReliabilityResult, result_from
 from .._checks import one_of
+from .._disk import FileName
 from .._errors import InputError
+from .._methods.keeping import kept
 from .._methods.request import request_of
 from .._methods.run import Seed, limited
 from .._model.criterion import criterion_of
@@ -12,6 +16,7 @@ from ._code import MulticastCode
 _METHODS = ("auto", "exact", "enumeration", "sampling")
 
 
+@kept
 def decoding_reliability(
     net: Network,
     code: MulticastCode,
@@ -23,6 +28,8 @@ def decoding_reliability(
     memory_limit: int | None = None,
     rng: Seed = None,
     threads: int | None = None,
+    executor: Any = None,
+    checkpoint: FileName | None = None,
     progress: bool | None = None,
 ) -> ReliabilityResult:
     """Find the probability that every sink decodes every packet when components fail at random.
@@ -42,7 +49,9 @@ def decoding_reliability(
         ``"exact"`` or ``"enumeration"`` judges every state that matters. ``"sampling"`` draws from
         the states with several failures. ``"auto"`` is exact where that is affordable; otherwise it
         enumerates the states with few failures and samples the rest.
-    rel_error, samples, time_limit, memory_limit, rng, threads, progress : optional
+    rel_error, samples, time_limit, memory_limit, rng, threads, progress
+        As for `netrel.reliability`.
+    executor, checkpoint
         As for `netrel.reliability`.
 
     Returns

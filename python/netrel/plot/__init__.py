@@ -1,3 +1,22 @@
-"""Pictures of networks and results."""
+"""Pictures of networks and results, drawn with matplotlib.
 
-__all__: list[str] = []
+Each function draws on the axes `ax`, or else on a new figure, and returns the axes.
+"""
+
+from ._convergence import convergence
+from ._curves import reliability_vs_q, reliability_vs_time
+from ._map import network
+from ._results import confidence_curve, cost_curve, loss_tail, spectrum
+from ._wind import wind_field
+
+__all__ = [
+    "confidence_curve",
+    "convergence",
+    "cost_curve",
+    "loss_tail",
+    "network",
+    "reliability_vs_q",
+    "reliability_vs_time",
+    "spectrum",
+    "wind_field",
+]

@@ -2,10 +2,13 @@
 
 from collections.abc import Mapping
 from contextlib import closing
+from typing import Any
 
 import numpy as np
 
 from ... import _core
+from ..._disk import FileName
+from ..._methods.keeping import kept
 from ..._methods.run import Seed, limited
 from ..._model.criterion import criterion_of
 from ..._model.network import Network
@@ -15,6 +18,7 @@ from .result import TrafficLoss, result_from
 from .solver import Solver
 
 
+@kept
 def traffic_loss(
     net: Network,
     demands: Mapping[Pair, float] | None,
@@ -32,6 +36,8 @@ def traffic_loss(
     memory_limit: int | None = None,
     rng: Seed = None,
     threads: int | None = None,
+    executor: Any = None,
+    checkpoint: FileName | None = None,
     progress: bool | None = None,
 ) -> TrafficLoss:
     """Find how much traffic the network loses on average, and why.
@@ -50,8 +56,9 @@ def traffic_loss(
     weights : mapping, optional
         The cost of losing one unit of each demand. Restoration serves the greatest first, and
         equals in the order of `demands`.
-    capacity : float, mapping or sequence, optional
-        That of each edge, both directions together, including what the planned paths reserve.
+    capacity : float, str, mapping or sequence, optional
+        That of each edge, both directions together, including what the planned paths reserve. A
+        string names a numeric attribute that the edges had when `net` was built.
     overprovision : float, optional
         Instead, each edge's capacity as a multiple of what is reserved on it. It is 2 if neither
         is given, as in Booker's study.
@@ -66,6 +73,8 @@ def traffic_loss(
         ``"enumeration"``, and Booker's ``"monte-carlo"``, ``"cuts"`` and ``"genetic"``.
     rel_error, samples, time_limit, memory_limit, rng, threads, progress
         As for `reliability`. `rel_error` applies to the expected loss. Where it is affordable,
+    executor, checkpoint
+        As for `reliability`.
         ``"auto"`` also brings the certain bounds within twice that of each other.
 
     Returns
@@ -99,7 +108,7 @@ def traffic_loss(
     model = criterion_of(net, None, None, None).correlated_on(net)
     asked = Demands(net, demands, weights)
     options = Options(
-        **routing_options(net._edges, routing, capacity, overprovision, objective, disjoint),
+        **routing_options(net, routing, capacity, overprovision, objective, disjoint),
         **method_options(method, rel_error, samples, rng),
     )
     amounts = np.column_stack((asked.volumes, asked.weights)).ravel()

@@ -1,7 +1,7 @@
 """The routing and the method, in the form that the core takes."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
@@ -12,7 +12,7 @@ from ..._checks import as_real, brief, one_of, positive, whole
 from ..._errors import InputError
 from ..._methods.request import request_of
 from ..._methods.run import Seed
-from ..._model.components import Edges
+from ..._model.network import Network
 from ..._model.probabilities import values_of
 
 ROUTINGS = ("any", "1+1", "1+1-restore", "1+1-optimal")
@@ -29,7 +29,7 @@ METHODS = (
 # Booker's (2010) test case.
 _OVERPROVISION = 2.0
 
-Capacities: TypeAlias = float | Mapping[Any, float] | ArrayLike
+Capacities: TypeAlias = float | str | Mapping[Any, float] | Callable[[Any], float] | ArrayLike
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,7 +113,7 @@ class Options(NamedTuple):
 
 
 def routing_options(
-    edges: Edges,
+    net: Network,
     routing: str,
     capacity: Capacities | None,
     overprovision: float | None,
@@ -142,7 +142,7 @@ def routing_options(
         )
     return {
         "routing": routing,
-        "capacities": None if capacity is None else _capacities(edges, capacity),
+        "capacities": None if capacity is None else _capacities(net, capacity),
         "overprovision": factor,
         "objective": _first_unless(objective, "objective", ("fraction", "loss")),
         "node_disjoint": _first_unless(disjoint, "disjoint", ("edges", "nodes")) == "nodes",
@@ -170,17 +170,13 @@ def _first_unless(value: str | None, name: str, choices: tuple[str, ...]) -> str
     return choices[0] if value is None else one_of(value, name, choices)
 
 
-def _capacities(edges: Edges, given: Any) -> list[tuple[str, float]]:
-    if isinstance(given, str):
-        raise InputError(
-            "A Network keeps no attributes. Write "
-            f"capacity=networkx.get_edge_attributes(G, {given!r})."
-        )
+def _capacities(net: Network, given: Any) -> list[tuple[str, float]]:
+    edges = net._edges
     is_one = not isinstance(given, Iterable) or getattr(given, "shape", None) == ()
     values = (
         [np.asarray(given).item()] * len(edges)
-        if is_one
-        else values_of(edges, given, "capacity", None)
+        if is_one and not callable(given)
+        else values_of(edges, given, "capacity", net._edge_attributes)
     )
     capacities = [(edges.describe(edge), as_real(value)) for edge, value in enumerate(values)]
     for (name, capacity), value in zip(capacities, values, strict=True):
