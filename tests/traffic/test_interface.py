@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import math
+import pickle
 
 import netrel
 import networkx as nx
@@ -108,6 +109,27 @@ def test_stored_demands_go_by_id_or_name():
         netrel.stored_demands(nx.Graph())
 
 
+def test_a_capacity_may_be_named():
+    graph = nx.complete_graph(4)
+    nx.set_edge_attributes(graph, 4, "gbps")
+    graph.edges[0, 1]["tenants"] = 3
+    net = netrel.Network(graph, edge_failure=0.1)
+    graph.edges[0, 1]["gbps"] = 100
+
+    def loss(net, capacity):
+        return netrel.traffic_loss(
+            net, {(0, 1): 4, (2, 3): 0}, **RESTORE, capacity=capacity
+        ).expected
+
+    assert (
+        loss(net, "gbps") == loss(net, 4) == loss(pickle.loads(pickle.dumps(net.given())), "gbps")
+    )
+    with pytest.raises(netrel.InputError, match=r"edge \(0, 2\) has no attribute 'tenants'"):
+        loss(net, "tenants")
+    with pytest.raises(netrel.InputError, match="is 4, but the planned paths reserve 5"):
+        netrel.traffic_loss(net, {(0, 1): 5}, **RESTORE, capacity="gbps")
+
+
 @pytest.fixture
 def run(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -145,7 +167,7 @@ def test_the_command_takes_the_files_own_demands(run):
     [
         ("", "--demands or --all-pairs"),
         ("--all-pairs --demands flows.csv", "not both"),
-        ("--all-pairs --max-hops 2", "does not apply"),
+        ("--all-pairs --max-hops 2", "unrecognized arguments"),
         ("--all-pairs --weight cost", "columns of the table"),
         ("--all-pairs --routing 1+1-restore --capacity cab", "Did you mean 'cap'"),
         ("--demands flows.csv --weight cots", "cots"),

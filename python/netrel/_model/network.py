@@ -95,6 +95,7 @@ class Network:
             nodes, node_failure, node_reliability, lambda: list(G.nodes.values())
         )
         self._set_graph(nodes, edges, G.is_directed())
+        # Attributes that an analysis may name later, such as a capacity.
         self._edge_numbers = numeric_columns(edge_attributes(G))
         self._laws = laws | {len(edges) + node: law for node, law in node_laws.items()}
         self._dependence = dependence_of(edges, nodes, groups, signals)
@@ -104,8 +105,7 @@ class Network:
 
     def _set_graph(self, nodes: Nodes, edges: Edges, is_directed: bool) -> None:
         self._is_directed = is_directed
-        # Attributes that an analysis may name later, such as a capacity.
-        self._edge_numbers: dict[str, Floats] = {}
+        self._edge_numbers = {}
         self._nodes, self._edges, index = nodes, edges, nodes.index
         ends = [index[end] for edge in edges.names for end in edge[:2]]
         self._ends: NDArray[np.uint32] = np.array(ends, dtype=np.uint32)

@@ -112,7 +112,7 @@ def cost_curve(result: CostCurve, *, label: str | None = None, ax: "Axes | None"
     ----------
     result : CostCurve
         Each plan is a dot. An estimate gets a band of two standard errors. The vertical axis is
-        logarithmic, unless a plan leaves no risk at all.
+        logarithmic if the risk falls more than tenfold, but not to nothing.
     label, ax
         As for `spectrum`.
 
@@ -134,7 +134,7 @@ def cost_curve(result: CostCurve, *, label: str | None = None, ax: "Axes | None"
     ax = axes_for(ax)
     band = (after - margin).clip(0), after + margin
     line_with_band(ax, result.costs, after, band, label, drawstyle="steps-post", marker=".")
-    if after.all():
+    if 0 < 10 * after.min() < after.max():
         log_y(ax, after)
     return finish(ax, "budget", "unreliability")
 

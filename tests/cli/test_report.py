@@ -1,0 +1,130 @@
+import re
+import shlex
+import sys
+from html.parser import HTMLParser
+from pathlib import Path
+
+import networkx as nx
+import pytest
+from netrel._cli import main
+
+RING = "source,target,q\na,b,0.01\nb,c,0.02\na,c,0.03\n"
+UPGRADES = "source,target,failure,cost\na,b,0.001,10\nb,c,0.001,10\na,c,0.001,10\n"
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.attributes, self.pieces = set(), [], []
+        self.source = Path(path).read_text("utf-8")
+        self.feed(self.source)
+        self.text = re.sub(r"\s+", " ", " ".join(self.pieces))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.attributes += attributes
+
+    def handle_data(self, data):
+        self.pieces.append(data)
+
+    def after(self, heading):
+        return self.text.partition(heading)[2]
+
+
+@pytest.fixture(autouse=True)
+def _in_a_folder_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("ring.csv").write_text(RING)
+    Path("upgrades.csv").write_text(UPGRADES)
+
+
+def report(options, file="ring.csv"):
+    assert main(["report", file, *shlex.split(options), "-o", "page.html"]) == 0
+    return Page("page.html")
+
+
+def test_the_page_gives_the_answer_the_causes_and_the_remedies():
+    page = report("--edge-failure q")
+    # Two of three down: 0.0002 + 0.0003 + 0.0006 - 2 * 0.000006, or 9.53 hours a year.
+    assert "up 99.89% of the time (2.9 nines)" in page.text
+    assert "9.53 hours" in page.text
+    assert "This is exact" in page.text
+    assert re.findall(r"0\.000\d\b", page.after("Down together"))[:3] == [
+        "0.0006",
+        "0.0003",
+        "0.0002",
+    ]
+    assert "a \N{EN DASH} c 0.03 81.6%" in page.after("Components that matter")
+    assert "Duplicate a \N{EN DASH} c" in page.after("Best upgrades")
+    assert "svg" in page.tags
+
+
+def test_the_page_needs_nothing_else():
+    page = report("--edge-failure q --upgrades upgrades.csv")
+    links = [value for name, value in page.attributes if name.endswith(("href", "src"))]
+    assert all(link.startswith(("#", "data:")) for link in links)
+    assert "script" not in page.tags
+    assert "http" not in page.source.replace("http-equiv", "")
+
+
+def test_names_stay_text():
+    names = ["<script>alert(1)</script>", "<b>", r"$\x$", '"><i x=']
+    nx.write_graphml(nx.cycle_graph(names), "<u>.graphml")
+    page = report("--edge-failure 0.1", "<u>.graphml")
+    assert not page.tags & {"script", "b", "i", "u"}
+    assert all(name in page.after("Down together") for name in names)
+
+
+def test_a_budget_buys_the_best_of_the_upgrades():
+    page = report("--edge-failure q --upgrades upgrades.csv --budget 15")
+    plan = page.after("For a budget of 15").partition("Each upgrade alone")[0]
+    assert re.findall(r"Replace . . .", plan) == ["Replace a \N{EN DASH} c"]
+    assert "proved to be the best" in plan
+
+
+def test_repair_times_give_outages():
+    page = report("--edge-outages-per-year 1 --edge-outage-hours 10")
+    # An outage ends when the first of two is mended.
+    assert "Mean outage 5 hours" in page.text
+
+
+def test_an_estimate_is_called_one():
+    page = report("--edge-failure q --method sampling --seed 1")
+    assert "With 95% confidence" in page.text
+    assert "This is exact" not in page.text
+
+
+@pytest.mark.parametrize(("failure", "words"), [(0, "never down"), (1, "always down")])
+def test_a_certain_outcome_is_said_plainly(failure, words):
+    assert words in report(f"--edge-failure {failure}").text
+
+
+def test_the_command_on_the_page_makes_the_same_page():
+    first = report("--edge-failure q --terminals a b")
+    command = first.after("By netrel").partition(": ")[2]
+    Path("page.html").unlink()
+    assert main(shlex.split(command)[1:]) == 0
+    assert Page("page.html").text == first.text
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("-o page.txt", "must end in .html"),
+        ("-o nowhere/page.html", "nowhere"),
+        ("-o page.html --budget 3", "--budget needs --upgrades"),
+        ("-o page.html --upgrades ring.csv", "ring.csv"),
+        ("-o page.html --terminals a z", "'z'"),
+    ],
+)
+def test_a_mistake_is_named_and_leaves_the_last_page_alone(capsys, options, message):
+    Path("page.html").write_text("earlier")
+    assert main(f"report ring.csv --edge-failure q {options}".split()) == 2
+    assert message in capsys.readouterr().err
+    assert Path("page.html").read_text() == "earlier"
+
+
+def test_a_missing_matplotlib_says_how_to_install_it(capsys, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
+    assert main(["report", "ring.csv", "--edge-failure", "q", "-o", "page.html"]) != 0
+    assert "pip install matplotlib" in capsys.readouterr().err
