@@ -11,9 +11,10 @@ from .rare import seconds
 from .rare_cases import Case
 
 SEEDS = 200
-SLOWEST = 40
 # Wigmore's bridge by power, from quadrature.
 BRIDGE = {2: 0.17203676, 5: 4.3346967e-6, 8: 1.9318012e-15}
+# The 10x10 grid by power and length scale, from a separate implementation, to 0.2%.
+GRID = {(6.1, 1): 2.13751e-8, (6.7, 3): 5.923e-9}
 
 
 def radio(graph: nx.Graph, power: float, length_scale: float, **options: str) -> netrel.Network:
@@ -46,16 +47,17 @@ def main() -> None:
         (bridge(5), "hit-and-run splitting", netrel.Splitting(move="hit-and-run")),
         (radio_grid(10, 6.7, 3), "splitting", "splitting"),
     ):
-        own, other = seconds(case, "sampling"), seconds(case, method, SLOWEST)
-        time = duration(other) if other < SLOWEST else f"over {SLOWEST} s"
-        row(case.name, duration(own), name, time, ratio(min(other, SLOWEST) / own))
+        own = seconds(case, "sampling")
+        other = measure(partial(case.solve, method=method, time_limit=None, rng=1), timeout=900)
+        row(case.name, duration(own), name, duration(other.seconds), ratio(other.seconds / own))
 
     heading(f"Gaussian signals, coverage over {SEEDS} seeds", "case", "converged", "covered")
-    for power, truth in BRIDGE.items():
-        runs = [bridge(power).solve(method="sampling", rng=seed) for seed in range(SEEDS)]
+    known = [(bridge(power), truth) for power, truth in BRIDGE.items()]
+    for case, truth in [*known, *((radio_grid(10, *own), truth) for own, truth in GRID.items())]:
+        runs = [case.solve(method="sampling", rng=seed) for seed in range(SEEDS)]
         intervals = [run.unreliability_interval() for run in runs if run.converged]
         row(
-            bridge(power).name,
+            case.name,
             len(intervals),
             f"{sum(low <= truth <= high for low, high in intervals) / len(intervals):.1%}",
         )

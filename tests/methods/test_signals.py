@@ -269,3 +269,18 @@ def test_geometry_on_the_sphere_with_log_distance_loss():
         netrel.Network(nx.Graph([(1, 2), (0, 1)]), edge_failure=signals)
     with pytest.raises(netrel.InputError, match="Did you mean 'place'"):
         GaussianSignals.from_geometry(graph, **options | {"position": "plac"})
+
+
+@pytest.mark.parametrize("correlation", [0.5, 0.9])
+def test_strong_correlation_spreads_failure_over_thousands_of_cuts(correlation):
+    graph, threshold = nx.dodecahedral_graph(), stats.norm.ppf(1e-6)
+    polynomial = netrel.reliability_function(netrel.Network(graph, edge_failure=0.5)).polynomial()
+    # Given the signals' common part, the links are independent.
+    common = np.linspace(-12, 0, 1201)
+    q = stats.norm.cdf((threshold - correlation**0.5 * common) / (1 - correlation) ** 0.5)
+    down = [polynomial.unreliability(own) for own in q]
+    truth = 0.01 * stats.norm.pdf(common) @ down
+    signals = netrel.GaussianSignals.from_marginals([1e-6] * 30, correlation)
+    result = netrel.reliability(netrel.Network(graph, edge_failure=signals), rng=1)
+    assert (result.method, result.converged) == ("cuts", True)
+    assert abs(result.unreliability - truth) < 4 * result.std_error

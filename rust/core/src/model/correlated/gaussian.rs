@@ -109,10 +109,13 @@ impl Gaussian {
         let (sign, bound) = self.limit(state);
         let change =
             sign * normal_quantile(uniform * normal_cdf(bound)) - self.signal(state.0, point);
-        point
-            .iter_mut()
-            .zip(self.row(state.0))
-            .for_each(|(value, loading)| *value += change * loading);
+        self.shift(state.0, change, point);
+    }
+
+    /// Adds a multiple of an edge's row of loadings to `point`.
+    #[inline(always)]
+    pub(crate) fn shift(&self, edge: EdgeId, multiple: f64, point: &mut [f64]) {
+        point.iter_mut().zip(self.row(edge)).for_each(|(value, own)| *value += multiple * own);
     }
 
     pub(super) fn words(&self) -> impl Iterator<Item = u64> {

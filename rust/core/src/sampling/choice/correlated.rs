@@ -20,6 +20,8 @@ const MOST_LISTING_WORK: f64 = 5e9;
 /// this much.
 const CHECK_SHARE: f64 = 2.0;
 const LEAST_CHECK_WORK: f64 = 2e8;
+/// Placing the levels costs at least this many direct pilots for each factor e of rarity.
+const LEVELS_WORK: f64 = 3.0;
 
 pub(super) fn prepare<'a>(
     mut recipe: Recipe,
@@ -72,7 +74,7 @@ pub(crate) fn assumes_independence(method: &str) -> Error {
 }
 
 /// Direct sampling if that is quick, or else the cuts, checked by a short splitting run unless they
-/// are all listed. Splitting itself is the last resort.
+/// are all listed or that is out of reach. Splitting itself is the last resort.
 pub(crate) fn choose_correlated<'a>(model: &'a Correlated, brief: &Brief) -> Result<Choice<'a>> {
     let control = &brief.control.for_share(0.6);
     let brief = &Brief { control, ..*brief };
@@ -120,8 +122,11 @@ pub(crate) fn choose_correlated<'a>(model: &'a Correlated, brief: &Brief) -> Res
         } else {
             2.0 * most
         };
-        splitting = start(Recipe::Splitting { factor: 2, kind: Move::Fastest }, 2, work)?;
-        extend(&mut splitting, work / 2.0)?;
+        let rarity = cuts.as_ref().and_then(Trial::estimate).map_or(0.0, |e| e.chance.down_cost());
+        if !cuts_lead || LEVELS_WORK * rarity * row_work < work {
+            splitting = start(Recipe::Splitting { factor: 2, kind: Move::Fastest }, 2, work)?;
+            extend(&mut splitting, work / 2.0)?;
+        }
     }
 
     let mut trials: Vec<_> =

@@ -1,111 +1,96 @@
-//! The likeliest way in which each likely cut fails.
+//! The likeliest way in which a cut fails, and two laws that aim at it.
 
+use rand::RngExt;
+
+use super::forcing::Forcing;
 use crate::Result;
-use crate::error::within_limits;
 use crate::model::{Correlated, EventId, Gaussian, Orthant};
 use crate::run::Meter;
-use crate::sets::{GroupCut, GroupCuts, likeliest_cause};
+use crate::sampling::Stream;
+use crate::sets::{GroupCut, likeliest_cause};
 use crate::topology::EdgeId;
 
-/// The list stops growing once its newer half weighs less than this share.
-const NEGLIGIBLE: f64 = 1e-3;
-const FIRST_CUTS: usize = 64;
-const MOST_CUTS: usize = 16_384;
-/// Cuts that together weigh less than this share are left to their neighbours' shifts.
-const DROPPED: f64 = 1e-5;
+/// The share of a cut's samples that are forced rather than shifted.
+const FORCED: f64 = 0.5;
 
-/// Some events forced to strike, and the normals shifted to the nearest point at which some signals
-/// are all too weak.
-#[derive(Default)]
+/// Some events made to strike, and two ways to make some signals all too weak. Forcing them has
+/// little variance. Shifting the normals to the nearest point at which they are also reaches the
+/// cuts around this one.
 pub(super) struct Design {
     pub events: Vec<EventId>,
-    /// The shift, as multiples of these edges' rows of loadings.
-    pub shift: Vec<(EdgeId, f64)>,
-    /// The log of the density ratio, less the sum of the multiples times the signals.
-    pub log_ratio: f64,
-    /// About the cut's probability.
+    pub forcing: Forcing,
+    /// As multiples of these edges' rows of loadings.
+    shift: Vec<(EdgeId, f64)>,
+    squared_length: f64,
+    /// The log of the probability that the events strike.
+    log_events: f64,
+    /// About the cut's probability, until the listing discounts it.
     pub weight: f64,
-}
-
-pub(super) struct Designs {
-    pub list: Vec<Design>,
-    /// How many cuts were looked at.
-    pub examined: usize,
-    /// Whether those were all that there are.
-    pub is_complete: bool,
-    /// The weight of the newer half of them, as a share of the whole.
-    pub tail: f64,
-}
-
-impl Designs {
-    /// Looks at `count` cuts, or else at as many as matter and `meter` allows.
-    ///
-    /// Cuts come in the order of their marginal probabilities. Correlation favours large cuts over
-    /// that order, so the list doubles until its newer half is negligible.
-    pub fn new(model: &Correlated, count: Option<usize>, meter: &mut Meter) -> Result<Self> {
-        let mut cuts = GroupCuts::new(model, false);
-        let (mut list, mut is_complete) = (Vec::<Design>::new(), false);
-        let tail = |list: &[Design]| {
-            let weight = |part: &[Design]| part.iter().map(|design| design.weight).sum::<f64>();
-            weight(&list[list.len() / 2..]) / weight(list)
-        };
-        while list.len() < count.unwrap_or(MOST_CUTS) {
-            if count.is_none()
-                && list.len() >= FIRST_CUTS
-                && list.len().is_power_of_two()
-                && tail(&list) < NEGLIGIBLE
-            {
-                break;
-            }
-            let next = cuts
-                .next_within(model, meter)
-                .and_then(|cut| cut.map(|cut| Design::of(model, &cut, meter)).transpose());
-            match if count.is_none() && !list.is_empty() {
-                within_limits(next)?
-            } else {
-                Some(next?)
-            } {
-                Some(Some(design)) => list.push(design),
-                stopped => {
-                    is_complete = stopped.is_some();
-                    break;
-                }
-            }
-        }
-        let (examined, tail) = (list.len(), if is_complete { 0.0 } else { tail(&list) });
-        list.sort_by(|a, b| b.weight.total_cmp(&a.weight));
-        let mut allowance = DROPPED * list.iter().map(|design| design.weight).sum::<f64>();
-        while let Some(lightest) = list.pop_if(|lightest| lightest.weight <= allowance) {
-            allowance -= lightest.weight;
-        }
-        // One more than were listed, so that the same count finds the end again.
-        Ok(Self { list, examined: examined + usize::from(is_complete), is_complete, tail })
-    }
 }
 
 impl Design {
     pub fn of(model: &Correlated, cut: &GroupCut, meter: &mut Meter) -> Result<Self> {
+        let signals = &model.signals;
         let mut events: Vec<_> =
             cut.groups.iter().map(|group| model.component_count() + group).collect();
-        let mut states = model.signals.known.clone();
+        let mut states = signals.known.clone();
         for &component in &cut.components {
             match likeliest_cause(model, &cut.groups, component).0 {
                 Some(event) => events.push(event),
                 None => states.push((component, false)),
             }
         }
-        let orthant = Orthant::new(&model.signals, &states);
-        meter.spend(16 * orthant.work() + states.len().pow(2) * (50 + model.signals.rank))?;
+        let orthant = Orthant::new(signals, &states);
+        meter.spend(16 * orthant.work() + states.len().pow(2) * (50 + signals.rank))?;
         let log_events: f64 = events.iter().map(|&event| -model.events[event].down_cost()).sum();
-        let (shift, squared_length) = nearest_point(&model.signals, &states);
-        let weight = log_events.exp() * orthant.probability(16, || 0.3);
-        Ok(Self { events, shift, log_ratio: -log_events - squared_length / 2.0, weight })
+        let (multiples, squared_length) = nearest_point(signals, &states);
+        let shift = states.iter().zip(&multiples).filter(|&(_, &multiple)| multiple != 0.0);
+        Ok(Self {
+            events,
+            forcing: Forcing::new(signals, &states, &multiples),
+            shift: shift.map(|(state, &multiple)| (state.0, multiple)).collect(),
+            squared_length,
+            log_events,
+            weight: log_events.exp() * orthant.probability(16, || 0.3),
+        })
+    }
+
+    /// Turns a standard normal `point` into a draw from this design. Returns the work.
+    #[inline(always)]
+    pub fn aim(&self, signals: &Gaussian, point: &mut [f64], rng: &mut Stream) -> usize {
+        if rng.random_bool(FORCED) {
+            self.forcing.impose(signals, point, rng);
+        } else {
+            self.shift.iter().for_each(|&(edge, multiple)| signals.shift(edge, multiple, point));
+        }
+        self.forcing.work() + self.shift.len() * signals.rank / 2
+    }
+
+    /// The work of `densities`, apart from that of a forcing that holds.
+    pub fn work(&self) -> usize {
+        10 + 2 * (self.shift.len() + self.events.len())
+    }
+
+    /// In a state in which its events have struck, gives `add` each law's share and the log of its
+    /// density over the true one. Returns the further work.
+    #[inline(always)]
+    pub fn densities(
+        &self,
+        signal: impl Fn(EdgeId) -> f64,
+        mut add: impl FnMut(f64, f64),
+    ) -> usize {
+        let along: f64 = self.shift.iter().map(|&(edge, multiple)| multiple * signal(edge)).sum();
+        add(1.0 - FORCED, along - self.squared_length / 2.0 - self.log_events);
+        let Some(forced) = self.forcing.log_ratio(signal) else { return 0 };
+        add(FORCED, forced - self.log_events);
+        self.forcing.work()
     }
 }
 
-/// The point nearest the origin at which all `states` hold, and its squared length, by ascent on
-/// the dual. Any point would leave the estimate unbiased, so a rough one will do.
-fn nearest_point(signals: &Gaussian, states: &[(EdgeId, bool)]) -> (Vec<(EdgeId, f64)>, f64) {
+/// The point nearest the origin at which all `states` hold, as multiples of their loadings, and its
+/// squared length, by ascent on the dual. Any point leaves the estimate unbiased, so a rough one
+/// will do.
+fn nearest_point(signals: &Gaussian, states: &[(EdgeId, bool)]) -> (Vec<f64>, f64) {
     let correlations: Vec<Vec<_>> = states
         .iter()
         .map(|a| states.iter().map(|b| signals.correlation(a.0, b.0)).collect())
@@ -123,6 +108,5 @@ fn nearest_point(signals: &Gaussian, states: &[(EdgeId, bool)]) -> (Vec<(EdgeId,
     }
     let squared_length =
         (0..states.len()).map(|own| multiples[own] * signal(own, &multiples)).sum();
-    let shift = states.iter().zip(multiples).filter(|&(_, multiple)| multiple != 0.0);
-    (shift.map(|(state, multiple)| (state.0, multiple)).collect(), squared_length)
+    (multiples, squared_length)
 }

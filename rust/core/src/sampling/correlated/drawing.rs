@@ -1,6 +1,6 @@
 //! Draws 512 states of a correlated model, and finds those in which the network is up.
 
-use fearless_simd::Simd;
+use fearless_simd::prelude::*;
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
@@ -11,8 +11,7 @@ use crate::run::Meter;
 use crate::sampling::Stream;
 use crate::topology::EdgeId;
 
-/// The product of loadings and normals is taken in tiles of this many lanes and edges, whose sums
-/// stay in registers.
+/// The product of loadings and normals is taken in tiles of this many lanes and edges.
 const TILE_LANES: usize = 32;
 const TILE_EDGES: usize = 4;
 
@@ -69,7 +68,7 @@ impl<'a> Drawing<'a> {
 
     pub fn work(&self) -> usize {
         let (edges, rank) = (self.model.signals.edge_count(), self.model.signals.rank);
-        self.source.work() + self.circuit.work() + LANES * (4 * rank + edges * (rank + 10) / 20)
+        self.source.work() + self.circuit.work() + LANES * (4 * rank + edges * (rank + 10) / 12)
     }
 
     pub fn bytes(&self) -> usize {
@@ -118,16 +117,7 @@ impl<'a> Drawing<'a> {
                 let rows: [_; TILE_EDGES] = std::array::from_fn(|edge| {
                     model.row((block * TILE_EDGES + edge).min(model.edge_count() - 1))
                 });
-                let mut sums = [[0.0; TILE_LANES]; TILE_EDGES];
-                for (factor, normals) in draw.normals.iter().enumerate() {
-                    for edge in 0..TILE_EDGES {
-                        let loading = rows[edge][factor];
-                        for lane in 0..TILE_LANES {
-                            sums[edge][lane] += loading * normals[lane];
-                        }
-                    }
-                }
-                *signals = sums;
+                multiply(simd, rows, &draw.normals, signals);
             }
         }
         Ok(())
@@ -158,5 +148,34 @@ impl<'a> Drawing<'a> {
             agreeing &= draw.lanes_where(state.0, |signal| signals.holds(state, signal)).load(simd);
         }
         Ok((Lanes::store(agreeing), self.circuit.evaluate(simd, &mut draw.circuit, meter)?))
+    }
+}
+
+/// Two vectors of each row's sums at a time, which stay in registers. Every lane sums in the same
+/// order, so all vector paths agree.
+#[inline(always)]
+fn multiply<S: Simd>(
+    simd: S,
+    rows: [&[f64]; TILE_EDGES],
+    normals: &[Tile],
+    signals: &mut [Tile; TILE_EDGES],
+) {
+    let width = S::f64s::LEN;
+    for first in (0..TILE_LANES).step_by(2 * width) {
+        let [mut a, mut b, mut c, mut d] = [[S::f64s::splat(simd, 0.0); 2]; TILE_EDGES];
+        let length = normals.len();
+        let rows = [&rows[0][..length], &rows[1][..length], &rows[2][..length], &rows[3][..length]];
+        for (factor, normals) in normals.iter().enumerate() {
+            let low = S::f64s::from_slice(simd, &normals[first..][..width]);
+            let high = S::f64s::from_slice(simd, &normals[first + width..][..width]);
+            a = [a[0] + low * rows[0][factor], a[1] + high * rows[0][factor]];
+            b = [b[0] + low * rows[1][factor], b[1] + high * rows[1][factor]];
+            c = [c[0] + low * rows[2][factor], c[1] + high * rows[2][factor]];
+            d = [d[0] + low * rows[3][factor], d[1] + high * rows[3][factor]];
+        }
+        for (signals, [low, high]) in signals.iter_mut().zip([a, b, c, d]) {
+            low.store_slice(&mut signals[first..][..width]);
+            high.store_slice(&mut signals[first + width..][..width]);
+        }
     }
 }

@@ -1,10 +1,11 @@
-//! Importance sampling from a mixture with one part at each likely cut's design point.
+//! Importance sampling from a mixture with one design for each likely cut.
 
 use fearless_simd::{Simd, dispatch};
 
-use super::design_points::{Design, Designs};
+use super::design_points::Design;
 use super::drawing::{Draw, Drawing};
 use super::integration::known_probability;
+use super::listing::Designs;
 use crate::Result;
 use crate::bits::{LANES, VectorPath};
 use crate::model::Correlated;
@@ -23,8 +24,8 @@ const HEAVY_TAIL: f64 = 0.01;
 pub(in crate::sampling) struct Mixture<'a> {
     drawing: Drawing<'a>,
     designs: Designs,
-    /// The log of each design's share of the samples, plus its own `log_ratio`.
-    offsets: Vec<f64>,
+    /// The log of each design's share of the samples.
+    log_shares: Vec<f64>,
     lottery: Lottery,
     /// The probability of the known signals, and its relative error.
     known: (f64, f64),
@@ -54,17 +55,9 @@ impl<'a> Mixture<'a> {
         designs.list.push(no_cut);
         Ok(Self {
             drawing: Drawing::new(model),
-            offsets: shares
-                .iter()
-                .zip(&designs.list)
-                .map(|(share, design)| share.ln() + design.log_ratio)
-                .collect(),
+            log_shares: shares.iter().map(|share| share.ln()).collect(),
             lottery: Lottery::new(shares.into_iter()),
-            ratio_work: designs
-                .list
-                .iter()
-                .map(|design| 4 + 2 * (design.shift.len() + design.events.len()))
-                .sum(),
+            ratio_work: designs.list.iter().map(Design::work).sum(),
             designs,
             known,
             vectors,
@@ -90,15 +83,12 @@ impl<'a> Mixture<'a> {
     ) -> Result<Tally> {
         let signals = &self.drawing.model.signals;
         let aims: [_; LANES] = std::array::from_fn(|_| &self.designs.list[self.lottery.draw(rng)]);
-        let shift = |lane: usize, point: &mut [f64], _: &mut Stream| {
-            for &(edge, multiple) in &aims[lane].shift {
-                point
-                    .iter_mut()
-                    .zip(signals.row(edge))
-                    .for_each(|(value, loading)| *value += multiple * loading);
-            }
+        let mut work = 0;
+        let aim = |lane: usize, point: &mut [f64], rng: &mut Stream| {
+            work += aims[lane].aim(signals, point, rng);
         };
-        self.drawing.fill(simd, draw, shift, rng, meter)?;
+        self.drawing.fill(simd, draw, aim, rng, meter)?;
+        meter.spend(work)?;
         for (lane, aim) in aims.iter().enumerate() {
             aim.events.iter().for_each(|&event| draw.events[event].set(lane, false));
         }
@@ -108,7 +98,7 @@ impl<'a> Mixture<'a> {
             let counts = agreeing.get(lane) && !up.get(lane);
             meter.spend(30 + usize::from(counts) * self.ratio_work)?;
             tally.series[0].add(if counts {
-                self.likelihood_ratio(draw, lane) / self.known.0
+                self.likelihood_ratio(draw, lane, meter)? / self.known.0
             } else {
                 0.0
             });
@@ -116,25 +106,24 @@ impl<'a> Mixture<'a> {
         Ok(tally)
     }
 
-    fn likelihood_ratio(&self, draw: &Draw, lane: usize) -> f64 {
+    fn likelihood_ratio(&self, draw: &Draw, lane: usize, meter: &mut Meter) -> Result<f64> {
         let (mut largest, mut sum) = (f64::NEG_INFINITY, 0.0);
-        for (design, offset) in self.designs.list.iter().zip(&self.offsets) {
-            if design.events.iter().any(|&event| draw.events[event].get(lane)) {
-                continue;
-            }
-            let term = offset
-                + design
-                    .shift
-                    .iter()
-                    .map(|&(edge, multiple)| multiple * draw.signal(edge, lane))
-                    .sum::<f64>();
+        let mut add = |share: f64, term: f64| {
             if term > largest {
-                (sum, largest) = (sum * (largest - term).exp() + 1.0, term);
+                (sum, largest) = (sum * (largest - term).exp() + share, term);
             } else if term > largest - 30.0 {
-                sum += (term - largest).exp();
+                sum += share * (term - largest).exp();
+            }
+        };
+        let mut work = 0;
+        for (design, log_share) in self.designs.list.iter().zip(&self.log_shares) {
+            if !design.events.iter().any(|&event| draw.events[event].get(lane)) {
+                let signal = |edge| draw.signal(edge, lane);
+                work += design.densities(signal, |share, ratio| add(share, log_share + ratio));
             }
         }
-        (-largest).exp() / sum
+        meter.spend(work)?;
+        Ok((-largest).exp() / sum)
     }
 }
 

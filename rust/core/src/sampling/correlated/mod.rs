@@ -3,7 +3,9 @@
 mod design_points;
 mod direct;
 mod drawing;
+mod forcing;
 mod integration;
+mod listing;
 mod mixture;
 
 pub(super) use direct::Direct;
