@@ -117,3 +117,39 @@ def test_no_path_and_unknown_ends():
         netrel.most_reliable_path(net, "b", "a")
     with pytest.raises(netrel.InputError, match="target: the network has no node 'c'"):
         netrel.most_reliable_path(net, "a", "c")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_paths_through_many_groups_equal_exhaustive_search(seed):
+    rng, graph = random.Random(seed), grid(4)
+    own = {frozenset(edge): rng.choice([0, 0.01 * rng.random()]) for edge in graph.edges}
+    ducts = [
+        (rng.sample(list(graph.edges), rng.randint(2, 9)), 0.1 * rng.random(), rng.choice([1, 0.6]))
+        for _ in range(8)
+    ]
+
+    def joint(nodes):
+        links = set(map(frozenset, itertools.pairwise(nodes)))
+        spared = [
+            1 - q + q * (1 - hit) ** len(links & set(map(frozenset, edges)))
+            for edges, q, hit in ducts
+        ]
+        return np.prod([*spared, *(1 - own[link] for link in links)])
+
+    groups = [netrel.RiskGroup(edges, failure=q, member_failure=hit) for edges, q, hit in ducts]
+    net = netrel.Network(graph, edge_failure=list(own.values()), groups=groups)
+    found = netrel.most_reliable_paths(net, 0, 15, 3)
+    expected = sorted(map(joint, nx.all_simple_paths(graph, 0, 15)), reverse=True)[:3]
+    assert [path.reliability for path in found] == close(expected)
+    assert found[0].optimal
+
+
+def test_uncorrelated_signals_are_proved_on_a_large_network():
+    graph, rng = nx.random_geometric_graph(100, 0.18, seed=1), np.random.default_rng(1)
+    failure = rng.uniform(1e-3, 5e-3, len(graph.edges))
+    ends = nx.periphery(graph)[0], nx.periphery(graph)[-1]
+    plain, best = (
+        netrel.most_reliable_path(netrel.Network(graph, edge_failure=model), *ends)
+        for model in (failure, netrel.GaussianSignals.from_marginals(failure, 0))
+    )
+    assert (best.nodes, best.optimal) == (plain.nodes, True)

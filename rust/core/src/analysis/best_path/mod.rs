@@ -2,6 +2,7 @@
 
 mod independent;
 mod joint;
+mod outlook;
 mod search;
 mod ways;
 
@@ -52,13 +53,8 @@ pub fn most_reliable_paths(
     let widest = ways.widest_to_target(meter)?;
     let mut optimal = true;
     if !is_independent {
-        (paths, optimal) = search::best_paths(
-            &joint,
-            &widest,
-            paths,
-            count,
-            &mut Meter::with_budget(control, control.work_in(PROOF_SHARE)),
-        )?;
+        let budget = control.work_in(PROOF_SHARE);
+        (paths, optimal) = search::best_paths(&joint, &widest, paths, count, budget, meter)?;
     }
     // Marginal probabilities bound nothing once some signals are known.
     let has_bounds = model.signals.known.is_empty();

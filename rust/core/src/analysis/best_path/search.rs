@@ -2,35 +2,46 @@
 //!
 //! A prefix is never dropped because a better one reaches the same node: under correlation the
 //! worse may go on better. Early passes do limit the prefixes per node, but only to find good paths
-//! soon. A pass in which that limit never applied is a proof.
+//! soon. A pass in which that limit never applied is a proof. The problem is NP-hard, so the size
+//! of the proof is estimated before it is tried.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
+use rand::seq::SliceRandom;
+
 use super::joint::Joint;
+use super::outlook::Outlook;
 use super::ways::rank;
 use crate::Result;
 use crate::error::within_limits;
 use crate::model::Chance;
 use crate::run::Meter;
-use crate::topology::EdgeId;
+use crate::sampling::Streams;
+use crate::topology::{EdgeId, NodeId};
 
 /// Probabilities are rough while searching, so paths this near the best are kept to be compared
 /// precisely, up to this many.
 const NEAR: f64 = 0.01;
 const RUNNERS_UP: usize = 6;
+/// Exact values that differ by less than this are ties.
+const TIE: f64 = 1e-12;
+/// The prefixes of each length from which the size of the proof is estimated.
+const SCOUTS: usize = 16;
 
 struct Leaders {
     paths: BTreeSet<(u64, Vec<EdgeId>)>,
     count: usize,
+    /// How much dearer than the last of `count` a path may be, as a share.
+    slack: f64,
 }
 
 impl Leaders {
     /// A path of this rank or more is of no interest.
     fn cutoff(&self) -> u64 {
         let nth = |n: usize| self.paths.iter().nth(n - 1).map(|&(key, _)| key);
-        let near =
-            nth(self.count).map_or(u64::MAX, |key| (f64::from_bits(key) * (1.0 + NEAR)).to_bits());
+        let near = nth(self.count)
+            .map_or(u64::MAX, |key| (f64::from_bits(key) * (1.0 + self.slack)).to_bits());
         near.min(nth(self.count + RUNNERS_UP).unwrap_or(u64::MAX))
     }
 
@@ -42,77 +53,147 @@ impl Leaders {
     }
 }
 
+#[derive(Default)]
+struct Prefix {
+    edges: Vec<EdgeId>,
+    /// Of the signals alone; none before the first edge.
+    signals: Option<Chance>,
+}
+
+struct Search<'a> {
+    joint: &'a Joint<'a>,
+    widest: &'a [Chance],
+    outlook: Outlook,
+    leaders: Leaders,
+}
+
 /// A few more than the `count` best paths, and whether it is proved that none is missing.
 pub(super) fn best_paths(
     joint: &Joint,
     widest: &[Chance],
     candidates: Vec<Vec<EdgeId>>,
     count: usize,
+    budget: f64,
     meter: &mut Meter,
 ) -> Result<(Vec<Vec<EdgeId>>, bool)> {
-    let mut leaders = Leaders { paths: BTreeSet::new(), count };
-    let unlimited = &mut Meter::new(meter.control());
+    let slack = if joint.model.has_signals() { NEAR } else { -TIE };
+    let mut leaders = Leaders { paths: BTreeSet::new(), count, slack };
     for path in candidates {
-        let signals = (1..=path.len()).try_fold(Chance::UP, |before, end| {
-            joint.signals_after(before, &path[..end], unlimited)
-        })?;
+        let signals = (1..=path.len())
+            .try_fold(Chance::UP, |before, end| joint.signals_after(before, &path[..end], meter))?;
         leaders.offer(joint.with_events(signals, &path), path);
     }
-    let mut per_node = 4usize;
-    let is_proved = loop {
-        match within_limits(pass(joint, widest, per_node, &mut leaders, meter))? {
-            Some(false) => per_node = per_node.saturating_mul(16),
-            outcome => break outcome.is_some(),
-        }
-    };
-    Ok((leaders.paths.into_iter().map(|(_, path)| path).collect(), is_proved))
+    let mut search = Search { joint, widest, outlook: Outlook::new(joint.model, meter)?, leaders };
+    let limited = &mut Meter::with_budget(meter.control(), budget);
+    let is_proved = within_limits(search.run(budget, limited))? == Some(true);
+    Ok((search.leaders.paths.into_iter().map(|(_, path)| path).collect(), is_proved))
 }
 
-/// Extends at most `per_node` prefixes from each node. Returns whether that left none out.
-fn pass(
-    joint: &Joint,
-    widest: &[Chance],
-    per_node: usize,
-    leaders: &mut Leaders,
-    meter: &mut Meter,
-) -> Result<bool> {
-    let ways = joint.ways;
-    let has_bounds = joint.model.signals.known.is_empty();
-    let mut prefixes = vec![(Vec::new(), Chance::UP)];
-    let mut queue = BinaryHeap::from_iter((ways.source != ways.target).then_some(Reverse((0, 0))));
-    let (mut extended, mut is_whole, mut bytes) = (vec![0; widest.len()], true, 0);
-    let mut cutoff = leaders.cutoff();
-    while let Some(Reverse((_, index))) = queue.pop().filter(|&Reverse((key, _))| key < cutoff) {
-        let (path, signals) = std::mem::take(&mut prefixes[index]);
-        let nodes: Vec<_> = ways.nodes(&path).collect();
-        let end = nodes[path.len()];
-        extended[end] += 1;
-        if extended[end] > per_node {
-            is_whole = false;
-            continue;
+impl Search<'_> {
+    /// Widens the passes while that finds clearly better paths, and then proves the result if it can.
+    fn run(&mut self, budget: f64, meter: &mut Meter) -> Result<bool> {
+        let mut per_node = 4;
+        loop {
+            let before = self.leaders.cutoff();
+            if self.pass(per_node, meter)? {
+                return Ok(true);
+            }
+            let kept = f64::from_bits(self.leaders.cutoff()) / f64::from_bits(before);
+            if per_node > 4 && !(0.0..1.0 - NEAR / 2.0).contains(&kept) {
+                break;
+            }
+            per_node *= 4;
         }
-        for &(edge, next) in ways.onward[end]
-            .iter()
-            .filter(|(_, next)| !nodes.contains(next) && !widest[*next].never_works())
+        Ok(self.proof_work(meter)? <= budget && self.pass(usize::MAX, meter)?)
+    }
+
+    /// Extends at most `per_node` prefixes from each node. Returns whether that left none out.
+    fn pass(&mut self, per_node: usize, meter: &mut Meter) -> Result<bool> {
+        let ways = self.joint.ways;
+        let mut prefixes = vec![Prefix::default()];
+        let mut queue =
+            BinaryHeap::from_iter((ways.source != ways.target).then_some(Reverse((0, 0))));
+        let (mut extended, mut is_whole, mut bytes) = (vec![0; self.widest.len()], true, 0);
+        while let Some(Reverse((_, index))) =
+            queue.pop().filter(|&Reverse((key, _))| key < self.leaders.cutoff())
         {
-            // No path is better than its weakest component (Eq. 5.7).
-            if has_bounds && rank(widest[next]).max(rank(ways.problem.chances[edge])) >= cutoff {
+            let prefix = std::mem::take(&mut prefixes[index]);
+            let end = ways.end(&prefix.edges);
+            let mut has_room = |node: NodeId| {
+                is_whole &= extended[node] < per_node;
+                extended[node] < per_node
+            };
+            if !has_room(end) {
                 continue;
             }
-            meter.spend(300 + 30 * path.len())?;
-            let longer = [&path[..], &[edge]].concat();
-            let signals = joint.signals_after(signals, &longer, meter)?;
-            let chance = joint.with_events(signals, &longer);
+            for (key, longer) in self.extensions(&prefix, has_room, meter)? {
+                bytes += 150 + 8 * longer.edges.len();
+                queue.push(Reverse((key, prefixes.len())));
+                prefixes.push(longer);
+            }
+            extended[end] += 1;
+            meter.control().reserve(bytes)?;
+        }
+        Ok(is_whole)
+    }
+
+    /// Estimates the work of a whole pass, from a random few prefixes of each length.
+    fn proof_work(&mut self, meter: &mut Meter) -> Result<f64> {
+        let rng = &mut Streams::new(0).block(0);
+        let (mut scouts, mut each_stands_for, mut work) = (vec![Prefix::default()], 1.0, 0.0);
+        while !scouts.is_empty() {
+            let (began, mut longer) = (meter.spent(), Vec::new());
+            for scout in &scouts {
+                longer.extend(self.extensions(scout, |_| true, meter)?);
+            }
+            work += each_stands_for * (meter.spent() - began);
+            each_stands_for *= (longer.len() as f64 / SCOUTS as f64).max(1.0);
+            longer.shuffle(rng);
+            scouts = longer.into_iter().take(SCOUTS).map(|(_, prefix)| prefix).collect();
+        }
+        Ok(work)
+    }
+
+    /// The prefixes one edge longer that may still lead, each with the best rank that it can reach.
+    /// Those that arrive are offered to the leaders.
+    fn extensions(
+        &mut self,
+        prefix: &Prefix,
+        mut may_enter: impl FnMut(NodeId) -> bool,
+        meter: &mut Meter,
+    ) -> Result<Vec<(u64, Prefix)>> {
+        let (joint, ways) = (self.joint, self.joint.ways);
+        let has_bounds = joint.model.signals.known.is_empty();
+        let nodes: Vec<_> = ways.nodes(&prefix.edges).collect();
+        let (before, mut found) = (prefix.signals.unwrap_or(Chance::UP), Vec::new());
+        for &(edge, next) in &ways.onward[nodes[prefix.edges.len()]] {
+            let cutoff = self.leaders.cutoff();
+            // No path is better than its weakest component (Eq. 5.7).
+            let weakest = rank(self.widest[next]).max(rank(ways.problem.chances[edge]));
+            if nodes.contains(&next)
+                || self.widest[next].never_works()
+                || (has_bounds && weakest >= cutoff)
+            {
+                continue;
+            }
+            meter.spend(500 + 60 * nodes.len())?;
+            let edges = [&prefix.edges[..], &[edge]].concat();
+            let components = ways.components(&edges);
+            let events = joint.model.all_up_but_for_signals(&components);
+            let best =
+                |signals: Chance| self.outlook.best_rank(signals.and(events), &components, next);
+            // The integral is dear, and can only make the outlook worse.
+            if best(before) >= cutoff || !may_enter(next) {
+                continue;
+            }
+            let signals = joint.signals_after(before, &edges, meter)?;
+            let key = best(signals);
             if next == ways.target {
-                leaders.offer(chance, longer);
-                cutoff = leaders.cutoff();
-            } else if rank(chance) < cutoff {
-                bytes += 150 + 8 * longer.len();
-                queue.push(Reverse((rank(chance), prefixes.len())));
-                prefixes.push((longer, signals));
+                self.leaders.offer(signals.and(events), edges);
+            } else if key < cutoff {
+                found.push((key, Prefix { edges, signals: Some(signals) }));
             }
         }
-        meter.control().reserve(bytes)?;
+        Ok(found)
     }
-    Ok(is_whole)
 }

@@ -1,0 +1,65 @@
+//! The best that a prefix can still become.
+
+use super::ways::{Labels, Ways, rank};
+use crate::Result;
+use crate::model::{Chance, ComponentId, Correlated, Problem};
+use crate::run::Meter;
+use crate::topology::{EdgeId, NodeId};
+
+/// Signals get no share if their correlations take more work than this.
+const MOST_CORRELATING: usize = 1_000_000_000;
+
+pub(super) struct Outlook {
+    /// The ways on, counting only the components' own failures.
+    own_rest: Labels,
+    /// Independent components that make no path look worse than it is.
+    flattered: Problem,
+    flattered_rest: Labels,
+}
+
+impl Outlook {
+    pub fn new(model: &Correlated, meter: &mut Meter) -> Result<Self> {
+        let marginal = &model.marginal;
+        let own = marginal.with_chances(model.events[..model.component_count()].to_vec());
+        let flattered = marginal.with_chances(flattered(model));
+        let blocked = vec![false; marginal.graph.node_count];
+        Ok(Self {
+            own_rest: Ways::new(&own).to_target(&blocked, Chance::and, meter)?,
+            flattered_rest: Ways::new(&flattered).to_target(&blocked, Chance::and, meter)?,
+            flattered,
+        })
+    }
+
+    /// No path that starts with a prefix of this `chance` and these `components` ranks before this.
+    pub fn best_rank(&self, chance: Chance, components: &[ComponentId], end: NodeId) -> u64 {
+        let with = |start: Chance, rest: Option<(Chance, EdgeId)>| {
+            rank(rest.map_or(Chance::DOWN, |(rest, _)| start.and(rest)))
+        };
+        with(chance, self.own_rest[end])
+            .max(with(self.flattered.all_up(components), self.flattered_rest[end]))
+    }
+}
+
+/// Gives each member of a group an equal share of its cost. A signal's cost is divided by the sum
+/// of its absolute correlations, which the Gaussian form of Hölder's inequality allows.
+fn flattered(model: &Correlated) -> Vec<Chance> {
+    let Correlated { events, exposures, signals, .. } = model;
+    let mut sizes = vec![0.0; events.len()];
+    for component in 0..model.component_count() {
+        exposures[component].iter().for_each(|exposure| sizes[exposure.group] += 1.0);
+    }
+    let shares_signals = signals.known.is_empty()
+        && signals.edge_count().pow(2).saturating_mul(signals.rank) <= MOST_CORRELATING;
+    let chance = |component: ComponentId| {
+        let of_groups = exposures[component].iter().map(|exposure| {
+            events[exposure.group].or(events[exposure.hit]).up_cost() / sizes[exposure.group]
+        });
+        let mut cost: f64 = of_groups.sum();
+        if shares_signals && signals.drives(component) {
+            let ties = signals.driven().map(|other| signals.correlation(component, other).abs());
+            cost += signals.chance(component).up_cost() / ties.sum::<f64>().max(1.0);
+        }
+        events[component].and(Chance { down: -(-cost).exp_m1(), up: (-cost).exp() })
+    };
+    (0..model.component_count()).map(chance).collect()
+}
