@@ -176,7 +176,7 @@ def wigmore() -> Iterator[Row]:
             graph, power=power, variance=1, threshold=0, length_scale=0.5**0.5
         )
         found = netrel.reliability(
-            netrel.Network(graph, edge_failure=signals), rel_error=1e-5, rng=1
+            netrel.Network(graph, edge_failure=signals), rel_error=1e-4, rng=1
         )
         remark = "The thesis's integration is coarser." if power > 3 else ""
         yield (
