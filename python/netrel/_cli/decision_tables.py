@@ -10,7 +10,7 @@ from .._analyses.decisions.confidence import Wave
 from .._analyses.decisions.upgrade import Upgrade
 from .._checks import one_of, whole
 from .._errors import InputError
-from .._files.records import Column, records
+from .._files.tables.records import Column, records
 from .network_options import nodes_called
 
 _SOURCE, _TARGET = ("from", "u", "a"), ("to", "v", "b")

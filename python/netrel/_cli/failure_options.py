@@ -12,10 +12,10 @@ import networkx as nx
 
 from .._checks import as_real, brief, positive
 from .._errors import InputError
-from .._files.columns import column_called, columns_of, place_of, values_in
 from .._files.numbers import lone_number
+from .._files.tables.columns import column_called, columns_of, place_of, values_in
+from .._files.tables.values import UP_HEADERS
 from .._files.text import folded
-from .._files.values import UP_HEADERS
 from .._model.cables import HOURS_PER_YEAR, cable_failure
 from .._model.laws import Evidence, Lifetime, Repairable
 

@@ -10,8 +10,8 @@ import networkx as nx
 from .._checks import brief, positive, suggestion
 from .._errors import InputError
 from .._files import read
-from .._files.edge_table import NODE_WORDS
 from .._files.formats import FORMATS
+from .._files.tables.edge_table import NODE_WORDS
 from .._files.text import composed, folded
 from .._model.components import Node
 from .._model.network import Network

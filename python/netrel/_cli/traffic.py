@@ -10,9 +10,9 @@ from .._analyses.traffic.options import METHODS, ROUTINGS
 from .._analyses.traffic.result import TrafficLoss
 from .._checks import brief
 from .._errors import InputError
-from .._files.columns import column_called, values_in
 from .._files.numbers import lone_number
-from .._files.records import Column, records
+from .._files.tables.columns import column_called, values_in
+from .._files.tables.records import Column, records
 from .._model.network import Network
 from .commands import Command
 from .network_options import nodes_called

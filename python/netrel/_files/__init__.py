@@ -2,7 +2,7 @@
 
 from .._disk import write_whole
 from .reading import read
-from .records import Column, records
 from .results import load, save
+from .tables.records import Column, records
 
 __all__ = ["Column", "load", "read", "records", "save", "write_whole"]

@@ -10,25 +10,25 @@ from .._checks import brief, one_of
 from .._disk import FileName, path_of
 from .._errors import InputError
 from .disk import read_whole
-from .edge_table import edges_wanted, graph_of_table
-from .edge_text import parse_csv, parse_edge_list, parse_edge_text
-from .excel import Workbook, is_workbook
 from .formats import FORMATS, format_of
-from .frames import Frame, frame_table, is_frame
-from .geojson import graph_of_geojson, is_geojson
-from .gml import parse_gml
-from .graphml import parse_graphml
 from .graphs import table_columns
 from .json_text import parse_json
-from .node_link import graph_of_node_link
-from .node_table import NODE_SHEETS, add_node_table, nodes_wanted
+from .networks.geojson import graph_of_geojson, is_geojson
+from .networks.gml import parse_gml
+from .networks.graphml import parse_graphml
+from .networks.node_link import graph_of_node_link
+from .networks.published import load_topohub
+from .networks.relnet import parse_relnet
+from .networks.sndlib import parse_sndlib
 from .notices import about
 from .options import Options
-from .published import load_topohub
-from .relnet import parse_relnet
-from .sndlib import parse_sndlib
-from .sources import table_in
-from .table import column_among
+from .tables.edge_table import edges_wanted, graph_of_table
+from .tables.edge_text import parse_csv, parse_edge_list, parse_edge_text
+from .tables.excel import Workbook, is_workbook
+from .tables.frames import Frame, frame_table, is_frame
+from .tables.node_table import NODE_SHEETS, add_node_table, nodes_wanted
+from .tables.sources import table_in
+from .tables.table import column_among
 from .text import decode, folded
 
 _FRAME = "the data frame"

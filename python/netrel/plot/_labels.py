@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._files.edge_table import NODE_WORDS
+from .._files.tables.edge_table import NODE_WORDS
 from .._files.text import folded
 from .._model.components import Node
 from .._model.probabilities import Floats

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
-from .._model.cables import EARTH_RADIUS_KM
-from .._model.probabilities import Floats
+from ..._errors import InputError
+from ..._model.cables import EARTH_RADIUS_KM
+from ..._model.probabilities import Floats
 
 TOLERANCE_OPTION = "tolerance= (--tolerance), in metres"
 _MOST_PAIRS = 20_000_000

@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterator
 from itertools import islice, pairwise
 
-from .._checks import brief
-from .._errors import InputError
-from .limits import MAX_TITLE_ROWS
-from .notices import notice
-from .options import Options
+from ..._checks import brief
+from ..._errors import InputError
+from ..limits import MAX_TITLE_ROWS
+from ..notices import notice
+from ..options import Options
 from .table import Header, Row, Table, Wanted, cell_of, find_header
 
 _DELIMITERS = ",;\t| "

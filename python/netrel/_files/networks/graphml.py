@@ -10,10 +10,10 @@ from xml.etree.ElementTree import Element
 
 import networkx as nx
 
-from .._checks import brief
-from .._errors import InputError
-from .graphs import IN_THE_FILE, Link, add_links, declare_node, empty_graph
-from .xml import parse_xml, required
+from ..._checks import brief
+from ..._errors import InputError
+from ..graphs import IN_THE_FILE, Link, add_links, declare_node, empty_graph
+from ..xml import parse_xml, required
 
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 _TYPES: dict[str, Callable[[str], Any]] = {

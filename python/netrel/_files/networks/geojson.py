@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 
-from .._checks import as_real, brief
-from .._errors import InputError
-from .._model.probabilities import Floats
-from .edge_table import ENDS_OPTION, ends_among
-from .graphs import Link, add_links, empty_graph, places
-from .json_text import objects_in, stated
-from .notices import notice
-from .options import Options
+from ..._checks import as_real, brief
+from ..._errors import InputError
+from ..._model.probabilities import Floats
+from ..graphs import Link, add_links, empty_graph, places
+from ..json_text import objects_in, stated
+from ..notices import notice
+from ..options import Options
+from ..tables.edge_table import ENDS_OPTION, ends_among
+from ..text import folded
 from .snapping import TOLERANCE_OPTION, Ground
-from .text import folded
 
 _DEFAULT_TOLERANCE = 1.0
 _LINES, _POINTS = ("LineString", "MultiLineString"), ("Point", "MultiPoint")

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import networkx as nx
 
-from .._checks import suggestion
-from .._errors import InputError
-from .._extras import optional
+from ..._checks import suggestion
+from ..._errors import InputError
+from ..._extras import optional
+from ..options import Options
 from .naming import named_by
 from .node_link import graph_of_node_link
-from .options import Options
 
 
 def load_topohub(name: str) -> nx.MultiGraph:

@@ -4,11 +4,11 @@ import io
 
 import networkx as nx
 
-from .._checks import brief
-from .._errors import InputError
-from .graphs import Link, add_links, empty_graph, require_declared
-from .numbers import lone_number
-from .table import whole_name
+from ..._checks import brief
+from ..._errors import InputError
+from ..graphs import Link, add_links, empty_graph, require_declared
+from ..numbers import lone_number
+from ..tables.table import whole_name
 
 
 def parse_relnet(text: str, directed: bool | None) -> nx.MultiGraph:

@@ -7,13 +7,13 @@ from typing import Any
 
 import networkx as nx
 
-from .._checks import brief
-from .._errors import InputError
-from .graphs import Link, add_links, empty_graph, table_columns
-from .notices import notice
-from .options import Options
+from ..._checks import brief
+from ..._errors import InputError
+from ..graphs import Link, add_links, empty_graph, table_columns
+from ..notices import notice
+from ..options import Options
+from ..text import folded
 from .table import Table, Wanted, column_among, is_number, listed, whole_name
-from .text import folded
 from .values import Values
 
 _NOUNS = (

@@ -5,9 +5,9 @@ from typing import Any, Protocol, TypeGuard
 
 import numpy as np
 
-from .._checks import brief
-from .._errors import InputError
-from .options import Options
+from ..._checks import brief
+from ..._errors import InputError
+from ..options import Options
 from .table import Header, Table, Wanted, cell_of, header_of, listed
 
 

@@ -11,14 +11,14 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
-from .._errors import InputError
-from .._extras import optional
-from .limits import check_size, check_table
-from .notices import notice
-from .options import Options
+from ..._errors import InputError
+from ..._extras import optional
+from ..limits import check_size, check_table
+from ..notices import notice
+from ..options import Options
+from ..text import folded
+from ..xml import check_xml
 from .table import Row, Table, Wanted, cell_of, column_among, find_header, listed
-from .text import folded
-from .xml import check_xml
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_PACKING, _HARMLESS_BYTES = 100, 8 << 20

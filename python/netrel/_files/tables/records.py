@@ -4,14 +4,14 @@ import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from .._checks import as_real, brief
-from .._disk import FileName, path_of
-from .._errors import InputError
-from .notices import about
-from .options import Options
+from ..._checks import as_real, brief
+from ..._disk import FileName, path_of
+from ..._errors import InputError
+from ..notices import about
+from ..options import Options
+from ..text import folded, without_unit
 from .sources import table_in
 from .table import Table, Wanted, listed
-from .text import folded, without_unit
 from .values import Values
 
 

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
+from ..disk import read_whole
+from ..options import Options
+from ..text import decode
 from .delimited import delimited_table, no_header
-from .disk import read_whole
 from .excel import Workbook, is_workbook
 from .frames import Frame, frame_table
-from .options import Options
 from .table import Table, Wanted
-from .text import decode
 
 
 def table_in(source: Path | Frame, wanted: Wanted, options: Options) -> Table:

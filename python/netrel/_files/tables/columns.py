@@ -6,10 +6,10 @@ from typing import Any
 
 import networkx as nx
 
-from .._checks import as_real, brief
-from .._errors import InputError
-from .graphs import places
-from .numbers import lone_number
+from ..._checks import as_real, brief
+from ..._errors import InputError
+from ..graphs import places
+from ..numbers import lone_number
 from .table import column_among
 
 

@@ -8,12 +8,12 @@ from xml.etree.ElementTree import Element
 
 import networkx as nx
 
-from .._checks import brief
-from .._errors import InputError
-from .graphs import Link, add_links, declare_node, empty_graph, require_declared
-from .notices import notice
-from .numbers import lone_number
-from .xml import parse_xml, required
+from ..._checks import brief
+from ..._errors import InputError
+from ..graphs import Link, add_links, declare_node, empty_graph, require_declared
+from ..notices import notice
+from ..numbers import lone_number
+from ..xml import parse_xml, required
 
 _SECTIONS = ("META", "NODES", "LINKS", "DEMANDS", "ADMISSIBLE_PATHS")
 _SHAPES = {

@@ -5,12 +5,12 @@ import re
 from functools import cached_property
 from typing import Any
 
-from .._checks import as_real, brief
-from .._errors import InputError
-from .notices import notice
-from .numbers import INFINITE, Number, readings, share
+from ..._checks import as_real, brief
+from ..._errors import InputError
+from ..notices import notice
+from ..numbers import INFINITE, Number, readings, share
+from ..text import folded
 from .table import Table
-from .text import folded
 
 _BOOLEANS = {"true": True, "yes": True, "false": False, "no": False}
 _NO_VALUE = ("na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "\u2013", "\u2014", "?", "\\n")

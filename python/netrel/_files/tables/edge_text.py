@@ -9,13 +9,13 @@ from typing import Any
 
 import networkx as nx
 
-from .._checks import brief
-from .._errors import InputError
+from ..._checks import brief
+from ..._errors import InputError
+from ..limits import check_depth
+from ..notices import notice
+from ..options import Options
 from .delimited import delimited_table, no_header, rows_of
 from .edge_table import ENDS_OPTION, edges_wanted, graph_of_table, has_real_header
-from .limits import check_depth
-from .notices import notice
-from .options import Options
 from .table import Header, Row, Table, is_number
 
 _ENDS = ("source", "target")

@@ -4,9 +4,9 @@ import re
 
 import networkx as nx
 
-from .._errors import InputError
-from .graphs import IN_THE_FILE, notice_mirrored
-from .limits import check_depth
+from ..._errors import InputError
+from ..graphs import IN_THE_FILE, notice_mirrored
+from ..limits import check_depth
 from .naming import named_by
 
 _TOKENS = re.compile(

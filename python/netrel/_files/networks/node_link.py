@@ -5,12 +5,12 @@ from typing import Any
 
 import networkx as nx
 
-from .._checks import brief
-from .._errors import InputError
-from .edge_table import ENDS_OPTION, ends_among
-from .graphs import IN_THE_FILE, Link, add_links, declare_node, empty_graph
-from .json_text import objects_in, stated
-from .options import Options
+from ..._checks import brief
+from ..._errors import InputError
+from ..graphs import IN_THE_FILE, Link, add_links, declare_node, empty_graph
+from ..json_text import objects_in, stated
+from ..options import Options
+from ..tables.edge_table import ENDS_OPTION, ends_among
 
 
 def graph_of_node_link(data: Any, options: Options) -> nx.MultiGraph:

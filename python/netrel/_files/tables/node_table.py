@@ -4,13 +4,13 @@ from collections.abc import Hashable
 
 import networkx as nx
 
-from .._checks import brief, suggestion
-from .._errors import InputError
+from ..._checks import brief, suggestion
+from ..._errors import InputError
+from ..graphs import places, table_columns
+from ..notices import notice
+from ..text import folded
 from .edge_table import NODE_WORDS, end_columns
-from .graphs import places, table_columns
-from .notices import notice
 from .table import Table, Wanted, column_among, listed, whole_name
-from .text import folded
 from .values import Values
 
 NODE_SHEETS = ("nodes", "node", "buses", "bus", "sites", "vertices")

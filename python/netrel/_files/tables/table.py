@@ -7,13 +7,13 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, 
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
-from .._checks import as_real, brief, suggestion
-from .._errors import InputError
-from .limits import MAX_TITLE_ROWS, check_table
-from .notices import notice
-from .numbers import readings
-from .options import Options
-from .text import composed, folded
+from ..._checks import as_real, brief, suggestion
+from ..._errors import InputError
+from ..limits import MAX_TITLE_ROWS, check_table
+from ..notices import notice
+from ..numbers import readings
+from ..options import Options
+from ..text import composed, folded
 
 # A cell is trimmed text or a typed value, and None if it is blank.
 Row: TypeAlias = tuple[int, list[Any]]

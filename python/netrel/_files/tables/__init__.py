@@ -1,0 +1,1 @@
+"""Tables, from the text or workbook that holds them to their edges, nodes or records."""
