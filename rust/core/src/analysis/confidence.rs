@@ -155,9 +155,9 @@ impl Sampler for Draws<'_> {
                     .iter_mut()
                     .for_each(|chances| self.draw(&mut unknowns, chances, rng));
                 let chances = match &self.diagram {
-                    Some(diagram) => {
-                        dispatch!(self.request.vectors.level, _ => evaluate(diagram, &scenarios, &mut scratch, meter))?
-                    }
+                    Some(diagram) => dispatch!(self.request.vectors.level, _ => {
+                        evaluate(diagram, &scenarios, &mut scratch, meter)
+                    })?,
                     None => {
                         let (chance, converged) =
                             self.estimated(&scenarios[0], rng.next_u64(), meter.control())?;
@@ -213,7 +213,11 @@ pub fn confidence(
     let diagram =
         affordable_diagram(model, &is_variable, request.method, least as usize / 2, control)?;
     if diagram.is_none() && !model.is_independent() {
-        return Err(Error::TooLarge("with risk groups, confidence needs a network that compiles. Raise the limit, and use method=\"exact\".".into()));
+        return Err(Error::TooLarge(
+            "with risk groups, confidence needs a network that compiles. Raise the \
+             limit, and use method=\"exact\"."
+                .into(),
+        ));
     }
     let work = 50 + 40 * beliefs.histories.iter().map(|(_, steps)| steps.len()).sum::<usize>();
     let affordable = diagram

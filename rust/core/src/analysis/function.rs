@@ -107,7 +107,11 @@ impl ReliabilityFunction {
                 if lanes == 1 {
                     out.extend(diagram.probability::<1>(verdict, chance, scratch, meter)?);
                 } else {
-                    out.extend(&dispatch!(level, _ => diagram.probability::<LANES>(verdict, chance, scratch, meter))?[..lanes]);
+                    out.extend(
+                        &dispatch!(level, _ => {
+                            diagram.probability::<LANES>(verdict, chance, scratch, meter)
+                        })?[..lanes],
+                    );
                 }
                 Ok(())
             },
@@ -173,7 +177,9 @@ pub(super) fn effects<T: Copy + Send + Sync>(
                     })
                     .map(drop)
             } else {
-                dispatch!(level, _ => diagram.effects::<LANES>(chance, scratch, meter, |component, effects| store(component, &effects))).map(drop)
+                dispatch!(level, _ => {
+                    diagram.effects::<LANES>(chance, scratch, meter, |component, effects| store(component, &effects))
+                }).map(drop)
             }
         },
     )

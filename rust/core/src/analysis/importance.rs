@@ -104,18 +104,41 @@ fn sampled(
     let mut request = request.clone();
     let (name, sampler): (_, Box<dyn Blaming>) = match (method, prune(&model.marginal)) {
         (Method::Cuts | Method::Turnip, _) if !model.is_independent() => {
-            return Err(assumes_independence(if method == Method::Cuts { "cuts" } else { "turnip" }));
+            return Err(assumes_independence(if method == Method::Cuts {
+                "cuts"
+            } else {
+                "turnip"
+            }));
         }
-        (Method::Cuts, Pruned::Open(part)) => ("cuts", Box::new(CutBlame::new(&part, ledger, request.vectors, control)?)),
-        (Method::Turnip, Pruned::Open(part)) => ("turnip", Box::new(TurnipGradient::new(part, ledger, request.vectors)?)),
+        (Method::Cuts, Pruned::Open(part)) => {
+            ("cuts", Box::new(CutBlame::new(&part, ledger, request.vectors, control)?))
+        }
+        (Method::Turnip, Pruned::Open(part)) => {
+            ("turnip", Box::new(TurnipGradient::new(part, ledger, request.vectors)?))
+        }
         (Method::Cuts | Method::Turnip | Method::Bitstream(Sequences::Independent), outcome) => {
             // A certain outcome has no relative error to aim at.
             if matches!(outcome, Pruned::Certain(_)) {
                 request.samples = Some(super::family::samples_for_distribution(&request));
             }
-            ("bitstream", Box::new(Xor::new(model, is_variable, repairs, request.vectors, &mut Meter::new(control))?))
+            (
+                "bitstream",
+                Box::new(Xor::new(
+                    model,
+                    is_variable,
+                    repairs,
+                    request.vectors,
+                    &mut Meter::new(control),
+                )?),
+            )
         }
-        _ => return Err(Error::Input("this method gives no importance: use \"auto\", \"frontier\", \"bitstream\", \"cuts\" or \"turnip\"".into())),
+        _ => {
+            return Err(Error::Input(
+                "this method gives no importance: use \"auto\", \"frontier\", \
+             \"bitstream\", \"cuts\" or \"turnip\""
+                    .into(),
+            ));
+        }
     };
     let (tally, mut warnings) = sample(&*sampler, request.samples, &request, control)?;
     let estimate = sampler.network(&tally);

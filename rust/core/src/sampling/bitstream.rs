@@ -141,11 +141,15 @@ impl Sampler for Bitstream {
         let level = self.vectors.level;
         Box::new(move |rng, samples, meter| {
             let Sequences::FixedCount { length } = self.sequences else {
-                return dispatch!(level, simd => self.independent(simd, &mut signals, rng, samples, meter));
+                return dispatch!(level, simd => {
+                    self.independent(simd, &mut signals, rng, samples, meter)
+                });
             };
             let (mut tally, bits) = (Tally::default(), u64::from(length));
             while tally.samples < samples {
-                let working = dispatch!(level, simd => self.replicate(simd, &mut signals, &mut stored, length, rng, meter))?;
+                let working = dispatch!(level, simd => {
+                    self.replicate(simd, &mut signals, &mut stored, length, rng, meter)
+                })?;
                 tally.samples += bits;
                 tally.series[0].merge(&Moments::of_hits(bits - working, bits));
                 tally.series[1].add((bits - working) as f64 / bits as f64);

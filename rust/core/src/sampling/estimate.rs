@@ -44,7 +44,10 @@ impl Estimate {
             std_error: (smoothed(failures) * smoothed(trials - failures) / trials as f64).sqrt(),
             law: ErrorLaw::Binomial { failures, trials, settled: Chance::UP },
             doubt: (rare < FEW_OUTCOMES).then(|| {
-                format!("the network {outcome} in {rare} of {trials} samples: use the interval, not the estimate")
+                format!(
+                    "the network {outcome} in {rare} of {trials} samples: use the interval, \
+                     not the estimate"
+                )
             }),
         }
     }

@@ -83,10 +83,14 @@ impl FailedStates {
                 if !matches!(suited_method(&model, request, control)?.0, Method::Bitstream(_)) =>
             {
                 let failures = WeightedFailures::new(&part.problem, request.vectors, control)?;
-                dispatch!(request.vectors.level, simd => states.draw_at_cuts(simd, (&part, &failures), wanted, rng, meter))
+                dispatch!(request.vectors.level, simd => {
+                    states.draw_at_cuts(simd, (&part, &failures), wanted, rng, meter)
+                })
             }
             _ => {
-                dispatch!(request.vectors.level, simd => states.draw_directly(simd, wanted, rng, meter))
+                dispatch!(request.vectors.level, simd => {
+                    states.draw_directly(simd, wanted, rng, meter)
+                })
             }
         };
         within_limits(drawing)?;
@@ -221,6 +225,13 @@ impl FailedStates {
 
 impl Judge for FailedStates {
     fn judge(&mut self, scenarios: &[Vec<Chance>], meter: &mut Meter) -> Result<Vec<Verdict>> {
-        scenarios.iter().map(|chances| dispatch!(self.vectors.level, simd => self.judge_one(simd, chances, meter))).collect()
+        scenarios
+            .iter()
+            .map(|chances| {
+                dispatch!(self.vectors.level, simd => {
+                    self.judge_one(simd, chances, meter)
+                })
+            })
+            .collect()
     }
 }

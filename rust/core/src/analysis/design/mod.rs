@@ -60,7 +60,11 @@ fn require_independence(model: &Correlated) -> Result<()> {
     if model.is_independent() {
         return Ok(());
     }
-    Err(Error::TooLarge("with risk groups, upgrades are judged exactly or not at all. Raise the limit, and use method=\"exact\".".into()))
+    Err(Error::TooLarge(
+        "with risk groups, upgrades are judged exactly or not at all. Raise the \
+         limit, and use method=\"exact\"."
+            .into(),
+    ))
 }
 
 /// Finds a plan for each goal. The model holds all that could be added, as never working.

@@ -44,13 +44,25 @@ pub fn reach(
     })?;
     let selectors = Selectors::new(problem, origins);
     let chances = match request.method {
-        Method::Auto => within_limits(exactly::shared(&selectors, auto_budget(control), &control.for_share(AUTO_TIME_SHARE)))?,
+        Method::Auto => within_limits(exactly::shared(
+            &selectors,
+            auto_budget(control),
+            &control.for_share(AUTO_TIME_SHARE),
+        ))?,
         Method::Exact | Method::Frontier => {
             let chances = exactly::shared(&selectors, full_budget(control), control);
-            Some(chances.map_err(|error| error.explained("no exact answer", "Raise the limit, or use method=\"auto\""))?)
+            Some(chances.map_err(|error| {
+                error.explained("no exact answer", "Raise the limit, or use method=\"auto\"")
+            })?)
         }
         Method::Sampling | Method::Bitstream(Sequences::Independent) => None,
-        _ => return Err(Error::Input("this method answers one question at a time: use \"auto\", \"frontier\" or \"bitstream\"".into())),
+        _ => {
+            return Err(Error::Input(
+                "this method answers one question at a time: use \"auto\", \"frontier\" \
+             or \"bitstream\""
+                    .into(),
+            ));
+        }
     };
     match chances {
         Some(chances) => Ok(ReachTable { chances, ..ReachTable::default() }),

@@ -73,7 +73,9 @@ impl ReachBits {
         signals.rows[..sampler.circuit.components().len()].fill(extremes);
         let (mut failures, untimed) =
             (vec![0; selectors.rows() * selectors.nodes], control.untimed());
-        dispatch!(vectors.level, simd => sampler.count(simd, &mut signals, 2, &mut failures, &mut Meter::new(&untimed)))?;
+        dispatch!(vectors.level, simd => {
+            sampler.count(simd, &mut signals, 2, &mut failures, &mut Meter::new(&untimed))
+        })?;
         sampler.is_certain = failures.into_iter().map(|failures| failures != 1).collect();
         Ok(sampler)
     }
@@ -141,9 +143,11 @@ impl Sampler for ReachBits {
 
     fn worker(&self) -> Worker<'_> {
         let mut signals = self.circuit.signals();
-        Box::new(
-            move |rng, samples, meter| dispatch!(self.vectors.level, simd => self.block(simd, &mut signals, rng, samples, meter)),
-        )
+        Box::new(move |rng, samples, meter| {
+            dispatch!(self.vectors.level, simd => {
+                self.block(simd, &mut signals, rng, samples, meter)
+            })
+        })
     }
 
     /// That of the entry with the largest relative error.

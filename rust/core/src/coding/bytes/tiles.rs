@@ -67,7 +67,9 @@ impl Circuit {
             let columns = number * share_bytes..stripe_bytes.min((number + 1) * share_bytes);
             let (mut share, mut meter) = (lock(&shares[number]), Meter::new(control));
             columns.step_by(width * CHUNK).try_for_each(|column| {
-                dispatch!(vectors.level, simd => pass.run_tile(simd, tile, column, &mut share, &mut meter))
+                dispatch!(vectors.level, simd => {
+                    pass.run_tile(simd, tile, column, &mut share, &mut meter)
+                })
             })
         };
         control.map(&mut vec![Vec::new(); workers], shares.len(), task).map(drop)

@@ -122,7 +122,9 @@ impl Sampler for Xor<'_> {
             let mut tally =
                 Tally { counts: vec![0; 2 * self.ledger.events.len()], ..workspace.2.tally() };
             while tally.samples < samples {
-                dispatch!(self.vectors.level, simd => self.row(simd, &mut workspace, &mut tally, rng, meter))?;
+                dispatch!(self.vectors.level, simd => {
+                    self.row(simd, &mut workspace, &mut tally, rng, meter)
+                })?;
             }
             Ok(Borders::finish(tally))
         })

@@ -69,7 +69,8 @@ pub(super) fn prepare<'a>(
 
 pub(crate) fn assumes_independence(method: &str) -> Error {
     Error::Input(format!(
-        "method \"{method}\" assumes independent components: use \"auto\", \"cuts\", \"splitting\" or \"bitstream\""
+        "method \"{method}\" assumes independent components: use \"auto\", \
+             \"cuts\", \"splitting\" or \"bitstream\""
     ))
 }
 

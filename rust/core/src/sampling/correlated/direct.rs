@@ -67,9 +67,11 @@ impl Sampler for Direct<'_> {
 
     fn worker(&self) -> Worker<'_> {
         let mut draw = self.drawing.workspace();
-        Box::new(
-            move |rng, samples, meter| dispatch!(self.vectors.level, simd => self.block(simd, &mut draw, samples, rng, meter)),
-        )
+        Box::new(move |rng, samples, meter| {
+            dispatch!(self.vectors.level, simd => {
+                self.block(simd, &mut draw, samples, rng, meter)
+            })
+        })
     }
 
     fn estimate(&self, tally: &Tally) -> Estimate {

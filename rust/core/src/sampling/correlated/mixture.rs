@@ -142,7 +142,9 @@ impl Sampler for Mixture<'_> {
             let mut tally = Tally::default();
             while tally.samples < samples {
                 let lanes = (samples - tally.samples).min(LANES as u64) as usize;
-                tally.merge(&dispatch!(self.vectors.level, simd => self.row(simd, &mut draw, lanes, rng, meter))?);
+                tally.merge(&dispatch!(self.vectors.level, simd => {
+                    self.row(simd, &mut draw, lanes, rng, meter)
+                })?);
             }
             Ok(tally)
         })

@@ -183,7 +183,9 @@ impl Sampler for CutBlame<'_> {
         Box::new(move |rng, samples, meter| {
             let mut tally = workspace.2.tally();
             while tally.samples < samples {
-                dispatch!(self.failures.cuts.vectors.level, simd => self.row(simd, &mut workspace, &mut tally, rng, meter))?;
+                dispatch!(self.failures.cuts.vectors.level, simd => {
+                    self.row(simd, &mut workspace, &mut tally, rng, meter)
+                })?;
             }
             Ok(Borders::finish(tally))
         })

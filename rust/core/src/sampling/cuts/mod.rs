@@ -202,7 +202,12 @@ impl Sampler for Cuts {
             while tally.samples < samples {
                 // Two lanes at least: one for the list and one for the rest.
                 let lanes = (samples - tally.samples).clamp(2, LANES as u64) as usize;
-                tally.merge(&dispatch!(self.vectors.level, simd => self.draw_row(simd, &mut workspace, lanes, rng, meter))?.tally());
+                tally.merge(
+                    &dispatch!(self.vectors.level, simd => {
+                        self.draw_row(simd, &mut workspace, lanes, rng, meter)
+                    })?
+                    .tally(),
+                );
             }
             Ok(tally)
         })

@@ -76,7 +76,11 @@ impl Spectrum {
         let construction = Construction::new(problem, control)?;
         let (count, each) = (construction.len(), problem.chances[construction.components[0]]);
         if construction.components.iter().any(|&component| problem.chances[component] != each) {
-            return Err(Error::Input("method \"spectrum\" needs one probability for all that can fail: use \"turnip\" or \"sampling\"".into()));
+            return Err(Error::Input(
+                "method \"spectrum\" needs one probability for all that can fail: use \
+                 \"turnip\" or \"sampling\""
+                    .into(),
+            ));
         }
         let work = (LISTING_SHARE * samples * construction.work() as f64)
             .clamp(LISTING_WORK[0], LISTING_WORK[1]);

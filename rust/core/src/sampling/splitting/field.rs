@@ -94,7 +94,8 @@ impl<'a> Field<'a> {
         let behind = &normals[..signals.rank];
         times.resize(self.model.component_count(), 0.0);
         dispatch!(self.vectors.level, _ => for (component, time) in times.iter_mut().enumerate() {
-            let mut margin = exposures[component].iter().map(|e| event(e.group).max(event(e.hit))).fold(event(component), f64::min);
+            let exposed = exposures[component].iter().map(|e| event(e.group).max(event(e.hit)));
+            let mut margin = exposed.fold(event(component), f64::min);
             if signals.drives(component) {
                 margin = margin.min(signals.margins[component] + signals.signal(component, behind));
             }

@@ -163,7 +163,9 @@ impl Sampler for TurnipGradient<'_> {
             for _ in 0..samples {
                 meter.spend(self.work())?;
                 merging.run(&self.turnip.process, rng);
-                let chance = dispatch!(self.turnip.vectors.level, _ => self.blame(&merging, &mut history, &mut borders));
+                let chance = dispatch!(self.turnip.vectors.level, _ => {
+                    self.blame(&merging, &mut history, &mut borders)
+                });
                 tally.series[1].add(chance.up);
                 borders.close(chance.down, &mut tally);
             }
