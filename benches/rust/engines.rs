@@ -1,9 +1,11 @@
 //! Criterion benchmarks of the hot loops, on one thread: `cargo bench`.
 
 use criterion::{Criterion as Bench, Throughput, criterion_group, criterion_main};
+use netrel_core::design::{Change, Goal, Offer, Strategy, reinforce};
 use netrel_core::{
-    Control, Criterion, Graph, Limits, Method, Move, Problem, Request, Sequences, VectorPath,
-    reliability,
+    Chance, Control, Correlated, Criterion, Gaussian, Graph, Limits, Method, Move, Problem,
+    Repairs, Request, Sequences, VectorPath, correlated_reliability, destruction_spectrum,
+    importance, reliability,
 };
 
 fn grid(side: usize, corners_only: bool, q: f64) -> Problem {
@@ -19,9 +21,12 @@ fn complete(nodes: usize) -> Problem {
     Problem::uniform(graph, Criterion::connecting(0..nodes), 0.1).unwrap()
 }
 
+fn one_thread() -> Control {
+    Control::new(Limits { threads: Some(1), ..Limits::default() })
+}
+
 fn solve(problem: &Problem, request: &Request) -> f64 {
-    let control = Control::new(Limits { threads: Some(1), ..Limits::default() });
-    reliability(problem, request, &control).unwrap().chance.down
+    reliability(problem, request, &one_thread()).unwrap().chance.down
 }
 
 fn exact(bench: &mut Bench) {
@@ -76,9 +81,63 @@ fn rare_events(bench: &mut Bench) {
     }
 }
 
+fn signals(bench: &mut Bench) {
+    let mut group = bench.benchmark_group("signals");
+    let own = grid(10, true, 0.0);
+    let edges = own.graph().edges.len();
+    // Half of each signal's variance is common to all.
+    let row =
+        |edge| (0..=edges).map(move |i| if i == edge || i == edges { 0.5f64.sqrt() } else { 0.0 });
+    let signals = Gaussian::new((0..edges).flat_map(row).collect(), vec![5.0; edges], Vec::new());
+    let model = Correlated::new(&own, &[], signals.unwrap()).unwrap();
+    for (name, method) in
+        [("direct", Method::Bitstream(Sequences::Independent)), ("cuts", Method::Cuts)]
+    {
+        let request = Request { samples: Some(8192), ..method.into() };
+        group.bench_function(format!("{name}/grid 10x10 corners"), |b| {
+            b.iter(|| correlated_reliability(&model, &request, &one_thread()).unwrap())
+        });
+    }
+}
+
+fn components(bench: &mut Bench) {
+    let mut group = bench.benchmark_group("components/grid 8x8");
+    let problem = grid(8, false, 0.05);
+    let model = Correlated::new(&problem, &[], Gaussian::default()).unwrap();
+    let is_variable: Vec<_> =
+        problem.chances().iter().map(|chance| chance.is_uncertain()).collect();
+    let sampled = |method: Method| Request { samples: Some(8192), ..method.into() };
+    let repairs = Repairs { rates: vec![0.0; is_variable.len()], times: Vec::new() };
+    for (name, request) in [
+        ("exact", Method::Exact.into()),
+        ("xor", sampled(Method::Bitstream(Sequences::Independent))),
+        ("cuts", sampled(Method::Cuts)),
+    ] {
+        group.bench_function(format!("importance, {name}"), |b| {
+            b.iter(|| importance(&model, &is_variable, &repairs, &request, &one_thread()).unwrap())
+        });
+    }
+    group.bench_function("sampled spectrum", |b| {
+        b.iter(|| {
+            destruction_spectrum(&problem, &sampled(Method::Sampling), &one_thread()).unwrap()
+        })
+    });
+    let better = |event| Offer {
+        cost: 1.0,
+        changes: vec![Change { event, chance: Chance::failing(0.005), is_spare: false }],
+    };
+    let offers: Vec<_> = (0..problem.graph().edges.len()).map(better).collect();
+    let (goals, request) = ([Goal::Budget(4.0)], Method::Auto.into());
+    group.bench_function("four upgrades", |b| {
+        b.iter(|| {
+            reinforce(&model, &offers, &goals, &Strategy::Best, &request, &one_thread()).unwrap()
+        })
+    });
+}
+
 criterion_group! {
     name = benches;
     config = Bench::default().sample_size(10);
-    targets = exact, bitstream, rare_events
+    targets = exact, bitstream, rare_events, signals, components
 }
 criterion_main!(benches);
