@@ -134,6 +134,42 @@ def test_a_long_poor_chain(method):
     assert result.reliability == close(math.prod(1 - q for q in failures))
 
 
+@pytest.mark.parametrize("rungs", [47, 150])
+def test_a_long_poor_ring_of_meshes(rungs):
+    net = netrel.Network(nx.circular_ladder_graph(rungs), edge_reliability=0.25)
+    assert_unbiased_and_covered(net, {}, 10, method="sampling", time_limit=10)
+
+
+@pytest.mark.parametrize(
+    ("rungs", "failure", "criterion", "method"),
+    [
+        (290, 4e-5, {"terminals": [0, 145]}, "sampling"),
+        (338, 2e-3, {"terminals": [203, 57], "sources": [367, 475, 31]}, "sampling"),
+        (100, 1e-4, {"terminals": [0, 50]}, "cuts"),
+    ],
+)
+def test_cuts_that_matter_only_by_their_number(rungs, failure, criterion, method):
+    # Any cross-section of one side of the ring makes a cut with any of the other.
+    net = netrel.Network(nx.circular_ladder_graph(rungs), edge_failure=failure)
+    assert_unbiased_and_covered(net, criterion, 5, method=method)
+
+
+@pytest.mark.parametrize(("rungs", "converges"), [(60, True), (400, False)])
+def test_such_cuts_are_listed_or_owned_up_to_under_correlation(rungs, converges):
+    graph, terminals = nx.circular_ladder_graph(rungs), [0, rungs // 2]
+    duct = netrel.RiskGroup(edges=[(3, 4), (4, 5)], failure=1e-12)
+    net = netrel.Network(graph, edge_failure=5e-5, groups=[duct])
+    truth = netrel.reliability(net, terminals, method="exact").unreliability
+    result = netrel.reliability(
+        net, terminals, method="cuts", samples=40_000 if converges else 512, rng=1
+    )
+    if converges:
+        assert result.converged
+        assert abs(result.unreliability - truth) < 4 * result.std_error < 0.02 * truth
+    else:
+        assert any("more cuts than could be listed" in warning for warning in result.warnings)
+
+
 def test_a_wide_poor_network():
     # Nearly every connected state is one of Cayley's spanning trees.
     result = netrel.reliability(

@@ -23,7 +23,7 @@ pub(crate) use choice::{
     Brief, Evidence, Recipe, assumes_independence, choose, choose_correlated, survival_is_rare,
 };
 pub(crate) use correlated::known_probability;
-pub(crate) use cuts::{CutBlame, WeightedFailures};
+pub(crate) use cuts::{CutBlame, WeightedFailures, listed_bounds};
 pub use estimate::ErrorLaw;
 pub(crate) use estimate::Estimate;
 pub(crate) use lottery::Lottery;

@@ -44,6 +44,13 @@ pub(crate) struct CutNode {
     bytes: u32,
 }
 
+impl CutNode {
+    /// A rough guide to the share of the tree below it: pins and earlier terminals hem it in.
+    pub fn room(&self) -> f64 {
+        (f64::from(1 + self.pinned).powi(3) * f64::from(1 + self.stage)).recip()
+    }
+}
+
 #[derive(Clone)]
 pub(crate) struct Cut {
     /// The position in [`CutTree::order`] of the first terminal that it cuts off.

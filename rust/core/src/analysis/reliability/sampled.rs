@@ -7,9 +7,14 @@ use crate::model::{Bounds, Problem};
 use crate::reduce::{Pruned, join, prune, reduce};
 use crate::run::{Control, Meter};
 use crate::sampling::{
-    Brief, Recipe, Sampler, Sequences, Streams, Target, choose, survival_is_rare,
+    Brief, Estimate, Evidence, Recipe, Sampler, Sequences, Streams, Target, choose, listed_bounds,
+    survival_is_rare,
 };
 use crate::{Error, Result};
+
+/// The cuts that check a named method get this work, and this share of the run's.
+const LEAST_CHECK_WORK: f64 = 1e7;
+const CHECK_SHARE: f64 = 0.05;
 
 /// Estimates `question`, or the part of a larger one that `scope` describes.
 pub(super) fn sample(
@@ -96,14 +101,14 @@ pub(super) fn run(
     let Brief { target, streams, control, .. } = brief;
     let mut warnings = Vec::from_iter(checkpoint.run.complete(sampler, *streams, target, control)?);
     let own = sampler.estimate(&checkpoint.run.tally);
-    let objections = checkpoint.evidence.objections(checkpoint.recipe.name(), &own);
+    let evidence = checked_by_cuts(&checkpoint, &own, brief);
+    let objections = evidence.objections(checkpoint.recipe.name(), &own);
     let estimate = own.in_series_with(target.settled);
     if !estimate.meets(target.rel_error) {
         warnings.extend(estimate.doubt);
     }
     warnings.extend(objections);
-    let bounds =
-        Bounds::exactly(target.settled).and(checkpoint.evidence.bounds).rounded_outwards(0);
+    let bounds = Bounds::exactly(target.settled).and(evidence.bounds).rounded_outwards(0);
     // Moving into the bounds can only bring an estimate nearer. A named method with a fixed number
     // of samples is left alone, so that it stays unbiased.
     let stays_unbiased = target.samples.is_some() && !checkpoint.evidence.was_chosen;
@@ -126,4 +131,22 @@ pub(super) fn run(
         warnings,
         checkpoint: checkpoint.to_text(),
     })
+}
+
+/// A sampler chosen by name has no pilots to contradict it. Those that can miss the likeliest
+/// failures without a sign are held against the bound that a short list of cuts proves.
+fn checked_by_cuts(checkpoint: &Checkpoint, own: &Estimate, brief: &Brief) -> Evidence {
+    let mut evidence = checkpoint.evidence.clone();
+    let can_miss = matches!(
+        checkpoint.recipe,
+        Recipe::Turnip | Recipe::Splitting { .. } | Recipe::ResampledFrontier { .. }
+    );
+    let cuts_serve = brief.model.is_none() && brief.problem.criterion.max_hops.is_none();
+    if can_miss && cuts_serve && !evidence.was_chosen && own.chance.down < own.chance.up {
+        let work = LEAST_CHECK_WORK + CHECK_SHARE * checkpoint.run.tally.work;
+        // An interrupted run still hands back what it has.
+        let listed = listed_bounds(brief.problem, work, brief.control).unwrap_or(Bounds::NONE);
+        evidence.bounds = evidence.bounds.within(listed);
+    }
+    evidence
 }

@@ -12,7 +12,7 @@ use crate::model::Bounds;
 use crate::run::Meter;
 use crate::sampling::cuts::{Cuts, Listing};
 use crate::sampling::resampled::Resampled;
-use crate::sampling::{ErrorLaw, Move, Sequences};
+use crate::sampling::{ErrorLaw, Estimate, Move, Sequences};
 use crate::{Error, Result};
 
 const FIRST_PILOT_WORK: f64 = 2e5;
@@ -152,7 +152,7 @@ impl<'a> Race<'a> {
         }
         if self.listing.is_none() {
             self.listing = self.admit(Entrant::Cuts, 20.0 * work, |brief, meter| {
-                Listing::new(brief.problem, meter)
+                Ok(Listing::new(brief.problem, meter)?.aiming_at(brief.target.rel_error))
             })?;
         }
         let (Some(listing), brief) = (&mut self.listing, &self.brief) else { return Ok(()) };
@@ -162,7 +162,8 @@ impl<'a> Race<'a> {
         if listing.is_enough() || work >= SWEEPS_JOIN {
             if self.cuts.is_none() || listing.expansions > before {
                 self.bounds = self.bounds.within(listing.bounds(brief.problem));
-                let sampler = Box::new(Cuts::new(brief.problem, listing, brief.vectors));
+                let sampler =
+                    Box::new(Cuts::new(brief.problem, listing, brief.vectors, brief.control)?);
                 let recipe = Recipe::Cuts { expansions: Some(listing.expansions) };
                 self.cuts = Some(Trial::new(
                     Choice { sampler, recipe, evidence: Evidence::default() },
@@ -182,7 +183,24 @@ impl<'a> Race<'a> {
                 Tuner::new(brief.problem, meter)
             })?;
         }
-        self.tuner.iter_mut().try_for_each(|tuner| tuner.refine(2.0 * work, &self.brief))
+        self.tuner.iter_mut().try_for_each(|tuner| tuner.refine(2.0 * work, &self.brief))?;
+        // Sweeps that agree with each other may all miss the same thing, which more states mend.
+        while self.sweeps_are_disputed()
+            && let Some(tuner) = &mut self.tuner
+            && tuner.raise(2.0 * work, &self.brief)?
+        {}
+        Ok(())
+    }
+
+    fn sweeps_are_disputed(&self) -> bool {
+        self.first_trials().any(|(entrant, trial)| {
+            entrant == Entrant::Sweeps
+                && trial.estimate().is_some_and(|estimate| !self.stands(entrant, trial, &estimate))
+        })
+    }
+
+    fn stands(&self, entrant: Entrant, trial: &Trial, estimate: &Estimate) -> bool {
+        self.evidence_on(entrant, trial).objections("", estimate).is_empty()
     }
 
     fn try_slow_samplers(&mut self, work: f64) -> Result<()> {
@@ -246,10 +264,13 @@ impl<'a> Race<'a> {
             }
             Entrant::Splitting => true,
         };
+        let smaller_sweeps = self.tuner.iter().filter(|_| entrant == Entrant::Sweeps);
         Evidence {
             bounds: self.bounds,
             was_chosen: true,
-            witnesses: witnesses.collect(),
+            witnesses: witnesses
+                .chain(smaller_sweeps.filter_map(Tuner::witness_of_survival))
+                .collect(),
             needs_witness,
             ..Evidence::default()
         }
@@ -276,8 +297,8 @@ impl<'a> Race<'a> {
                 _ if is_count => self.bitstream_work_by_others()?,
                 _ => return None,
             };
-            let stands = self.evidence_on(entrant, trial).objections("", &estimate).is_empty();
-            (stands && predicted.is_finite()).then_some((entrant, predicted))
+            (predicted.is_finite() && self.stands(entrant, trial, &estimate))
+                .then_some((entrant, predicted))
         });
         credible.min_by(|a, b| a.1.total_cmp(&b.1))
     }
@@ -290,7 +311,10 @@ impl<'a> Race<'a> {
             .map(|e| e.chance.smaller())
             .reduce(f64::min)?;
         let tally = &self.bitstream.run.tally;
-        Some(tally.work / tally.samples as f64 / rare / self.brief.target.rel_error.powi(2))
+        let for_one_outcome = tally.work / tally.samples as f64 / rare;
+        // If it would see nothing, even an estimate that is in doubt says more.
+        (for_one_outcome < self.brief.control.work_in(0.1).min(MOST_ROUND_WORK))
+            .then(|| for_one_outcome / self.brief.target.rel_error.powi(2))
     }
 
     /// Failing a leader, the one that has found the most, since these estimators err by missing.

@@ -83,7 +83,7 @@ impl Recipe {
             Self::Turnip => Box::new(Turnip::new(problem, vectors)?),
             Self::Spectrum => Box::new(Spectrum::new(problem, USUAL_ORDERS, control)?),
             Self::Cuts { expansions } => {
-                let mut listing = Listing::new(problem, meter)?;
+                let mut listing = Listing::new(problem, meter)?.aiming_at(brief.target.rel_error);
                 match *expansions {
                     Some(count) => listing.expand_to(count, f64::INFINITY, control)?,
                     None => listing.grow(
@@ -93,7 +93,7 @@ impl Recipe {
                 }
                 (*expansions, evidence.bounds) =
                     (Some(listing.expansions), listing.bounds(problem));
-                Box::new(Cuts::new(problem, &listing, vectors))
+                Box::new(Cuts::new(problem, &mut listing, vectors, control)?)
             }
             Self::Integration { .. } | Self::Splitting { kind: Move::HitAndRun, .. } => {
                 return Err(Error::Input(

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::evidence::Witness;
 use super::trial::Trial;
 use super::{Brief, Choice, Evidence, Recipe};
 use crate::Result;
@@ -22,6 +23,8 @@ pub(super) struct Tuner {
     /// Of the last round.
     population: usize,
     pub trials: Vec<Trial<'static>>,
+    /// The best trial of each round before the last.
+    earlier: Vec<Witness>,
     work: f64,
 }
 
@@ -34,6 +37,7 @@ impl Tuner {
             candidates,
             population: FIRST_POPULATION / GROWTH,
             trials: Vec::new(),
+            earlier: Vec::new(),
             work: 0.0,
         })
     }
@@ -72,18 +76,28 @@ impl Tuner {
 
     /// Raises the population until it is tuned, or another round would pass `work` in all.
     pub fn refine(&mut self, work: f64, brief: &Brief) -> Result<()> {
-        while !self.is_tuned(brief) {
-            let last: f64 = self
-                .trials
-                .iter()
-                .take(self.candidates.len())
-                .map(|trial| trial.run.tally.work)
-                .sum();
-            if self.work + GROWTH as f64 * last > work || !self.round(work, brief)? {
-                break;
-            }
-        }
+        while !self.is_tuned(brief) && self.raise(work, brief)? {}
         Ok(())
+    }
+
+    /// Tries the next population, unless that would pass `work` in all. Returns whether it did.
+    pub fn raise(&mut self, work: f64, brief: &Brief) -> Result<bool> {
+        let running = self.trials.iter().take(self.candidates.len());
+        let last: f64 = running.map(|trial| trial.run.tally.work).sum();
+        let can_gain =
+            self.trials.first().is_none_or(|trial| Resampled::variation(&trial.run.tally) > 0.0);
+        Ok(can_gain && self.work + GROWTH as f64 * last <= work && self.round(work, brief)?)
+    }
+
+    /// The sweeps of two rounds ago, if survival is the rare side. No list of cuts can check that
+    /// side, but what a population misses shows when it grows.
+    pub fn witness_of_survival(&self) -> Option<Witness> {
+        self.earlier
+            .iter()
+            .rev()
+            .nth(1)
+            .filter(|witness| witness.chance.up < witness.chance.down)
+            .cloned()
     }
 
     /// Returns whether it finished.
@@ -120,6 +134,7 @@ impl Tuner {
             .filter(|(rank, (_, trial))| *rank == 0 || is_close(trial))
             .map(|(_, (route, _))| *route)
             .collect();
+        self.earlier.extend(self.trials.first().and_then(Witness::of));
         (self.population, self.trials) =
             (population, trials.into_iter().map(|(_, trial)| trial).collect());
         Ok(true)

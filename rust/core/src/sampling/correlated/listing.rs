@@ -13,6 +13,7 @@ use crate::Result;
 use crate::error::within_limits;
 use crate::model::{ComponentId, Correlated};
 use crate::run::Meter;
+use crate::sampling::cuts::cuts_that_matter;
 use crate::sampling::{Stream, Streams};
 use crate::sets::{GroupCut, GroupCuts};
 
@@ -20,6 +21,7 @@ use crate::sets::{GroupCut, GroupCuts};
 const NEGLIGIBLE: f64 = 1e-3;
 const FIRST_CUTS: usize = 64;
 const MOST_CUTS: usize = 16_384;
+const MOST_SOUNDING_WORK: f64 = 2e8;
 /// Cuts that together weigh less than this share are left to their neighbours' shifts.
 const DROPPED: f64 = 1e-5;
 /// The failures of a cut that are drawn to see how many are new.
@@ -35,7 +37,8 @@ pub(super) struct Designs {
     pub examined: usize,
     /// Whether those were all that there are.
     pub is_complete: bool,
-    /// What the newer half of them added, as a share of the whole.
+    /// What the newer half of them added, as a share of the whole; one if the list ends among cuts
+    /// that are each negligible but too many to be so together.
     pub tail: f64,
 }
 
@@ -46,11 +49,16 @@ impl Designs {
     /// that order, so the list doubles until its newer half is negligible.
     pub fn new(model: &Correlated, count: Option<usize>, meter: &mut Meter) -> Result<Self> {
         let (mut cuts, mut listing) = (GroupCuts::new(model, false), Listing::new(model));
+        let least = match model.marginal.criterion.max_hops {
+            Some(_) => 0,
+            None => cuts_that_matter(&model.marginal, MOST_SOUNDING_WORK, meter.control())?,
+        };
+        let first = if least > MOST_CUTS { FIRST_CUTS } else { FIRST_CUTS.max(least) };
         let mut is_complete = false;
         while listing.added.len() < count.unwrap_or(MOST_CUTS) {
             let examined = listing.added.len();
             let may_stop = count.is_none() && examined > 0;
-            let is_due = examined >= FIRST_CUTS && examined.is_power_of_two();
+            let is_due = examined >= first && examined.is_power_of_two();
             if may_stop && is_due && listing.tail() < NEGLIGIBLE {
                 break;
             }
@@ -63,7 +71,13 @@ impl Designs {
                 break;
             }
         }
-        let tail = if is_complete { 0.0 } else { listing.tail() };
+        let tail = if is_complete {
+            0.0
+        } else if listing.added.len() < least {
+            1.0
+        } else {
+            listing.tail()
+        };
         let Listing { designs: mut list, added, .. } = listing;
         list.sort_by(|a, b| b.weight.total_cmp(&a.weight));
         let mut allowance = DROPPED * added.iter().sum::<f64>();

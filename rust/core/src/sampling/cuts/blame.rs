@@ -40,6 +40,7 @@ impl WeightedFailures {
     /// The problem is pruned.
     pub fn new(problem: &Problem, vectors: VectorPath, control: &Control) -> Result<Self> {
         let mut listing = Listing::new(problem, &mut Meter::new(control))?;
+        let whole_call = control;
         let (work, control) =
             (control.work_in(0.1).min(MOST_LISTING_WORK), &control.for_share(0.5));
         listing.grow(3.0 * work, control)?;
@@ -62,7 +63,7 @@ impl WeightedFailures {
                 break;
             }
         }
-        let mut cuts = Cuts::new(problem, &listing, vectors);
+        let mut cuts = Cuts::new(problem, &mut listing, vectors, whole_call)?;
         let (total, served) =
             (cuts.listed_lottery.total(), covered.iter().filter(|&&weight| weight > 0.0).count());
         let favours: Vec<_> = (cuts.listed.iter())
@@ -210,7 +211,8 @@ impl Blaming for CutBlame<'_> {
     fn network(&self, tally: &Tally) -> Estimate {
         let mut estimate = Estimate::from_terms(&tally.series[0], true, 2.0 / LANES as f64);
         estimate.std_error = length([estimate.std_error, self.unseen(tally)]);
-        if self.failures.scale * self.failures.cuts.open_weight > MOST_OPEN * estimate.chance.down {
+        let (cuts, value) = (&self.failures.cuts, estimate.chance.down / self.failures.scale);
+        if cuts.open_weight > MOST_OPEN * value || cuts.buried_weight > super::MUCH_BURIED * value {
             estimate.doubt = Some(super::UNLISTED_DOUBT.into());
         }
         estimate

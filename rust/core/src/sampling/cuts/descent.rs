@@ -11,41 +11,92 @@ use crate::sets::{Cut, CutNode, CutSolver, Search};
 const FIRST_THRESHOLD: f64 = 0.3;
 /// The threshold doubles after this many visits, so that a vast branch still ends.
 const VISITS_PER_DOUBLING: usize = 12;
+/// Past this, even cuts as heavy as the first are visited only by chance, and ever more rarely.
+const SURE_VISITS: usize = 2 * VISITS_PER_DOUBLING;
+
+/// Each branch's chance of being descended, which favours light ones: they may hide many cuts.
+pub(super) fn branch_chances(weights: &[f64]) -> Vec<f64> {
+    let (total, roots) =
+        (weights.iter().sum::<f64>(), weights.iter().map(|w| w.sqrt()).sum::<f64>());
+    weights.iter().map(|w| (w / total + w.sqrt() / roots) / 2.0).collect()
+}
 
 /// Estimates the total weight of the cuts at and below `top`, relative to the weight of `top`, and
 /// draws one of them in proportion to its part in the estimate.
-///
-/// A light node is visited by chance, and then stands for those that were not.
 pub(super) fn descend(
     solver: &mut CutSolver,
     top: &CutNode,
     rng: &mut Stream,
     meter: &mut Meter,
 ) -> Result<(f64, Option<Cut>)> {
-    let (mut waiting, mut children) = (vec![(top.clone(), 1.0)], Vec::new());
-    let (mut total, mut drawn) = (0.0, None);
-    let (mut threshold, mut visits) = (FIRST_THRESHOLD, 0usize);
-    while let Some((node, mut weight)) = waiting.pop() {
-        if weight < threshold {
-            if rng.random::<f64>() * threshold >= weight {
-                continue;
-            }
-            weight = threshold;
-        }
-        if let Some(cut) = solver.expand(&node, &mut children, meter)? {
-            total += weight;
-            if rng.random::<f64>() * total < weight {
-                drawn = Some(cut);
-            }
-        }
-        for child in children.drain(..) {
-            let share = solver.tree.costs.probability(child.cost - node.cost);
-            waiting.push((child, weight * share));
-        }
-        visits += 1;
-        if visits.is_multiple_of(VISITS_PER_DOUBLING) {
+    let (mut walk, mut threshold) = (Walk::from(top), FIRST_THRESHOLD);
+    while walk.visit_next(solver, threshold, rng, meter)? {
+        if walk.visits.is_multiple_of(VISITS_PER_DOUBLING) {
             threshold = f64::min(2.0 * threshold, 1e100);
         }
     }
-    Ok((total, drawn))
+    Ok((walk.total, walk.drawn))
+}
+
+/// The relative weight of a branch that is too deep for [`descend`]: infinite if `most_visits` do
+/// not reach its bottom, and zero if it is not that deep.
+pub(super) fn sound(
+    solver: &mut CutSolver,
+    top: &CutNode,
+    most_visits: usize,
+    rng: &mut Stream,
+    meter: &mut Meter,
+) -> Result<f64> {
+    let mut walk = Walk::from(top);
+    while walk.visit_next(solver, FIRST_THRESHOLD, rng, meter)? {
+        if walk.visits > SURE_VISITS + most_visits {
+            return Ok(f64::INFINITY);
+        }
+    }
+    Ok(if walk.visits > SURE_VISITS { walk.total } else { 0.0 })
+}
+
+struct Walk {
+    waiting: Vec<(CutNode, f64)>,
+    children: Vec<CutNode>,
+    visits: usize,
+    total: f64,
+    drawn: Option<Cut>,
+}
+
+impl Walk {
+    fn from(top: &CutNode) -> Self {
+        let waiting = vec![(top.clone(), 1.0)];
+        Self { waiting, children: Vec::new(), visits: 0, total: 0.0, drawn: None }
+    }
+
+    /// Returns whether a node was left. One lighter than `threshold` is visited by chance, and then
+    /// stands for those that were not.
+    fn visit_next(
+        &mut self,
+        solver: &mut CutSolver,
+        threshold: f64,
+        rng: &mut Stream,
+        meter: &mut Meter,
+    ) -> Result<bool> {
+        while let Some((node, weight)) = self.waiting.pop() {
+            if weight < threshold && rng.random::<f64>() * threshold >= weight {
+                continue;
+            }
+            let weight = weight.max(threshold);
+            if let Some(cut) = solver.expand(&node, &mut self.children, meter)? {
+                self.total += weight;
+                if rng.random::<f64>() * self.total < weight {
+                    self.drawn = Some(cut);
+                }
+            }
+            for child in self.children.drain(..) {
+                let share = solver.tree.costs.probability(child.cost - node.cost);
+                self.waiting.push((child, weight * share));
+            }
+            self.visits += 1;
+            return Ok(true);
+        }
+        Ok(false)
+    }
 }

@@ -1,11 +1,19 @@
 //! Lists cuts until the branches that are left weigh little.
+//!
+//! A branch's first cut says little of the rest where the network is long and thin: around a ring,
+//! any cross-section of one side makes a cut with any of the other, and all lie in one deep branch.
+//! Descents almost never get to its bottom, so some branches are sounded before a list is trusted.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
+use super::descent::{branch_chances, sound};
 use crate::bounds::from_cuts;
 use crate::error::within_limits;
 use crate::model::{Bounds, Chance, Costs, Problem};
 use crate::run::{Control, Meter};
+use crate::sampling::estimate::ROUNDING;
+use crate::sampling::{Lottery, Stream, Streams};
 use crate::sets::{BestFirst, Cut, CutNode, CutSolver, CutTree};
 use crate::{Error, Result};
 
@@ -13,6 +21,13 @@ use crate::{Error, Result};
 /// rises with the square of the work done, up to a share that descents still estimate well.
 const UNLISTED_AT_A_MILLISECOND: f64 = 0.001;
 const MOST_UNLISTED: f64 = 0.05;
+/// The share that may lie too deep for the descents, at most and relative to the target error.
+const MOST_BURIED: f64 = 0.002;
+const BURIED_PER_ERROR: f64 = 0.2;
+/// A list with this much work shows whether much is buried.
+const LOOK_WORK: f64 = 1e7;
+/// The least number of soundings of each kind. Their number and their depth grow with the list.
+const SOUNDINGS: usize = 10;
 
 pub(in crate::sampling) struct Listing {
     search: BestFirst<CutSolver>,
@@ -22,7 +37,44 @@ pub(in crate::sampling) struct Listing {
     /// Since the roots were found.
     pub work: f64,
     listed_weight: f64,
+    /// The weight that may lie too deep for the descents, if sounded since the last expansion.
+    buried: Option<f64>,
+    most_buried: f64,
+    had_much_buried: bool,
     bytes: usize,
+}
+
+/// What the cuts that `work` can list prove.
+pub(crate) fn listed_bounds(problem: &Problem, work: f64, control: &Control) -> Result<Bounds> {
+    let listing = Listing::new(problem, &mut Meter::with_budget(control, work));
+    let Some(mut listing) = within_limits(listing)? else { return Ok(Bounds::NONE) };
+    listing.grow(work, control)?;
+    Ok(listing.bounds(problem))
+}
+
+/// How many of the likeliest cuts hold nearly all the weight: zero if a short look cannot tell, and
+/// `usize::MAX` if more are buried than `work` can list.
+pub(in crate::sampling) fn cuts_that_matter(
+    problem: &Problem,
+    work: f64,
+    control: &Control,
+) -> Result<usize> {
+    let look = work.min(LOOK_WORK + 500.0 * problem.chances.len() as f64);
+    let listing = Listing::new(problem, &mut Meter::with_budget(control, 20.0 * look));
+    let Some(mut listing) = within_limits(listing)? else { return Ok(0) };
+    listing.grow(look, control)?;
+    if listing.had_much_buried {
+        listing.grow(work, control)?;
+    }
+    if !listing.is_enough() {
+        return Ok(if listing.had_much_buried { usize::MAX } else { 0 });
+    }
+    let mut allowance = MOST_BURIED * listing.listed_weight;
+    let last_needed = listing.cuts.iter().rposition(|cut| {
+        allowance -= listing.weight(cut.cost);
+        allowance < 0.0
+    });
+    Ok(last_needed.map_or(0, |position| position + 1))
 }
 
 impl Listing {
@@ -43,8 +95,15 @@ impl Listing {
             expansions: 0,
             work: 0.0,
             listed_weight: 0.0,
+            buried: None,
+            most_buried: MOST_BURIED,
+            had_much_buried: false,
             bytes: 0,
         })
+    }
+
+    pub fn aiming_at(self, rel_error: f64) -> Self {
+        Self { most_buried: MOST_BURIED.min(BURIED_PER_ERROR * rel_error), ..self }
     }
 
     pub fn tree(&self) -> &Arc<CutTree> {
@@ -69,8 +128,18 @@ impl Listing {
         self.open().map(|node| self.weight(node.cost)).sum()
     }
 
+    /// Those of the open branches, in their order.
+    pub fn open_weights(&self) -> Vec<f64> {
+        self.open().map(|node| self.weight(node.cost).max(1e-200)).collect()
+    }
+
     /// Whether so little is unlisted that more listing would not pay.
     pub fn is_enough(&self) -> bool {
+        self.buried.is_some_and(|buried| buried <= self.most_buried * self.listed_weight)
+            && self.leaves_little_open()
+    }
+
+    fn leaves_little_open(&self) -> bool {
         self.open_weight() / self.listed_weight
             <= (UNLISTED_AT_A_MILLISECOND * (self.work / 1e6).powi(2)).min(MOST_UNLISTED)
     }
@@ -82,8 +151,56 @@ impl Listing {
             if within_limits(self.expand_to(goal, work, control))?.is_none() {
                 break;
             }
+            if self.leaves_little_open() {
+                self.had_much_buried |=
+                    self.buried_weight(control)? > 2.0 * MOST_BURIED * self.listed_weight;
+            }
         }
         Ok(())
+    }
+
+    /// An estimate of the weight that descents would miss. It is infinite if time ran out.
+    pub fn buried_weight(&mut self, control: &Control) -> Result<f64> {
+        if self.buried.is_none() {
+            self.buried = within_limits(self.sound_branches(&mut Meter::new(control)))?;
+        }
+        Ok(self.buried.unwrap_or(f64::INFINITY))
+    }
+
+    fn sound_branches(&mut self, meter: &mut Meter) -> Result<f64> {
+        // A branch with no bottom in sight is taken to hold a cut for each pair of places.
+        let bottomless = (self.tree().graph.vertex_count() as f64).powi(2);
+        let weights = self.open_weights();
+        if bottomless * weights.iter().sum::<f64>() <= ROUNDING * self.listed_weight {
+            return Ok(0.0);
+        }
+        let rng = &mut Streams::new(0).block(self.expansions);
+        let (depth, mut buried) = (self.expansions as usize / 8, 0.0);
+        for (top, stands_for) in self.branches_to_sound(weights, rng) {
+            let growth = sound(&mut self.search.search, &top, depth, rng, meter)?;
+            buried += growth.min(bottomless) * stands_for;
+            if buried > self.listed_weight {
+                break;
+            }
+        }
+        Ok(buried)
+    }
+
+    /// The most suspect branches and a draw from the others, each with the weight it stands for.
+    fn branches_to_sound(&self, weights: Vec<f64>, rng: &mut Stream) -> Vec<(CutNode, f64)> {
+        let count = SOUNDINGS + self.expansions as usize / 64;
+        let mut suspects: Vec<_> = self.open().zip(weights).collect();
+        let suspicion = |&(node, weight): &(&CutNode, f64)| weight * node.room();
+        suspects.sort_by_cached_key(|suspect| Reverse(suspicion(suspect).to_bits()));
+        let others = suspects.split_off(count.min(suspects.len()));
+        if !others.is_empty() {
+            let chances = branch_chances(&Vec::from_iter(others.iter().map(|other| other.1)));
+            let lottery = Lottery::new(chances.iter().copied());
+            let drawn = (0..count).map(|_| lottery.draw(rng));
+            suspects
+                .extend(drawn.map(|at| (others[at].0, others[at].1 / chances[at] / count as f64)));
+        }
+        suspects.into_iter().map(|(node, weight)| (node.clone(), weight)).collect()
     }
 
     pub fn expand_to(&mut self, expansions: u64, work: f64, control: &Control) -> Result<()> {
@@ -97,7 +214,7 @@ impl Listing {
                 self.bytes += 200 + 16 * cut.tails.len();
                 self.cuts.push(cut);
             }
-            self.expansions += 1;
+            (self.expansions, self.buried) = (self.expansions + 1, None);
             self.work += meter.spent() - began;
         }
         Ok(())

@@ -12,9 +12,10 @@ mod listing;
 use std::sync::Arc;
 
 pub(crate) use blame::{CutBlame, WeightedFailures};
-use descent::descend;
+use descent::{branch_chances, descend};
 use fearless_simd::{Simd, dispatch};
-pub(super) use listing::Listing;
+pub(crate) use listing::listed_bounds;
+pub(super) use listing::{Listing, cuts_that_matter};
 
 use super::estimate::{ErrorLaw, Estimate, ROUNDING};
 use super::lottery::Lottery;
@@ -23,7 +24,7 @@ use super::tally::{Moments, Tally, length};
 use crate::Result;
 use crate::bits::{BitSource, Circuit, LANES, Lanes, Signals, VectorPath, WideRng};
 use crate::model::{Chance, Problem};
-use crate::run::Meter;
+use crate::run::{Control, Meter};
 use crate::sets::{Cut, CutNode, CutSolver, CutTree};
 use crate::topology::NodeId;
 
@@ -33,6 +34,8 @@ const FEW_DESCENTS: u64 = 100;
 /// to judge, if they also make up more than this share of the estimate.
 const WILD_GROWTH: f64 = 1.25;
 const WILD_SHARE: f64 = 0.35;
+/// What may lie too deep for them counts as error, and from this share on as a doubt.
+const MUCH_BURIED: f64 = 0.02;
 
 const UNLISTED_DOUBT: &str =
     "too much of the failure probability lies in cuts that could not be listed";
@@ -65,7 +68,7 @@ pub(super) struct Cuts {
     listed_lottery: Lottery,
     open: Vec<CutNode>,
     open_weight: f64,
-    /// Each branch's chance of being descended, which favours light ones: they may hide many cuts.
+    buried_weight: f64,
     open_chances: Vec<f64>,
     open_lottery: Lottery,
     descents_per_row: usize,
@@ -78,18 +81,20 @@ pub(super) struct Cuts {
 }
 
 impl Cuts {
-    pub fn new(problem: &Problem, listing: &Listing, vectors: VectorPath) -> Self {
+    pub fn new(
+        problem: &Problem,
+        listing: &mut Listing,
+        vectors: VectorPath,
+        control: &Control,
+    ) -> Result<Self> {
+        let buried_weight = listing.buried_weight(control)?;
         let circuit = Circuit::new(problem);
         let source = BitSource::new(circuit.chances(problem));
         let (tree, open) =
             (Arc::clone(listing.tree()), listing.open().cloned().collect::<Vec<_>>());
         let listed_lottery = Lottery::new(listing.cuts.iter().map(|cut| listing.weight(cut.cost)));
-        let weights: Vec<_> =
-            open.iter().map(|node| listing.weight(node.cost).max(1e-200)).collect();
-        let (open_weight, roots) =
-            (weights.iter().sum::<f64>(), weights.iter().map(|w| w.sqrt()).sum::<f64>());
-        let open_chances: Vec<_> =
-            weights.iter().map(|w| (w / open_weight + w.sqrt() / roots) / 2.0).collect();
+        let weights = listing.open_weights();
+        let (open_weight, open_chances) = (weights.iter().sum::<f64>(), branch_chances(&weights));
 
         // Each kind of draw gets lanes in proportion to its spread over the root of its cost.
         let (lanes_work, descent_work) =
@@ -101,7 +106,7 @@ impl Cuts {
             (_, true) => LANES,
             _ => (wanted as usize).clamp(4, LANES / 2),
         };
-        Self {
+        Ok(Self {
             terminals: tree
                 .order
                 .iter()
@@ -115,12 +120,13 @@ impl Cuts {
             listed_lottery,
             open,
             open_weight,
+            buried_weight,
             open_chances,
             descents_per_row,
             circuit,
             source,
             vectors,
-        }
+        })
     }
 
     /// Draws a cut for each of `lanes` lanes, and a state in which that cut has failed.
@@ -224,17 +230,21 @@ impl Sampler for Cuts {
         let few = if descents.count < FEW_DESCENTS { 5.0 } else { 2.0 };
         let unseen = few * self.open_weight.max(descents.mean) / descents.count.max(1) as f64;
         let value = total * listed.mean + descents.mean;
-        let error = length([listed_error, descents.cautious_error(), unseen, ROUNDING * value]);
+        let buried = self.buried_weight.min(value);
+        let error =
+            length([listed_error, descents.cautious_error(), unseen, buried, ROUNDING * value]);
 
         let is_wild =
             descents.mean > WILD_GROWTH * self.open_weight && descents.mean > WILD_SHARE * value;
-        let doubt = if is_wild || self.open_weight > value {
-            Some(UNLISTED_DOUBT.into())
-        } else if value * scale >= 1.0 {
-            Some("the network is nearly always down, which cuts cannot resolve".into())
-        } else {
-            (listed.positive + descents.positive < 10).then(|| "too few samples contributed".into())
-        };
+        let doubt =
+            if is_wild || self.open_weight > value || self.buried_weight > MUCH_BURIED * value {
+                Some(UNLISTED_DOUBT.into())
+            } else if value * scale >= 1.0 {
+                Some("the network is nearly always down, which cuts cannot resolve".into())
+            } else {
+                (listed.positive + descents.positive < 10)
+                    .then(|| "too few samples contributed".into())
+            };
         Estimate {
             chance: Chance::failing((value * scale).min(1.0)),
             std_error: error * scale,

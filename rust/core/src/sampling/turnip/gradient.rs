@@ -190,6 +190,9 @@ impl Blaming for TurnipGradient<'_> {
     fn impacts(&self, tally: &Tally) -> Vec<Impact> {
         let one_term = tally.series[0].largest.min(tally.series[1].largest)
             / tally.samples.min(FEW_SAMPLES) as f64;
-        self.ledger.impacts(tally, |_, is_scarce| if is_scarce { one_term } else { 0.0 })
+        // Terms that all agree still leave room for a rare one that does not.
+        let odd_term = |event: usize| 1.5 * tally.many[event].largest / tally.samples as f64;
+        self.ledger
+            .impacts(tally, |event, is_scarce| if is_scarce { one_term } else { odd_term(event) })
     }
 }
