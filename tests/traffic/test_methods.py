@@ -220,3 +220,10 @@ def test_little_memory_means_fewer_states():
 def test_too_many_states_are_refused(method):
     with pytest.raises(netrel.LimitError, match='method="auto"'):
         netrel.traffic_loss(WIDE, None, "1+1-restore", method=method)
+
+
+def test_the_first_block_is_short_where_every_state_has_many_failures():
+    net = netrel.Network(grid(100), edge_failure=0.01)
+    demands = {(node, 9999 - node): 1 for node in range(40)}
+    result = netrel.traffic_loss(net, demands, routing="1+1-restore", time_limit=0.5, rng=1)
+    assert 0 < result.samples < 10_000

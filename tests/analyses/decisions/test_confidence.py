@@ -189,6 +189,14 @@ def test_the_allocation_of_tests_is_the_best_one():
     assert netrel.allocate_tests(net, budget=1e9).cost == 1e9
 
 
+def test_tests_are_allocated_among_hundreds_of_components():
+    # On a chain of equal links, each dear test must gain as much for the money as a cheap one.
+    net = netrel.Network(nx.path_graph(601), edge_failure=Evidence(trials=998, passes=998))
+    costs = {edge: 4 if edge[0] % 2 else 1 for edge in net.edges}
+    result = netrel.allocate_tests(net, budget=300 * (3000 + 4 * 1000), edge_cost=costs)
+    assert {(costs[edge], tests) for edge, tests in result.edges.items()} == {(1, 3000), (4, 1000)}
+
+
 def test_bad_input():
     for call, message in (
         (lambda: Evidence(trials=3, passes=4), "passes"),

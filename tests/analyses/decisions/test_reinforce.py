@@ -323,3 +323,14 @@ def test_bad_upgrades(make, message):
         netrel.reinforce(
             netrel.Network(BRIDGE, edge_failure=0.1), upgrades=[make()], target_unreliability=1e-9
         )
+
+
+def test_a_cost_curve_that_runs_out_of_time_says_where():
+    net = netrel.Network(grid(30), edge_failure=0.01)
+    upgrades = [Upgrade(edge=edge, failure=1e-4, cost=1) for edge in net.edges[:400]]
+    curve = netrel.cost_curve(
+        net, [0, 899], upgrades=upgrades, budgets=range(400), time_limit=0.5, rng=1
+    )
+    assert not curve.converged
+    assert "left no plan for budgets" in curve.warnings[0]
+    assert curve.costs[0] == 0

@@ -1,6 +1,7 @@
 """The one core call behind every plan."""
 
 import math
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -20,12 +21,18 @@ HEURISTICS = ("gradient", "burtin-pittel", "importance")
 METHODS = (*FAMILIES, *HEURISTICS)
 # With fewer failed states, the choice is little better than a guess.
 FEW_STATES = 200
+# Plans that were found in time may take this much of the time limit in all to be measured.
+_GRACE = 1.1
 
 
 def plans_for(
     market: Market, criterion: Criterion, goals: Sequence[tuple[bool, float]], run: Run
 ) -> list[Plan]:
-    """Return a plan for each goal, which says whether it is a target or a budget, and its size."""
+    """Return a plan for each goal, which says whether it is a target or a budget, and its size.
+
+    If time runs out, the last goals get none.
+    """
+    deadline = time.monotonic() + _GRACE * (run.time_limit or math.inf)
     family = replace(run, method="auto" if run.method in HEURISTICS else run.method)
     order = (
         _by_importance(market, criterion, family.part(0, 3)) if run.method == "importance" else []
@@ -43,8 +50,10 @@ def plans_for(
     # What chose a plan would flatter it, so a sampled plan is measured afresh.
     estimates: dict[frozenset[int], Any] = {}
     for (is_target, limit), (steps, before, bound, states, warnings) in zip(
-        goals, found, strict=True
+        goals, found, strict=False
     ):
+        if plans and states is not None and time.monotonic() > deadline:
+            break
         chosen, chances = [offer for offer, _ in steps], [before, *(chance for _, chance in steps)]
         cost = math.fsum(market.offers[offer][0] for offer in chosen)
         start, end, error = before[0], chances[-1][0], 0.0

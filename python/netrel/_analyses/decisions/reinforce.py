@@ -143,7 +143,11 @@ def cost_curve(
     for plan in sorted(plans, key=lambda plan: (plan.cost, plan.after, not plan.optimal)):
         if not kept or plan.after < kept[-1].after * (1 - 1e-12):
             kept.append(plan)
-    return CostCurve(plans=tuple(kept), **together(kept, run.rng))
+    how = together(kept, run.rng)
+    if len(plans) < len(amounts):
+        left = f"the time limit left no plan for budgets of {amounts[len(plans)]:g} and more"
+        how |= {"converged": False, "warnings": (left, *how["warnings"])}
+    return CostCurve(plans=tuple(kept), **how)
 
 
 @kept

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any, Unpack
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._checks import positive
 from ..._errors import InputError
@@ -28,6 +29,8 @@ from .drawing import bodies_of
 
 # Whole numbers of tests are sought within this many of the divisible optimum.
 _WINDOW = 12
+# The integer program cannot be interrupted, so it gets no more tests to decide than this.
+_CLOSE_CALLS = 48
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -196,8 +199,6 @@ def _prices(events: Events, costs: Mapping[str, Any]) -> dict[int, float]:
 
 def _best_counts(weights: Floats, counts: Floats, costs: Floats, money: float) -> Floats:
     """Return the whole numbers n that make the sum of weights / (counts + n) least."""
-    from scipy.optimize import Bounds, LinearConstraint, milp
-
     # If tests could be divided, each that is made at all would end at one gain for the money.
     rates = np.sqrt(weights / costs)
     order = np.flatnonzero(rates)[np.argsort(counts[rates > 0] / rates[rates > 0])]
@@ -206,18 +207,37 @@ def _best_counts(weights: Floats, counts: Floats, costs: Floats, money: float) -
     sure = np.maximum(np.floor(divided) - _WINDOW, 0)
     reached = (counts + sure)[:, None] + np.arange(2 * _WINDOW + 1)
     gains = weights[:, None] / (reached * (reached + 1))
-    left = (money - sure @ costs) / costs.min()
+    is_taken = _knapsack(gains.ravel(), np.repeat(costs, gains.shape[1]), money - sure @ costs)
+    chosen: Floats = sure + is_taken.reshape(gains.shape).sum(axis=1)
+    return chosen
+
+
+def _knapsack(gains: Floats, costs: Floats, money: float) -> NDArray[np.bool_]:
+    """Take items by their gain for the money, and settle the closest calls by an integer program."""
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
+    rates, allowed = gains / costs, money * (1 + 1e-12)
+    order = np.argsort(-rates, kind="stable")[: np.count_nonzero(gains)]
+    fitting = int(np.searchsorted(np.cumsum(costs[order]), allowed, side="right"))
+    is_taken = np.zeros(len(gains), dtype=np.bool_)
+    is_taken[order[:fitting]] = True
+    if fitting == len(order):
+        return is_taken
+    regret = np.abs(gains - rates[order[fitting]] * costs)[order]
+    close = order[np.lexsort((np.abs(np.arange(len(order)) - fitting), regret))[:_CLOSE_CALLS]]
+    settled = is_taken.copy()
+    settled[close] = False
     found = milp(
-        -gains.ravel() / gains.max(),
+        -gains[close] / gains[close].max(),
         integrality=1,
-        bounds=Bounds(0, (gains.ravel() > 0).astype(float)),
-        constraints=LinearConstraint(np.repeat(costs / costs.min(), gains.shape[1]), ub=left),
-        options={"mip_rel_gap": 1e-9, "node_limit": 2000},
+        bounds=Bounds(0, 1),
+        constraints=LinearConstraint(
+            costs[close] / costs.min(), ub=(money - costs[settled].sum()) / costs.min()
+        ),
+        options={"mip_rel_gap": 1e-9, "node_limit": 200},
     )
-    chosen: Floats = (
-        np.floor(divided)
-        if found.x is None
-        else sure + found.x.round().reshape(gains.shape).sum(axis=1)
-    )
+    if found.x is not None:
+        settled[close] = found.x > 0.5
     # The solver has a tolerance of its own.
-    return chosen if chosen @ costs <= money * (1 + 1e-12) else np.floor(divided)
+    is_better = costs[settled].sum() <= allowed and gains[settled].sum() > gains[is_taken].sum()
+    return settled if is_better else is_taken

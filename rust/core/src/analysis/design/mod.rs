@@ -67,7 +67,7 @@ fn require_independence(model: &Correlated) -> Result<()> {
     ))
 }
 
-/// Finds a plan for each goal. The model holds all that could be added, as never working.
+/// Finds a plan for each goal, or for the first few if time runs out. The model holds all that could be added, as never working.
 pub fn reinforce(
     model: &Correlated,
     offers: &[Offer],
@@ -90,8 +90,13 @@ pub fn reinforce(
             &control.for_share(0.5),
         )?);
     }
+    // The caller measures sampled plans afresh, which needs some of the time.
+    let control = &control.for_share(if compiled.is_some() { 1.0 } else { 0.75 });
     let mut purchases = Vec::new();
     for (done, &goal) in goals.iter().enumerate() {
+        if done > 0 && within_limits(control.check())?.is_none() {
+            break;
+        }
         control.report("planning", done as f64 / goals.len() as f64);
         let share = 1.0 / goals.len() as f64;
         let planner = Planner {
@@ -258,7 +263,8 @@ impl Planner<'_> {
         Ok(Purchase { bound: Some(0.0), states: Some(count), warnings, ..purchase })
     }
 
-    /// A heuristic's steps are in its own order. The best plan's go by gain for the money.
+    /// A heuristic's steps are in its own order. The best plan's go by gain for the money, while
+    /// there is time.
     fn purchase(
         &self,
         judge: &mut dyn Judge,
@@ -267,6 +273,9 @@ impl Planner<'_> {
     ) -> Result<Purchase> {
         let market = self.market;
         for done in (0..plan.len()).filter(|_| *self.strategy == Strategy::Best) {
+            if done >= FEW_OFFERS && within_limits(self.control.check())?.is_none() {
+                break;
+            }
             let (_, gains) = judge.gains(market, &plan[..done], &plan[done..], meter)?;
             let worth =
                 |index: usize| gains[index] / market.offers[plan[done + index]].cost.max(1e-300);

@@ -43,6 +43,21 @@ impl<'a> Backbone<'a> {
         250 * self.parts()
     }
 
+    /// The work of examining a state that is drawn at random. On a large network that is far more
+    /// than for the likeliest states, in which hardly anything is down.
+    fn average_state_work(&self) -> f64 {
+        let plan = &self.plan;
+        let failures: f64 = self.model.events.iter().map(|chance| chance.down).sum();
+        let search = match plan.routing {
+            Routing::Protected => 0,
+            _ => self.model.marginal.graph.edges.len(),
+        };
+        let at_risk =
+            plan.ceilings.iter().zip(&plan.demands).filter(|(ceiling, _)| **ceiling > 0.0);
+        let broken: f64 = at_risk.map(|(ceiling, demand)| ceiling / demand.value()).sum();
+        100.0 * failures + search as f64 * broken
+    }
+
     /// The relative error that a sum over states may have.
     fn rounding(&self) -> f64 {
         1e-11 + f64::from(self.events.len()) * f64::EPSILON

@@ -55,7 +55,8 @@ struct Direct<'a> {
 impl<'a> Direct<'a> {
     fn new(backbone: &'a Backbone<'a>, others: Remainder<'a>, control: &Control) -> Self {
         let work_per_sample = others.probability() * (2 * DRAW_WORK + backbone.parts() / 16) as f64;
-        let block_samples = Scores::block_samples(backbone, work_per_sample);
+        let block_samples =
+            Scores::block_samples(backbone, work_per_sample.max(backbone.average_state_work()));
         let table_bytes = MOST_TABLE_BYTES.min(control.memory_limit() / 2 / control.threads());
         Self { backbone, others, block_samples, table_bytes }
     }

@@ -96,6 +96,7 @@ impl<'a> Listing<'a> {
             Routing::Optimal(..) => 2.0 * self.ledger.work_per_state() + 2e4,
             _ => 2.0 * self.ledger.work_per_state(),
         };
+        let work_per_sample = work_per_sample.max(self.backbone.average_state_work());
         RemainderSampler {
             backbone: self.backbone,
             remainder: self.ranking.remainder(),
