@@ -21,7 +21,7 @@ pub(super) fn expand<P: Spec>(
     mut visit: impl FnMut(usize, usize, &[P::State]) -> Result<()>,
 ) -> Result<()> {
     let decision = &spec.levels()[level];
-    let step_work = (decision.work / decision.states) as usize / decision.weights.len();
+    let step_work = decision.step_work();
     for (index, parents) in states.chunks(RUN).enumerate() {
         for branch in 0..decision.weights.len() {
             meter.spend(20 + step_work * parents.len())?;
@@ -39,6 +39,7 @@ pub(super) struct Layer<S> {
     table: Table<S>,
     masses: Vec<f64>,
     run: Vec<S>,
+    before: Vec<f64>,
 }
 
 impl<S: State> Layer<S> {
@@ -81,6 +82,64 @@ impl<S: State> Layer<S> {
         }
         let (totals, masses) = (&mut self.masses[..], &masses[..states.len()]);
         self.table.insert(states, |position, id| totals[id] += masses[position] * weight);
+    }
+
+    /// Becomes its own successors at `level`, if one of two branches changes no state: as when an
+    /// edge inside the frontier fails, or one that hands over works. The table then stays, and only
+    /// the states that move are looked up. Returns whether that was so.
+    pub fn advance_in_place<P: Spec<State = S>>(
+        &mut self,
+        spec: &P,
+        level: usize,
+        meter: &mut Meter,
+    ) -> Result<bool> {
+        let Some(idle) = self.idle_branch(spec, level, meter)? else { return Ok(false) };
+        let (decision, count) = (&spec.levels()[level], self.states().len());
+        let (staying, moving) = (decision.weights[idle], decision.weights[1 - idle]);
+        let (mut run, mut before) =
+            (std::mem::take(&mut self.run), std::mem::take(&mut self.before));
+        self.masses().clone_into(&mut before);
+        self.masses[..FIRST_OPEN].fill(0.0);
+        self.masses[FIRST_OPEN..][..count].iter_mut().for_each(|mass| *mass *= staying);
+        for (start, before) in (0..).step_by(RUN).zip(before.chunks_mut(RUN)) {
+            meter.spend(20 + decision.step_work() * before.len())?;
+            let parents = &self.table.open()[start..][..before.len()];
+            parents.clone_into(&mut run);
+            spec.step(level, 1 - idle, &mut run);
+            let (masses, mut moved) = (&mut self.masses[FIRST_OPEN + start..], 0);
+            for (position, (parent, mass)) in parents.iter().zip(masses).enumerate() {
+                let is_same = run[position] == *parent;
+                *mass += before[position] * moving * f64::from(u8::from(is_same));
+                run.swap(moved, position);
+                before[moved] = before[position];
+                moved += usize::from(!is_same);
+            }
+            self.add(&run[..moved], before, moving);
+            meter.control().reserve(self.bytes())?;
+        }
+        (self.run, self.before) = (run, before);
+        Ok(true)
+    }
+
+    fn idle_branch<P: Spec<State = S>>(
+        &mut self,
+        spec: &P,
+        level: usize,
+        meter: &mut Meter,
+    ) -> Result<Option<usize>> {
+        let decision = &spec.levels()[level];
+        'branches: for branch in (0..2).filter(|_| decision.weights.len() == 2) {
+            for parents in self.table.open().chunks(RUN) {
+                meter.spend(decision.step_work() * parents.len() / 4)?;
+                parents.clone_into(&mut self.run);
+                spec.step(level, branch, &mut self.run);
+                if self.run != parents {
+                    continue 'branches;
+                }
+            }
+            return Ok(Some(branch));
+        }
+        Ok(None)
     }
 
     /// Becomes the successors of `states` at `level`.

@@ -28,6 +28,11 @@ pub(super) struct Level {
 }
 
 impl Level {
+    /// The work of moving one state along one branch.
+    pub fn step_work(&self) -> usize {
+        (self.work / self.states) as usize / self.weights.len()
+    }
+
     /// A component that never fails has the single branch of its survival.
     pub fn deciding(
         problem: &Problem,

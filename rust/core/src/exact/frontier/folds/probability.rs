@@ -12,6 +12,8 @@ use crate::run::{Control, Meter};
 const WHOLE_STATES: usize = 260_000;
 /// A sweep that will get there anyway starts sharing earlier, to keep all threads busy.
 const EARLY_STATES: usize = 50_000;
+/// With fewer states, looking for a branch that changes none costs more than it saves.
+const IN_PLACE_STATES: usize = 1000;
 /// A join of this many steps is shared out too.
 const WHOLE_STEPS: usize = 4_000_000;
 
@@ -54,8 +56,11 @@ pub(in crate::exact::frontier) fn sweep<P: Spec>(
             if let Some(shards) = shards.take() {
                 shards.gather_all(&mut layer);
             }
-            next.follow(spec, level, layer.states(), layer.masses(), &mut meter)?;
-            std::mem::swap(&mut layer, &mut next);
+            let tries = states >= IN_PLACE_STATES;
+            if !(tries && layer.advance_in_place(spec, level, &mut meter)?) {
+                next.follow(spec, level, layer.states(), layer.masses(), &mut meter)?;
+                std::mem::swap(&mut layer, &mut next);
+            }
             decided += layer.decided();
         } else {
             let shards = shards.get_or_insert_with(|| {
