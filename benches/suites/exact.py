@@ -27,11 +27,20 @@ def cases() -> list[tuple[str, nx.Graph, list[int] | None]]:
     ]
 
 
+def warm_up() -> None:
+    """Every tool solves a tiny network, so that memory is what the case itself takes."""
+    tiny = grid(3)
+    for terminals in (None, corners(tiny)):
+        by_netrel(tiny, terminals, Q)
+        for solver in exact_peers(tiny, terminals).values():
+            solver(tiny, terminals, Q)
+
+
 def best_peer(graph: nx.Graph, terminals: list[int] | None) -> tuple[str, Measurement]:
     name, best = "none in time", Measurement()
     for setting, solver in exact_peers(graph, terminals).items():
         timeout = min(PEER_TIMEOUT, 1.2 * best.seconds + 0.7)
-        result = measure(partial(solver, graph, terminals, Q), timeout, repeat_for=0.3)
+        result = measure(partial(solver, graph, terminals, Q), timeout, 0.3, warm_up)
         if result.seconds < best.seconds:
             name, best = setting, result
     return name, best
@@ -50,7 +59,7 @@ def main() -> None:
     )
     ratios = []
     for name, graph, terminals in cases():
-        own = measure(partial(by_netrel, graph, terminals, Q))
+        own = measure(partial(by_netrel, graph, terminals, Q), warm_up=warm_up)
         setting, peer = best_peer(graph, terminals)
         assert peer.value is None or math.isclose(own.value, peer.value, rel_tol=1e-9)
         ratios.append(min(peer.seconds, PEER_TIMEOUT) / own.seconds)

@@ -18,11 +18,20 @@ class Measurement:
     value: Any = None
 
 
-def measure(call: Callable[[], Any], timeout: float = 120, repeat_for: float = 1) -> Measurement:
-    """The best time of as many calls as fit in `repeat_for` seconds; infinite past `timeout`."""
+def measure(
+    call: Callable[[], Any],
+    timeout: float = 120,
+    repeat_for: float = 1,
+    warm_up: Callable[[], Any] = lambda: None,
+) -> Measurement:
+    """The best time of as many calls as fit in `repeat_for` seconds; infinite past `timeout`.
+
+    A new process first has to page in the libraries' code, about 4 MB that `warm_up` can keep out
+    of the count.
+    """
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
-    process = context.Process(target=lambda: sender.send(_run(call, repeat_for)))
+    process = context.Process(target=lambda: sender.send(_run(call, repeat_for, warm_up)))
     process.start()
     sender.close()
     try:
@@ -40,7 +49,8 @@ def side_by_side(calls: list[Callable[[], Any]], rounds: int) -> list[Measuremen
     return [min(own, key=lambda result: result.seconds) for own in zip(*taken, strict=True)]
 
 
-def _run(call: Callable[[], Any], repeat_for: float) -> Measurement:
+def _run(call: Callable[[], Any], repeat_for: float, warm_up: Callable[[], Any]) -> Measurement:
+    warm_up()
     before, times, megabytes = _peak_megabytes(), [], math.nan
     while True:
         began = time.perf_counter()
