@@ -83,4 +83,6 @@ def with_exact_answers() -> list[Case]:
             terminals=[0, 299],
         ),
         uniform("grid 9x9 all, rare survival", grid(9), 0.6),
+        uniform("ring ladder of 300 rungs", nx.circular_ladder_graph(300), 4e-5, [0, 150]),
+        uniform("ring ladder of 50 rungs, rare survival", nx.circular_ladder_graph(50), 0.75),
     ]
