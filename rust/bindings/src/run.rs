@@ -19,6 +19,9 @@ pub fn to_python(error: Error) -> PyErr {
     match error {
         Error::Input(message) => InputError::new_err(message),
         Error::Interrupted => PyKeyboardInterrupt::new_err(()),
+        bare @ (Error::TimeLimit | Error::MemoryLimit(_)) => {
+            LimitError::new_err(format!("no answer: {bare}. Raise the limit, or ask for less."))
+        }
         limit => LimitError::new_err(limit.to_string()),
     }
 }
