@@ -79,9 +79,10 @@ def main() -> None:
         "links",
         "reliability",
         "proved",
+        "gap",
         "time",
     )
-    for size, power, length_scale in ((1, 3, 0.1), (10, 4, 1), (30, 8, 5)):
+    for size, power, length_scale in ((1, 3, 0.1), (10, 4, 1), (30, 8, 5), (100, 12, 1)):
         graph = nx.random_geometric_graph(100, 0.18, seed=1)
         places = {node: [size * x for x in position] for node, position in graph.nodes(data="pos")}
         nx.set_node_attributes(graph, places, "pos")
@@ -93,5 +94,10 @@ def main() -> None:
         )
         path = result.value
         row(
-            size, len(path.edges), f"{path.reliability:.4f}", path.optimal, duration(result.seconds)
+            size,
+            len(path.edges),
+            f"{path.reliability:.4f}",
+            path.optimal,
+            f"{path.gap:.2g}",
+            duration(result.seconds),
         )

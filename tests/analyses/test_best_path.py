@@ -91,6 +91,23 @@ def test_a_large_independent_network_matches_networkx():
     assert found[0].unreliability == close(nx.path_weight(graph, found[0].nodes, "q"))
 
 
+@pytest.mark.parametrize("seed", [2, 4])
+def test_the_gap_of_a_search_cut_short_reaches_the_best_path(seed):
+    graph = nx.random_geometric_graph(16, 0.45, seed=seed)
+    signals = netrel.GaussianSignals.from_geometry(
+        graph, power=2, variance=1, threshold=0, length_scale=0.05 * (1 + seed)
+    )
+    net, ends = (
+        netrel.Network(graph, edge_failure=signals),
+        max(
+            itertools.combinations(graph, 2), key=lambda pair: nx.shortest_path_length(graph, *pair)
+        ),
+    )
+    best, hasty = (netrel.most_reliable_path(net, *ends, time_limit=limit) for limit in (None, 0.3))
+    assert (best.optimal, best.gap, hasty.optimal) == (True, 0, False)
+    assert best.reliability <= hasty.reliability + hasty.gap + 1e-4 <= hasty.bounds.high + 2e-4
+
+
 def test_a_search_cut_short_says_so_and_still_beats_the_independent_choice():
     graph = nx.random_geometric_graph(100, 0.18, seed=1)
     signals = netrel.GaussianSignals.from_geometry(
@@ -103,6 +120,7 @@ def test_a_search_cut_short_says_so_and_still_beats_the_independent_choice():
     )
     best = netrel.most_reliable_path(net, *ends, time_limit=1)
     assert not best.optimal
+    assert 0 < best.gap < best.bounds.high - best.reliability
     assert (
         best.reliability
         > netrel.most_reliable_path(

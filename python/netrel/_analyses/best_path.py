@@ -33,6 +33,8 @@ class ReliablePath(Tabulated):
         no path can beat. They are 0 and 1 once a signal is given.
     optimal : bool
         Whether the search proved that no better path was overlooked.
+    gap : float
+        How much more reliable an overlooked path could be; 0 if optimal.
 
     Examples
     --------
@@ -49,13 +51,17 @@ class ReliablePath(Tabulated):
     std_error: float
     bounds: Interval
     optimal: bool
+    gap: float
 
     def _summary(self) -> list[tuple[str, str]]:
         return [
             ("path", " → ".join(map(str, self.nodes))),
             ("unreliability", with_error(self.unreliability, self.std_error)),
             ("reliability", f"{self.reliability:.12g}"),
-            ("optimal", "proved" if self.optimal else "not proved"),
+            (
+                "optimal",
+                "proved" if self.optimal else f"not proved; the gap is at most {self.gap:.3g}",
+            ),
         ]
 
 
@@ -101,8 +107,9 @@ def most_reliable_paths(
             std_error=std_error,
             bounds=Interval(low, high),
             optimal=optimal,
+            gap=gap,
         )
-        for nodes, edges, (down, up, std_error, low, high), optimal in found
+        for nodes, edges, (down, up, std_error, low, high, gap), optimal in found
     ]
 
 
@@ -120,7 +127,7 @@ def most_reliable_path(
     With independent components this is Dijkstra's algorithm. Under risk groups or Gaussian signals
     it is a best-first search on the joint probability of each prefix, which can take exponential
     time. If its share of `time_limit` is not enough for a proof, the best path found is returned
-    with ``optimal=False``.
+    with ``optimal=False``, and its ``gap`` says how much better another could be.
 
     Parameters
     ----------

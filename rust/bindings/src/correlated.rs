@@ -63,7 +63,7 @@ impl PyGroupCuts {
 }
 
 /// Its nodes and edges; its unreliability, reliability, error and two bounds; whether it is proved.
-type Path = (Vec<usize>, Vec<usize>, [f64; 5], bool);
+type Path = (Vec<usize>, Vec<usize>, [f64; 6], bool);
 
 #[pyfunction]
 pub fn most_reliable_paths(
@@ -75,8 +75,14 @@ pub fn most_reliable_paths(
     let paths =
         limits.run(py, |control| netrel_core::most_reliable_paths(&model.0, count, control))?;
     let wrap = |path: netrel_core::ReliablePath| {
-        let numbers =
-            [path.chance.down, path.chance.up, path.std_error, path.at_least, path.at_most];
+        let numbers = [
+            path.chance.down,
+            path.chance.up,
+            path.std_error,
+            path.at_least,
+            path.at_most,
+            path.gap,
+        ];
         (path.nodes, path.edges, numbers, path.optimal)
     };
     Ok(paths.into_iter().map(wrap).collect())

@@ -46,7 +46,7 @@ def plans_for(
             family.request,
             limits,
         )
-    plans = []
+    plans: list[Plan] = []
     # What chose a plan would flatter it, so a sampled plan is measured afresh.
     estimates: dict[frozenset[int], Any] = {}
     for (is_target, limit), (steps, before, bound, states, warnings) in zip(

@@ -213,7 +213,7 @@ def _best_counts(weights: Floats, counts: Floats, costs: Floats, money: float) -
 
 
 def _knapsack(gains: Floats, costs: Floats, money: float) -> NDArray[np.bool_]:
-    """Take items by their gain for the money, and settle the closest calls by an integer program."""
+    """Take items by gain for the money, and settle the closest calls by an integer program."""
     from scipy.optimize import Bounds, LinearConstraint, milp
 
     rates, allowed = gains / costs, money * (1 + 1e-12)

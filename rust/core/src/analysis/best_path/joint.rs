@@ -49,7 +49,7 @@ impl<'a> Joint<'a> {
         let is_poor = before.down > 0.5;
         let orthant = self.orthant(path, is_poor);
         meter.spend(
-            SEARCH_POINTS * orthant.work() + path.len().pow(2) * self.model.signals.rank / 8,
+            SEARCH_POINTS * 2 * orthant.work() + path.len().pow(2) * self.model.signals.rank / 8,
         )?;
         let probability = orthant.probability(SEARCH_POINTS, || 0.3) / self.known.0;
         Ok(if is_poor {

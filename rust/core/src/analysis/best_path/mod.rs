@@ -33,6 +33,8 @@ pub struct ReliablePath {
     pub at_most: f64,
     /// Whether no better path was overlooked.
     pub optimal: bool,
+    /// How much more reliable an overlooked path could be.
+    pub gap: f64,
 }
 
 /// The `count` most reliable simple paths from the criterion's first source to its last terminal,
@@ -51,10 +53,10 @@ pub fn most_reliable_paths(
     )?;
     let joint = Joint::new(model, &ways)?;
     let widest = ways.widest_to_target(meter)?;
-    let mut optimal = true;
+    let mut floor = None;
     if !is_independent {
         let budget = control.work_in(PROOF_SHARE);
-        (paths, optimal) = search::best_paths(&joint, &widest, paths, count, budget, meter)?;
+        (paths, floor) = search::best_paths(&joint, &widest, paths, count, budget, meter)?;
     }
     // Marginal probabilities bound nothing once some signals are known.
     let has_bounds = model.signals.known.is_empty();
@@ -69,6 +71,7 @@ pub fn most_reliable_paths(
         let (mut chance, std_error) = joint.precisely(&edges);
         let at_least = if has_bounds { joint.lower_bound(&edges) } else { 0.0 }.min(at_most);
         chance.up = chance.up.clamp(at_least, at_most);
+        let least_down = floor.map_or(1.0, |floor| -f64::exp_m1(-f64::from_bits(floor)));
         found.push(ReliablePath {
             nodes: ways.nodes(&edges).collect(),
             edges,
@@ -76,7 +79,8 @@ pub fn most_reliable_paths(
             std_error,
             at_least,
             at_most,
-            optimal,
+            optimal: floor.is_none(),
+            gap: (chance.down - least_down).min(at_most - chance.up).max(0.0),
         });
     }
     found.sort_by(|a, b| a.chance.up_cost().total_cmp(&b.chance.up_cost()));

@@ -18,10 +18,11 @@ pub(super) struct Outlook {
 }
 
 impl Outlook {
-    pub fn new(model: &Correlated, meter: &mut Meter) -> Result<Self> {
+    /// It holds for paths that rank before `cutoff`.
+    pub fn new(model: &Correlated, cutoff: u64, meter: &mut Meter) -> Result<Self> {
         let marginal = &model.marginal;
         let own = marginal.with_chances(model.events[..model.component_count()].to_vec());
-        let flattered = marginal.with_chances(flattered(model));
+        let flattered = marginal.with_chances(flattered(model, cutoff));
         let blocked = vec![false; marginal.graph.node_count];
         Ok(Self {
             own_rest: Ways::new(&own).to_target(&blocked, Chance::and, meter)?,
@@ -41,8 +42,9 @@ impl Outlook {
 }
 
 /// Gives each member of a group an equal share of its cost. A signal's cost is divided by the sum
-/// of its absolute correlations, which the Gaussian form of Hölder's inequality allows.
-fn flattered(model: &Correlated) -> Vec<Chance> {
+/// of its absolute correlations along the path, which the Gaussian form of Hölder's inequality
+/// allows.
+fn flattered(model: &Correlated, cutoff: u64) -> Vec<Chance> {
     let Correlated { events, exposures, signals, .. } = model;
     let mut sizes = vec![0.0; events.len()];
     for component in 0..model.component_count() {
@@ -56,10 +58,25 @@ fn flattered(model: &Correlated) -> Vec<Chance> {
         });
         let mut cost: f64 = of_groups.sum();
         if shares_signals && signals.drives(component) {
-            let ties = signals.driven().map(|other| signals.correlation(component, other).abs());
-            cost += signals.chance(component).up_cost() / ties.sum::<f64>().max(1.0);
+            cost += signals.chance(component).up_cost() / most_ties(model, component, cutoff);
         }
         events[component].and(Chance { down: -(-cost).exp_m1(), up: (-cost).exp() })
     };
     (0..model.component_count()).map(chance).collect()
+}
+
+/// The most that an edge's absolute correlations can add up to along a path through it that ranks
+/// before `cutoff`. Such a path has two edges at a node at most, and none that alone ranks later.
+fn most_ties(model: &Correlated, edge: EdgeId, cutoff: u64) -> f64 {
+    let Correlated { marginal, signals, .. } = model;
+    let mut strongest = vec![[0.0f64; 2]; marginal.graph.node_count];
+    let is_usable = |&other: &EdgeId| other == edge || rank(signals.chance(other)) < cutoff;
+    for other in signals.driven().filter(is_usable) {
+        let tie = signals.correlation(edge, other).abs();
+        for node in marginal.graph.edges[other].ends() {
+            let [first, second] = strongest[node];
+            strongest[node] = [first.max(tie), second.max(first.min(tie))];
+        }
+    }
+    (strongest.as_flattened().iter().sum::<f64>() / 2.0).max(1.0)
 }

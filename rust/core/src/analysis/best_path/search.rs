@@ -28,6 +28,8 @@ const RUNNERS_UP: usize = 6;
 const TIE: f64 = 1e-12;
 /// The prefixes of each length from which the size of the proof is estimated.
 const SCOUTS: usize = 16;
+/// A proof that cannot finish gets this much work, to narrow what it leaves open.
+const NARROWING_WORK: f64 = 2e8;
 
 struct Leaders {
     paths: BTreeSet<(u64, Vec<EdgeId>)>,
@@ -65,9 +67,12 @@ struct Search<'a> {
     widest: &'a [Chance],
     outlook: Outlook,
     leaders: Leaders,
+    /// No path ranks before this, unless it has been offered to the leaders.
+    floor: u64,
 }
 
-/// A few more than the `count` best paths, and whether it is proved that none is missing.
+/// A few more than the `count` best paths, and the best rank that a missing one could have, unless
+/// it is proved that none is missing.
 pub(super) fn best_paths(
     joint: &Joint,
     widest: &[Chance],
@@ -75,7 +80,7 @@ pub(super) fn best_paths(
     count: usize,
     budget: f64,
     meter: &mut Meter,
-) -> Result<(Vec<Vec<EdgeId>>, bool)> {
+) -> Result<(Vec<Vec<EdgeId>>, Option<u64>)> {
     let slack = if joint.model.has_signals() { NEAR } else { -TIE };
     let mut leaders = Leaders { paths: BTreeSet::new(), count, slack };
     for path in candidates {
@@ -83,14 +88,17 @@ pub(super) fn best_paths(
             .try_fold(Chance::UP, |before, end| joint.signals_after(before, &path[..end], meter))?;
         leaders.offer(joint.with_events(signals, &path), path);
     }
-    let mut search = Search { joint, widest, outlook: Outlook::new(joint.model, meter)?, leaders };
+    let outlook = Outlook::new(joint.model, leaders.cutoff(), meter)?;
+    let floor = outlook.best_rank(Chance::UP, &[], joint.ways.source);
+    let mut search = Search { joint, widest, outlook, leaders, floor };
     let limited = &mut Meter::with_budget(meter.control(), budget);
     let is_proved = within_limits(search.run(budget, limited))? == Some(true);
-    Ok((search.leaders.paths.into_iter().map(|(_, path)| path).collect(), is_proved))
+    let floor = (!is_proved).then(|| search.floor.min(search.leaders.cutoff()));
+    Ok((search.leaders.paths.into_iter().map(|(_, path)| path).collect(), floor))
 }
 
 impl Search<'_> {
-    /// Widens the passes while that finds clearly better paths, and then proves the result if it can.
+    /// Widens the passes while that finds clearly better paths, then proves the result if it can.
     fn run(&mut self, budget: f64, meter: &mut Meter) -> Result<bool> {
         let mut per_node = 4;
         loop {
@@ -104,7 +112,10 @@ impl Search<'_> {
             }
             per_node *= 4;
         }
-        Ok(self.proof_work(meter)? <= budget && self.pass(usize::MAX, meter)?)
+        if self.proof_work(meter)? <= budget {
+            return self.pass(usize::MAX, meter);
+        }
+        self.pass(usize::MAX, &mut Meter::with_budget(meter.control(), NARROWING_WORK.min(budget)))
     }
 
     /// Extends at most `per_node` prefixes from each node. Returns whether that left none out.
@@ -114,9 +125,12 @@ impl Search<'_> {
         let mut queue =
             BinaryHeap::from_iter((ways.source != ways.target).then_some(Reverse((0, 0))));
         let (mut extended, mut is_whole, mut bytes) = (vec![0; self.widest.len()], true, 0);
-        while let Some(Reverse((_, index))) =
+        while let Some(Reverse((key, index))) =
             queue.pop().filter(|&Reverse((key, _))| key < self.leaders.cutoff())
         {
+            if is_whole {
+                self.floor = self.floor.max(key);
+            }
             let prefix = std::mem::take(&mut prefixes[index]);
             let end = ways.end(&prefix.edges);
             let mut has_room = |node: NodeId| {

@@ -67,7 +67,8 @@ fn require_independence(model: &Correlated) -> Result<()> {
     ))
 }
 
-/// Finds a plan for each goal, or for the first few if time runs out. The model holds all that could be added, as never working.
+/// Finds a plan for each goal, or for the first few if time runs out. The model holds all that
+/// could be added, as never working.
 pub fn reinforce(
     model: &Correlated,
     offers: &[Offer],
