@@ -12,8 +12,8 @@ use crate::sampling::{
 };
 use crate::{Error, Result};
 
-/// The cuts that check a named method get this work, and this share of the run's.
-const LEAST_CHECK_WORK: f64 = 1e7;
+/// The cuts that check a named method get this share of the run's work, within these limits.
+const CHECK_WORK: [f64; 2] = [1e7, 3e8];
 const CHECK_SHARE: f64 = 0.05;
 
 /// Estimates `question`, or the part of a larger one that `scope` describes.
@@ -143,7 +143,7 @@ fn checked_by_cuts(checkpoint: &Checkpoint, own: &Estimate, brief: &Brief) -> Ev
     );
     let cuts_serve = brief.model.is_none() && brief.problem.criterion.max_hops.is_none();
     if can_miss && cuts_serve && !evidence.was_chosen && own.chance.down < own.chance.up {
-        let work = LEAST_CHECK_WORK + CHECK_SHARE * checkpoint.run.tally.work;
+        let work = (CHECK_SHARE * checkpoint.run.tally.work).clamp(CHECK_WORK[0], CHECK_WORK[1]);
         // An interrupted run still hands back what it has.
         let listed = listed_bounds(brief.problem, work, brief.control).unwrap_or(Bounds::NONE);
         evidence.bounds = evidence.bounds.within(listed);

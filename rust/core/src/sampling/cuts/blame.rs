@@ -40,10 +40,8 @@ impl WeightedFailures {
     /// The problem is pruned.
     pub fn new(problem: &Problem, vectors: VectorPath, control: &Control) -> Result<Self> {
         let mut listing = Listing::new(problem, &mut Meter::new(control))?;
-        let whole_call = control;
-        let (work, control) =
-            (control.work_in(0.1).min(MOST_LISTING_WORK), &control.for_share(0.5));
-        listing.grow(3.0 * work, control)?;
+        let (work, early) = (control.work_in(0.1).min(MOST_LISTING_WORK), &control.for_share(0.5));
+        listing.grow(3.0 * work, early)?;
         let cover = |listing: &Listing| {
             let mut covered = vec![0.0; problem.chances.len()];
             for cut in &listing.cuts {
@@ -57,13 +55,13 @@ impl WeightedFailures {
                 > UNLISTED * problem.uncertain().map(|c| covered[c]).fold(f64::INFINITY, f64::min)
         {
             let grown =
-                within_limits(listing.expand_to(1 + listing.expansions * 3 / 2, work, control))?;
+                within_limits(listing.expand_to(1 + listing.expansions * 3 / 2, work, early))?;
             covered = cover(&listing);
             if grown.is_none() {
                 break;
             }
         }
-        let mut cuts = Cuts::new(problem, &mut listing, vectors, whole_call)?;
+        let mut cuts = Cuts::new(problem, &mut listing, vectors, control)?;
         let (total, served) =
             (cuts.listed_lottery.total(), covered.iter().filter(|&&weight| weight > 0.0).count());
         let favours: Vec<_> = (cuts.listed.iter())

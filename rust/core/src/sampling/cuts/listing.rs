@@ -22,10 +22,8 @@ use crate::{Error, Result};
 const UNLISTED_AT_A_MILLISECOND: f64 = 0.001;
 const MOST_UNLISTED: f64 = 0.05;
 /// The share that may lie too deep for the descents, at most and relative to the target error.
-const MOST_BURIED: f64 = 0.002;
+pub(super) const MOST_BURIED: f64 = 0.002;
 const BURIED_PER_ERROR: f64 = 0.2;
-/// A list with this much work shows whether much is buried.
-const LOOK_WORK: f64 = 1e7;
 /// The least number of soundings of each kind. Their number and their depth grow with the list.
 const SOUNDINGS: usize = 10;
 
@@ -36,45 +34,12 @@ pub(in crate::sampling) struct Listing {
     pub expansions: u64,
     /// Since the roots were found.
     pub work: f64,
-    listed_weight: f64,
+    pub(super) listed_weight: f64,
     /// The weight that may lie too deep for the descents, if sounded since the last expansion.
     buried: Option<f64>,
     most_buried: f64,
-    had_much_buried: bool,
+    pub(super) had_much_buried: bool,
     bytes: usize,
-}
-
-/// What the cuts that `work` can list prove.
-pub(crate) fn listed_bounds(problem: &Problem, work: f64, control: &Control) -> Result<Bounds> {
-    let listing = Listing::new(problem, &mut Meter::with_budget(control, work));
-    let Some(mut listing) = within_limits(listing)? else { return Ok(Bounds::NONE) };
-    listing.grow(work, control)?;
-    Ok(listing.bounds(problem))
-}
-
-/// How many of the likeliest cuts hold nearly all the weight: zero if a short look cannot tell, and
-/// `usize::MAX` if more are buried than `work` can list.
-pub(in crate::sampling) fn cuts_that_matter(
-    problem: &Problem,
-    work: f64,
-    control: &Control,
-) -> Result<usize> {
-    let look = work.min(LOOK_WORK + 500.0 * problem.chances.len() as f64);
-    let listing = Listing::new(problem, &mut Meter::with_budget(control, 20.0 * look));
-    let Some(mut listing) = within_limits(listing)? else { return Ok(0) };
-    listing.grow(look, control)?;
-    if listing.had_much_buried {
-        listing.grow(work, control)?;
-    }
-    if !listing.is_enough() {
-        return Ok(if listing.had_much_buried { usize::MAX } else { 0 });
-    }
-    let mut allowance = MOST_BURIED * listing.listed_weight;
-    let last_needed = listing.cuts.iter().rposition(|cut| {
-        allowance -= listing.weight(cut.cost);
-        allowance < 0.0
-    });
-    Ok(last_needed.map_or(0, |position| position + 1))
 }
 
 impl Listing {

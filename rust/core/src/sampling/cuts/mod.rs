@@ -8,14 +8,16 @@
 mod blame;
 mod descent;
 mod listing;
+mod survey;
 
 use std::sync::Arc;
 
 pub(crate) use blame::{CutBlame, WeightedFailures};
 use descent::{branch_chances, descend};
 use fearless_simd::{Simd, dispatch};
-pub(crate) use listing::listed_bounds;
-pub(super) use listing::{Listing, cuts_that_matter};
+pub(super) use listing::Listing;
+pub(super) use survey::cuts_that_matter;
+pub(crate) use survey::listed_bounds;
 
 use super::estimate::{ErrorLaw, Estimate, ROUNDING};
 use super::lottery::Lottery;
