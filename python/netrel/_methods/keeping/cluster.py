@@ -15,8 +15,10 @@ from ..._errors import InputError
 from .worker import DIVERGED, UNKNOWN_CALL, Task, do_blocks, release
 
 # The counted work of one task: long against its round trip, and short against a run.
-_LEAST_WORK, _MOST_WORK = 1e7, 4e8
-_TASKS_PER_WORKER, _MOST_FAILURES, _POLL_SECONDS = 2, 5, 0.005
+_LEAST_WORK, _MOST_WORK = 1e7, 1e9
+_TASKS_PER_WORKER, _MOST_FAILURES = 2, 5
+# Long tasks are asked after less often, since the client may share its cores with the workers.
+_POLL_SECONDS_PER_WORK, _LEAST_POLL_SECONDS = 5e-11, 0.005
 
 
 class Need(NamedTuple):
@@ -63,7 +65,7 @@ class Cluster:
             if key != self._key:
                 self._key, self._window = key, _TASKS_PER_WORKER * self._workers()
             self._send_ahead(need)
-            return self._receive()
+            return self._receive(need.block_work)
         except Exception as error:
             self._has_failed = True
             warnings.warn(
@@ -119,7 +121,7 @@ class Cluster:
             [self._scattered] = self._executor.scatter([self._payload], broadcast=True, hash=False)
         return self._executor.submit(do_blocks, task, self._scattered, pure=False)
 
-    def _receive(self) -> list[str] | None:
+    def _receive(self, block_work: float) -> list[str] | None:
         for sent in self._sent:
             if not sent.future.done():
                 continue
@@ -142,7 +144,8 @@ class Cluster:
             elif sent is self._sent[0]:
                 self._sent.popleft()
                 return list(answer or ())
-        time.sleep(_POLL_SECONDS)
+        work = block_work * len(self._sent[0].task.blocks) if self._sent else 0
+        time.sleep(max(_POLL_SECONDS_PER_WORK * work, _LEAST_POLL_SECONDS))
         return []
 
 
