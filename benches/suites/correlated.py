@@ -82,7 +82,7 @@ def main() -> None:
         "gap",
         "time",
     )
-    for size, power, length_scale in ((1, 3, 0.1), (10, 4, 1), (30, 8, 5), (100, 12, 1)):
+    for size, power, length_scale in ((1, 3, 0.1), (10, 4, 1), (30, 8, 5), (100, 18, 1)):
         graph = nx.random_geometric_graph(100, 0.18, seed=1)
         places = {node: [size * x for x in position] for node, position in graph.nodes(data="pos")}
         nx.set_node_attributes(graph, places, "pos")
