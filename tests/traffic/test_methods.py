@@ -198,13 +198,13 @@ def test_a_time_limit_leaves_bounds_and_a_warning(name):
 
 @pytest.mark.parametrize("name", ENDLESS)
 def test_ctrl_c_stops_the_method(name):
-    threads = threading.active_count()
+    threads = set(threading.enumerate())
     timer = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
     timer.start()
     with pytest.raises(KeyboardInterrupt):
         run_endless(name, time_limit=None)
     timer.join()
-    assert threading.active_count() == threads
+    assert set(threading.enumerate()) <= threads
 
 
 def test_little_memory_means_fewer_states():
