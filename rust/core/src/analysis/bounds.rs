@@ -82,10 +82,7 @@ fn tighten(part: &Problem, method: BoundMethod, control: &Control) -> Result<Bou
         bounds = bounds.within(within_limits(listed)?.unwrap_or(Bounds::NONE));
     }
     let (mut work, mut stalled_rounds) = (FIRST_ROUND_WORK, 0);
-    while bounds.log_gap() > TIGHT
-        && stalled_rounds < 3
-        && within_limits(control.check())?.is_some()
-    {
+    while bounds.log_gap() > TIGHT && stalled_rounds < 3 && control.has_time()? {
         control.report("bounds", control.time_used());
         let before = bounds.log_gap();
         let meter = &mut Meter::new(control);

@@ -59,7 +59,7 @@ pub(crate) fn solve_what_fits(
     let mut unsolved = Vec::new();
     for part in parts {
         let began = meter.spent();
-        let is_worth_trying = budget > 0.0 && within_limits(control.check())?.is_some();
+        let is_worth_trying = budget > 0.0 && control.has_time()?;
         let solved = if is_worth_trying {
             within_limits(frontier::solve_part(&part, &mut budget, meter))?
         } else {

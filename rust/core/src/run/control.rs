@@ -6,6 +6,7 @@ use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
 use super::Keeper;
+use crate::error::within_limits;
 use crate::{Error, Result};
 
 /// Fixed rather than read from the machine, so that `auto` decides alike everywhere.
@@ -113,6 +114,11 @@ impl Control {
         } else {
             Ok(())
         }
+    }
+
+    /// For work that may stop early. It still fails once the call is interrupted.
+    pub(crate) fn has_time(&self) -> Result<bool> {
+        Ok(within_limits(self.check())?.is_some())
     }
 
     pub(super) fn poll(&self, now: Instant) {

@@ -95,7 +95,7 @@ pub fn reinforce(
     let control = &control.for_share(if compiled.is_some() { 1.0 } else { 0.75 });
     let mut purchases = Vec::new();
     for (done, &goal) in goals.iter().enumerate() {
-        if done > 0 && within_limits(control.check())?.is_none() {
+        if done > 0 && !control.has_time()? {
             break;
         }
         control.report("planning", done as f64 / goals.len() as f64);
@@ -274,7 +274,7 @@ impl Planner<'_> {
     ) -> Result<Purchase> {
         let market = self.market;
         for done in (0..plan.len()).filter(|_| *self.strategy == Strategy::Best) {
-            if done >= FEW_OFFERS && within_limits(self.control.check())?.is_none() {
+            if done >= FEW_OFFERS && !self.control.has_time()? {
                 break;
             }
             let (_, gains) = judge.gains(market, &plan[..done], &plan[done..], meter)?;
