@@ -141,8 +141,8 @@ fn checked_by_cuts(checkpoint: &Checkpoint, own: &Estimate, brief: &Brief) -> Ev
         checkpoint.recipe,
         Recipe::Turnip | Recipe::Splitting { .. } | Recipe::ResampledFrontier { .. }
     );
-    let cuts_serve = brief.model.is_none() && brief.problem.criterion.max_hops.is_none();
-    if can_miss && cuts_serve && !evidence.was_chosen && own.chance.down < own.chance.up {
+    let is_independent = brief.model.is_none();
+    if can_miss && is_independent && !evidence.was_chosen && own.chance.down < own.chance.up {
         let work = (CHECK_SHARE * checkpoint.run.tally.work).clamp(CHECK_WORK[0], CHECK_WORK[1]);
         // An interrupted run still hands back what it has.
         let listed = listed_bounds(brief.problem, work, brief.control).unwrap_or(Bounds::NONE);

@@ -49,10 +49,7 @@ impl Designs {
     /// that order, so the list doubles until its newer half is negligible.
     pub fn new(model: &Correlated, count: Option<usize>, meter: &mut Meter) -> Result<Self> {
         let (mut cuts, mut listing) = (GroupCuts::new(model, false), Listing::new(model));
-        let least = match model.marginal.criterion.max_hops {
-            Some(_) => 0,
-            None => cuts_that_matter(&model.marginal, MOST_SOUNDING_WORK, meter.control())?,
-        };
+        let least = cuts_that_matter(&model.marginal, MOST_SOUNDING_WORK, meter.control())?;
         let first = if least > MOST_CUTS { FIRST_CUTS } else { FIRST_CUTS.max(least) };
         let mut is_complete = false;
         while listing.added.len() < count.unwrap_or(MOST_CUTS) {

@@ -9,10 +9,17 @@ use crate::run::{Control, Meter};
 /// A list with this much work shows whether much is buried.
 const LOOK_WORK: f64 = 1e7;
 
+/// None if cuts cannot serve the criterion, or if finding the first takes more than `work`.
+fn start(problem: &Problem, work: f64, control: &Control) -> Result<Option<Listing>> {
+    if problem.criterion.max_hops.is_some() {
+        return Ok(None);
+    }
+    within_limits(Listing::new(problem, &mut Meter::with_budget(control, work)))
+}
+
 /// What the cuts that `work` can list prove.
 pub(crate) fn listed_bounds(problem: &Problem, work: f64, control: &Control) -> Result<Bounds> {
-    let listing = Listing::new(problem, &mut Meter::with_budget(control, work));
-    let Some(mut listing) = within_limits(listing)? else { return Ok(Bounds::NONE) };
+    let Some(mut listing) = start(problem, work, control)? else { return Ok(Bounds::NONE) };
     listing.grow(work, control)?;
     Ok(listing.bounds(problem))
 }
@@ -25,8 +32,7 @@ pub(in crate::sampling) fn cuts_that_matter(
     control: &Control,
 ) -> Result<usize> {
     let look = work.min(LOOK_WORK + 500.0 * problem.chances.len() as f64);
-    let listing = Listing::new(problem, &mut Meter::with_budget(control, 20.0 * look));
-    let Some(mut listing) = within_limits(listing)? else { return Ok(0) };
+    let Some(mut listing) = start(problem, 20.0 * look, control)? else { return Ok(0) };
     listing.grow(look, control)?;
     if listing.had_much_buried {
         listing.grow(work, control)?;
