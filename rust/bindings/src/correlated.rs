@@ -62,7 +62,7 @@ impl PyGroupCuts {
     }
 }
 
-/// Its nodes and edges; its unreliability, reliability, error and two bounds; whether it is proved.
+/// Its nodes and edges; its unreliability, reliability, error, bounds and gap; whether it is proved.
 type Path = (Vec<usize>, Vec<usize>, [f64; 6], bool);
 
 #[pyfunction]

@@ -71,6 +71,11 @@ impl Chance {
         self.flipped().down_cost()
     }
 
+    /// The inverse of [`Self::up_cost`].
+    pub(crate) fn from_up_cost(cost: f64) -> Self {
+        Self { down: -(-cost).exp_m1(), up: (-cost).exp() }
+    }
+
     /// Removes the drift that rounding leaves in a long sum, so that neither side exceeds one.
     pub fn normalized(self) -> Self {
         let total = self.down + self.up;

@@ -53,10 +53,10 @@ pub fn most_reliable_paths(
     )?;
     let joint = Joint::new(model, &ways)?;
     let widest = ways.widest_to_target(meter)?;
-    let mut floor = None;
+    let mut overlooked = None;
     if !is_independent {
         let budget = control.work_in(PROOF_SHARE);
-        (paths, floor) = search::best_paths(&joint, &widest, paths, count, budget, meter)?;
+        (paths, overlooked) = search::best_paths(&joint, &widest, paths, count, budget, meter)?;
     }
     // Marginal probabilities bound nothing once some signals are known.
     let has_bounds = model.signals.known.is_empty();
@@ -65,13 +65,13 @@ pub fn most_reliable_paths(
     } else {
         1.0
     };
+    let least_down = overlooked.unwrap_or(Chance::DOWN).down;
     let mut found = Vec::new();
     for edges in paths {
         control.untimed().check()?;
         let (mut chance, std_error) = joint.precisely(&edges);
         let at_least = if has_bounds { joint.lower_bound(&edges) } else { 0.0 }.min(at_most);
         chance.up = chance.up.clamp(at_least, at_most);
-        let least_down = floor.map_or(1.0, |floor| -f64::exp_m1(-f64::from_bits(floor)));
         found.push(ReliablePath {
             nodes: ways.nodes(&edges).collect(),
             edges,
@@ -79,7 +79,7 @@ pub fn most_reliable_paths(
             std_error,
             at_least,
             at_most,
-            optimal: floor.is_none(),
+            optimal: overlooked.is_none(),
             gap: (chance.down - least_down).min(at_most - chance.up).max(0.0),
         });
     }

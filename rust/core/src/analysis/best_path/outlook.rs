@@ -52,26 +52,28 @@ fn flattered(model: &Correlated, cutoff: u64) -> Vec<Chance> {
     }
     let shares_signals = signals.known.is_empty()
         && signals.edge_count().pow(2).saturating_mul(signals.rank) <= MOST_CORRELATING;
+    // No path ranks before its weakest edge.
+    let usable: Vec<_> =
+        signals.driven().filter(|&edge| rank(signals.chance(edge)) < cutoff).collect();
     let chance = |component: ComponentId| {
         let of_groups = exposures[component].iter().map(|exposure| {
             events[exposure.group].or(events[exposure.hit]).up_cost() / sizes[exposure.group]
         });
         let mut cost: f64 = of_groups.sum();
         if shares_signals && signals.drives(component) {
-            cost += signals.chance(component).up_cost() / most_ties(model, component, cutoff);
+            cost += signals.chance(component).up_cost() / most_ties(model, component, &usable);
         }
-        events[component].and(Chance { down: -(-cost).exp_m1(), up: (-cost).exp() })
+        events[component].and(Chance::from_up_cost(cost))
     };
     (0..model.component_count()).map(chance).collect()
 }
 
-/// The most that an edge's absolute correlations can add up to along a path through it that ranks
-/// before `cutoff`. Such a path has two edges at a node at most, and none that alone ranks later.
-fn most_ties(model: &Correlated, edge: EdgeId, cutoff: u64) -> f64 {
+/// The most that an edge's absolute correlations can add up to along a path through it whose
+/// other signals are all `usable`. A path has two edges at a node at most.
+fn most_ties(model: &Correlated, edge: EdgeId, usable: &[EdgeId]) -> f64 {
     let Correlated { marginal, signals, .. } = model;
     let mut strongest = vec![[0.0f64; 2]; marginal.graph.node_count];
-    let is_usable = |&other: &EdgeId| other == edge || rank(signals.chance(other)) < cutoff;
-    for other in signals.driven().filter(is_usable) {
+    for other in usable.iter().copied().filter(|&other| other != edge).chain([edge]) {
         let tie = signals.correlation(edge, other).abs();
         for node in marginal.graph.edges[other].ends() {
             let [first, second] = strongest[node];

@@ -71,8 +71,8 @@ struct Search<'a> {
     floor: u64,
 }
 
-/// A few more than the `count` best paths, and the best rank that a missing one could have, unless
-/// it is proved that none is missing.
+/// A few more than the `count` best paths, and the best chance that a missing one could have,
+/// unless it is proved that none is missing.
 pub(super) fn best_paths(
     joint: &Joint,
     widest: &[Chance],
@@ -80,7 +80,7 @@ pub(super) fn best_paths(
     count: usize,
     budget: f64,
     meter: &mut Meter,
-) -> Result<(Vec<Vec<EdgeId>>, Option<u64>)> {
+) -> Result<(Vec<Vec<EdgeId>>, Option<Chance>)> {
     let slack = if joint.model.has_signals() { NEAR } else { -TIE };
     let mut leaders = Leaders { paths: BTreeSet::new(), count, slack };
     for path in candidates {
@@ -93,8 +93,9 @@ pub(super) fn best_paths(
     let mut search = Search { joint, widest, outlook, leaders, floor };
     let limited = &mut Meter::with_budget(meter.control(), budget);
     let is_proved = within_limits(search.run(budget, limited))? == Some(true);
-    let floor = (!is_proved).then(|| search.floor.min(search.leaders.cutoff()));
-    Ok((search.leaders.paths.into_iter().map(|(_, path)| path).collect(), floor))
+    let floor = search.floor.min(search.leaders.cutoff());
+    let overlooked = (!is_proved).then(|| Chance::from_up_cost(f64::from_bits(floor)));
+    Ok((search.leaders.paths.into_iter().map(|(_, path)| path).collect(), overlooked))
 }
 
 impl Search<'_> {
