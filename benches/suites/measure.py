@@ -27,14 +27,21 @@ def measure(
     """The best time of as many calls as fit in `repeat_for` seconds; infinite past `timeout`.
 
     A new process first has to page in the libraries' code, about 4 MB that `warm_up` can keep out
-    of the count.
+    of the count. It takes nothing from `timeout`.
     """
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
-    process = context.Process(target=lambda: sender.send(_run(call, repeat_for, warm_up)))
+
+    def work() -> None:
+        warm_up()
+        sender.send("ready")
+        sender.send(_run(call, repeat_for))
+
+    process = context.Process(target=work)
     process.start()
     sender.close()
     try:
+        receiver.recv()
         result: Measurement = receiver.recv() if receiver.poll(timeout) else Measurement()
     except EOFError:
         result = Measurement()
@@ -49,8 +56,7 @@ def side_by_side(calls: list[Callable[[], Any]], rounds: int) -> list[Measuremen
     return [min(own, key=lambda result: result.seconds) for own in zip(*taken, strict=True)]
 
 
-def _run(call: Callable[[], Any], repeat_for: float, warm_up: Callable[[], Any]) -> Measurement:
-    warm_up()
+def _run(call: Callable[[], Any], repeat_for: float) -> Measurement:
     before, times, megabytes = _peak_megabytes(), [], math.nan
     while True:
         began = time.perf_counter()
