@@ -1,6 +1,7 @@
 """The most reliable paths between two nodes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
 from .. import _core
 from .._checks import brief, whole
@@ -9,14 +10,15 @@ from .._methods.run import limited
 from .._model.components import Edge, Node
 from .._model.criterion import criterion_of
 from .._model.network import Network
-from .display import Tabulated
-from .found import with_error
 from .interval import Interval
+from .result_base import Result, with_error
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReliablePath(Tabulated):
+class ReliablePath(Result):
     """A path, and the probability that all its edges and nodes work, its two ends included.
+
+    `interval` is for the unreliability.
 
     Attributes
     ----------
@@ -52,6 +54,29 @@ class ReliablePath(Tabulated):
     bounds: Interval
     optimal: bool
     gap: float
+
+    method = "best-first search"
+
+    @property
+    def exact(self) -> bool:
+        """Whether the path's probability is exact."""
+        return not self.std_error
+
+    @property
+    def converged(self) -> bool:
+        """Whether the search finished its proof."""
+        return self.optimal
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Why a better path may exist."""
+        return () if self.optimal else (f"a path may be more reliable by up to {self.gap:.3g}",)
+
+    def _figures(self) -> dict[str, Any]:
+        return self._named(*(own.name for own in fields(self)))
+
+    def _interval(self, tail: float) -> Interval:
+        return self._around(self.unreliability, self.std_error, tail)
 
     def _summary(self) -> list[tuple[str, str]]:
         return [

@@ -1,7 +1,7 @@
 """Certain bounds on the unreliability, and a quick approximation of it."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from .. import _core
@@ -10,16 +10,17 @@ from .._methods.run import limited
 from .._model.components import Node
 from .._model.criterion import criterion_of
 from .._model.network import Network
-from .display import Tabulated
 from .interval import Interval
-from .result import FORMAT_VERSION
+from .result_base import Result
 
 BOUND_METHODS = ("auto", "barlow-proschan", "ushakov-litvak", "disjoint-products", "frontier")
 
 
 @dataclass(frozen=True, kw_only=True)
-class BoundsResult(Tabulated):
+class BoundsResult(Result):
     """Limits that hold for certain, rounding errors included.
+
+    `interval` is `low` to `high`, at any level.
 
     Attributes
     ----------
@@ -43,20 +44,20 @@ class BoundsResult(Tabulated):
     reliability: Interval
     method: str
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain values, ready for JSON.
+    # Bounds have no target to miss.
+    converged = True
+    warnings = ()
 
-        Examples
-        --------
-        >>> import networkx as nx, netrel
-        >>> netrel.bounds(netrel.Network(nx.path_graph(2))).to_dict()["high"]
-        0.0
-        """
-        return {
-            "format_version": FORMAT_VERSION,
-            **asdict(self),
-            "reliability": self.reliability._asdict(),
-        }
+    @property
+    def exact(self) -> bool:
+        """Whether the limits meet."""
+        return self.low == self.high and self.reliability.low == self.reliability.high
+
+    def _figures(self) -> dict[str, Any]:
+        return self._named("low", "high", "reliability", "method")
+
+    def _interval(self, tail: float) -> Interval:
+        return Interval(self.low, self.high)
 
     def _summary(self) -> list[tuple[str, str]]:
         return [
@@ -74,8 +75,10 @@ class BoundsResult(Tabulated):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Approximation(Tabulated):
+class Approximation(Result):
     """A value that is neither exact nor a bound, and has no error bar.
+
+    `interval` is 0 to 1, since nothing is known of the error.
 
     Attributes
     ----------
@@ -94,6 +97,17 @@ class Approximation(Tabulated):
     unreliability: float
     cut_size: int
     cut_count: int
+
+    exact = False
+    converged = False
+    method = "burtin-pittel"
+    warnings = ("this is an approximation, with no error bar",)
+
+    def _figures(self) -> dict[str, Any]:
+        return self._named("unreliability", "cut_size", "cut_count")
+
+    def _interval(self, tail: float) -> Interval:
+        return Interval(0.0, 1.0)
 
     def _summary(self) -> list[tuple[str, str]]:
         return [

@@ -10,19 +10,21 @@ from .. import _core
 from .._checks import brief, positive
 from .._disk import FileName
 from .._errors import InputError
-from .._methods.keeping import kept
+from .._methods.checkpointing import checkpointed
 from .._methods.request import request_of
 from .._methods.run import Seed, limited
 from .._model.probabilities import Floats
-from .display import Tabulated
-from .found import with_error
+from .interval import Interval
+from .result_base import Result, with_error
 
 _Function = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True, kw_only=True)
-class ConvolutionResult(Tabulated):
+class ConvolutionResult(Result):
     """An estimate of the probability that a sum stays within a total.
+
+    `interval` is for the probability.
 
     Attributes
     ----------
@@ -45,6 +47,15 @@ class ConvolutionResult(Tabulated):
     converged: bool
     warnings: tuple[str, ...]
 
+    exact = False
+    method = "convolution"
+
+    def _figures(self) -> dict[str, Any]:
+        return self._named("probability", "std_error", "samples", "seed", "converged", "warnings")
+
+    def _interval(self, tail: float) -> Interval:
+        return self._around(self.probability, self.std_error, tail)
+
     def _summary(self) -> list[tuple[str, str]]:
         return [
             ("probability", with_error(self.probability, self.std_error)),
@@ -53,7 +64,7 @@ class ConvolutionResult(Tabulated):
         ]
 
 
-@kept
+@checkpointed
 def convolution(
     laws: Iterable[Any],
     total: float,

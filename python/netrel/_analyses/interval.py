@@ -1,6 +1,10 @@
 """Ranges of values, and confidence intervals."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from statistics import NormalDist
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from .._checks import as_real, brief
 from .._errors import InputError
@@ -30,10 +34,37 @@ def tail_of(confidence_level: float) -> float:
     return (1 - confidence_level) / 2
 
 
-def clopper_pearson(hits: int, trials: int, tail: float) -> Interval:
-    """Return an interval for a proportion that holds for any count, even zero."""
+def clopper_pearson(hits: Any, trials: int, tail: float) -> Interval:
+    """Return an interval for a proportion, or an array of them, that holds even for no hits."""
     from scipy.special import betainccinv, betaincinv
 
-    low = float(betaincinv(hits, trials - hits + 1, tail)) if hits > 0 else 0.0
-    high = float(betainccinv(hits + 1, trials - hits, tail)) if hits < trials else 1.0
-    return Interval(low, high)
+    seen, missed = np.asarray(hits, dtype=np.float64), np.asarray(trials - hits, dtype=np.float64)
+    low = np.where(seen > 0, betaincinv(np.where(seen > 0, seen, 1), missed + 1, tail), 0.0)
+    high = np.where(missed > 0, betainccinv(seen + 1, np.where(missed > 0, missed, 1), tail), 1.0)
+    return _shaped(low, high)
+
+
+def normal_interval(
+    value: Any, std_error: Any, tail: float, limits: Interval, is_settled: bool = True
+) -> Interval:
+    """Return an interval for a number or an array, within `limits`.
+
+    Unless the run `is_settled`, an error of zero means only that nothing was seen.
+    """
+    errors = np.asarray(std_error, dtype=np.float64)
+    margin = np.where(is_settled | (errors != 0), -NormalDist().inv_cdf(tail) * errors, np.inf)
+    with np.errstate(invalid="ignore"):
+        low, high = np.fmax(value - margin, limits.low), np.fmin(value + margin, limits.high)
+    return _shaped(np.minimum(low, value), np.maximum(high, value))
+
+
+def _shaped(low: Any, high: Any) -> Interval:
+    return Interval(low, high) if np.ndim(low) else Interval(float(low), float(high))
+
+
+def side_by_side(intervals: Iterable[Interval]) -> Interval:
+    """Return the lows as one tuple, and the highs as another."""
+    listed = list(intervals)
+    lows: Any = tuple(own.low for own in listed)
+    highs: Any = tuple(own.high for own in listed)
+    return Interval(lows, highs)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -13,12 +14,15 @@ from .._model.components import Node, edge_attributes
 from .._model.criterion import criterion_of
 from .._model.network import Network
 from .._model.probabilities import Probabilities, per_component
-from .display import Tabulated
+from .interval import Interval
+from .result_base import ExactResult
 
 
 @dataclass(frozen=True, kw_only=True)
-class OpenShortResult(Tabulated):
+class OpenShortResult(ExactResult):
     """The exact probabilities of a network that can fail open or short.
+
+    `interval` is the unreliability alone.
 
     Attributes
     ----------
@@ -40,6 +44,14 @@ class OpenShortResult(Tabulated):
     short_failure: float
     unreliability: float
     reliability: float
+
+    method = "frontier"
+
+    def _figures(self) -> dict[str, Any]:
+        return self._named("open_failure", "short_failure", "unreliability", "reliability")
+
+    def _interval(self, tail: float) -> Interval:
+        return Interval(self.unreliability, self.unreliability)
 
     def _summary(self) -> list[tuple[str, str]]:
         return [(name.replace("_", " "), f"{value:.12g}") for name, value in vars(self).items()]

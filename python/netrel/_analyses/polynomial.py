@@ -5,12 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._checks import probability
-from .display import Tabulated
+from .interval import Interval
+from .result_base import ExactResult
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReliabilityPolynomial(Tabulated):
+class ReliabilityPolynomial(ExactResult):
     """The reliability when all components fail with one probability.
+
+    `interval` is the `failing_sets` alone.
 
     Attributes
     ----------
@@ -26,6 +29,8 @@ class ReliabilityPolynomial(Tabulated):
     """
 
     failing_sets: tuple[int, ...]
+
+    method = "frontier"
 
     @property
     def working_sets(self) -> tuple[int, ...]:
@@ -64,10 +69,24 @@ class ReliabilityPolynomial(Tabulated):
         """
         return _evaluate(self.working_sets, failure)
 
+    def _figures(self) -> dict[str, Any]:
+        return self._named("failing_sets")
+
+    def _interval(self, tail: float) -> Interval:
+        return Interval._make([self.failing_sets] * 2)
+
     def _summary(self) -> list[tuple[str, str]]:
         return [("components", str(len(self.failing_sets) - 1))]
 
-    def _table(self) -> list[dict[str, Any]]:
+    def to_records(self) -> list[dict[str, Any]]:
+        """Return one dict for each number of failures, ready for a data frame.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> netrel.ReliabilityPolynomial(failing_sets=(0, 2, 1)).to_records()[1]
+        {'failures': 1, 'failing_sets': 2, 'working_sets': 0}
+        """
         return [
             {"failures": size, "failing_sets": failing, "working_sets": working}
             for size, (failing, working) in enumerate(

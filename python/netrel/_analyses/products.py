@@ -10,8 +10,8 @@ from .._methods.run import limited
 from .._model.components import Edge, Node
 from .._model.criterion import criterion_of
 from .._model.network import Network
-from .display import Tabulated
 from .interval import Interval
+from .result_base import Result
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,10 +47,15 @@ class Product:
     def __str__(self) -> str:
         return self._formula
 
+    def _record(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_formula"}
+
 
 @dataclass(frozen=True, kw_only=True)
-class ProductSums(Tabulated):
+class ProductSums(Result):
     """Disjoint events in which the network is up, and others in which it is down.
+
+    `interval` is `unreliability_bounds`, at any level.
 
     Attributes
     ----------
@@ -75,6 +80,50 @@ class ProductSums(Tabulated):
     unreliability_bounds: Interval
     reliability_bounds: Interval
 
+    method = "disjoint-products"
+
+    @property
+    def exact(self) -> bool:
+        """Whether the sums are complete."""
+        return self.complete
+
+    @property
+    def converged(self) -> bool:
+        """Whether the sums are complete."""
+        return self.complete
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Why the sums are not exact."""
+        return () if self.complete else ("the terms do not cover every state",)
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """Return one dict for each term, the most probable first, ready for a data frame.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> net = netrel.Network(nx.path_graph(2), edge_failure=0.25)
+        >>> netrel.disjoint_products(net).to_records()[0]
+        {'network': 'up', 'term': 'p0', 'probability': 0.75}
+        """
+        sums = {"up": self.reliability_terms, "down": self.unreliability_terms}
+        terms = [(state, term) for state, own in sums.items() for term in own]
+        return [
+            {"network": state, "term": str(term), "probability": term.probability}
+            for state, term in sorted(terms, key=lambda pair: -pair[1].probability)
+        ]
+
+    def _figures(self) -> dict[str, Any]:
+        terms = {
+            name: [term._record() for term in getattr(self, name)]
+            for name in ("reliability_terms", "unreliability_terms")
+        }
+        return terms | self._named("complete", "unreliability_bounds", "reliability_bounds")
+
+    def _interval(self, tail: float) -> Interval:
+        return self.unreliability_bounds
+
     def _summary(self) -> list[tuple[str, str]]:
         counts = f"{len(self.reliability_terms):,} up, {len(self.unreliability_terms):,} down"
         return [
@@ -83,14 +132,6 @@ class ProductSums(Tabulated):
                 f"{self.unreliability_bounds.low:.8g} to {self.unreliability_bounds.high:.8g}",
             ),
             ("terms", f"{counts} ({'complete' if self.complete else 'not complete'})"),
-        ]
-
-    def _table(self) -> list[dict[str, Any]]:
-        sums = {"up": self.reliability_terms, "down": self.unreliability_terms}
-        terms = [(state, term) for state, own in sums.items() for term in own]
-        return [
-            {"network": state, "term": term, "probability": term.probability}
-            for state, term in sorted(terms, key=lambda pair: -pair[1].probability)
         ]
 
     def __str__(self) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,22 +10,25 @@ import numpy as np
 from .. import _core
 from .._disk import FileName
 from .._errors import InputError
-from .._methods.keeping import kept
+from .._methods.checkpointing import checkpointed
 from .._methods.request import Request, request_of
 from .._methods.run import Seed, limited
 from .._methods.settings import Method
 from .._model.components import Node
 from .._model.criterion import criterion_of
 from .._model.network import Network
-from .display import Tabulated, run_rows
+from .display import run_rows
 from .interval import Interval, clopper_pearson, tail_of
-from .result import FORMAT_VERSION
-from .tables import Table
+from .result_base import Result
+from .tables import Derived, Table
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReachResult(Tabulated):
+class ReachResult(Result):
     """The chance that each node is cut off, from the sources or from each other node.
+
+    `interval` is for each entry's unreliability, with a mapping at each end. `to_dict` has the
+    records under ``entries``.
 
     Attributes
     ----------
@@ -65,7 +69,10 @@ class ReachResult(Tabulated):
         >>> round(result.unreliability_interval((0, 1)).high, 4)
         0.0037
         """
-        value, tail = self.unreliability[key], tail_of(confidence_level)
+        return self._entry_interval(key, tail_of(confidence_level))
+
+    def _entry_interval(self, key: Any, tail: float) -> Interval:
+        value = self.unreliability[key]
         if self.std_error[key] == 0:
             return Interval(value, value)
         return clopper_pearson(round(value * self.samples), self.samples, tail)
@@ -90,25 +97,16 @@ class ReachResult(Tabulated):
             for key, *values in rows
         ]
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain values, with the records under ``entries``.
+    def _entry_end(self, tail: float, end: int, key: Any) -> float:
+        return self._entry_interval(key, tail)[end]
 
-        Examples
-        --------
-        >>> import networkx as nx, netrel
-        >>> len(netrel.pairwise(netrel.Network(nx.path_graph(3))).to_dict()["entries"])
-        9
-        """
-        summary = {
-            name: getattr(self, name)
-            for name in ("exact", "method", "samples", "seed", "converged")
-        }
-        return {
-            "format_version": FORMAT_VERSION,
-            **summary,
-            "warnings": list(self.warnings),
-            "entries": self.to_records(),
-        }
+    def _figures(self) -> dict[str, Any]:
+        return {"entries": self.to_records()}
+
+    def _interval(self, tail: float) -> Interval:
+        return Interval._make(
+            Derived(self.unreliability, partial(self._entry_end, tail, end)) for end in range(2)
+        )
 
     def _summary(self) -> list[tuple[str, str]]:
         return run_rows(self)
@@ -133,7 +131,7 @@ class ReachResult(Tabulated):
         return "\n".join(lines + [f"warning: {warning}" for warning in self.warnings])
 
 
-@kept
+@checkpointed
 def reach(
     net: Network,
     sources: Iterable[Node],
@@ -182,7 +180,7 @@ def reach(
         return _result(net, 1, request, _core.reach(problem, False, request, limits))
 
 
-@kept
+@checkpointed
 def pairwise(
     net: Network,
     *,

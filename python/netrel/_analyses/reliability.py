@@ -6,7 +6,7 @@ from typing import Any
 from .. import _core
 from .._disk import FileName
 from .._errors import InputError
-from .._methods.keeping import kept
+from .._methods.checkpointing import checkpointed
 from .._methods.request import Request, request_of
 from .._methods.run import Seed, limited
 from .._methods.settings import Method
@@ -16,7 +16,7 @@ from .._model.network import Network
 from .result import ReliabilityResult, result_from
 
 
-@kept
+@checkpointed
 def reliability(
     net: Network,
     terminals: Iterable[Node] | None = None,

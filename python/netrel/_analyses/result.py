@@ -4,15 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from .display import Displayed, run_rows
+from .display import run_rows
 from .interval import Interval, clopper_pearson, tail_of
-
-FORMAT_VERSION = 1
+from .result_base import RunResult
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class ReliabilityResult(Displayed):
+class ReliabilityResult(RunResult):
     """How likely a network is to fail, and how well that is known.
+
+    `interval` is for the unreliability.
 
     Attributes
     ----------
@@ -47,20 +48,13 @@ class ReliabilityResult(Displayed):
 
     unreliability: float
     reliability: float
-    exact: bool
     std_error: float
     unreliability_bounds: Interval
     reliability_bounds: Interval
-    method: str
-    samples: int
-    seed: int | None
-    converged: bool
-    warnings: tuple[str, ...]
     # Failures, trials, and the chances of being down and up of the part that was not sampled.
     _binomial: tuple[int, int, float, float] | None = None
     _degrees_of_freedom: int | None = None
     _checkpoint: str | None = field(default=None, compare=False)
-    _version: int = field(default=FORMAT_VERSION, compare=False)
 
     def unreliability_interval(self, confidence_level: float = 0.95) -> Interval:
         """Return a confidence interval for the unreliability, within its certain bounds.
@@ -85,7 +79,7 @@ class ReliabilityResult(Displayed):
         >>> low < 0.028 < high
         True
         """
-        return self._interval(confidence_level, of_failure=True)
+        return self._side_interval(tail_of(confidence_level), of_failure=True)
 
     def reliability_interval(self, confidence_level: float = 0.95) -> Interval:
         """Return a confidence interval for the reliability, accurate even when that is tiny.
@@ -106,10 +100,9 @@ class ReliabilityResult(Displayed):
         >>> netrel.reliability(net).reliability_interval()
         Interval(low=1e-30, high=1e-30)
         """
-        return self._interval(confidence_level, of_failure=False)
+        return self._side_interval(tail_of(confidence_level), of_failure=False)
 
-    def _interval(self, confidence_level: float, *, of_failure: bool) -> Interval:
-        tail = tail_of(confidence_level)
+    def _side_interval(self, tail: float, *, of_failure: bool) -> Interval:
         bounds = self.unreliability_bounds if of_failure else self.reliability_bounds
         if self._binomial is not None:
             failures, trials, settled_down, settled_up = self._binomial
@@ -129,38 +122,17 @@ class ReliabilityResult(Displayed):
             return bounds
         return Interval(max(low, bounds.low), min(high, bounds.high))
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain values, ready for JSON.
-
-        Returns
-        -------
-        dict
-            The attributes, the 95% intervals and a ``format_version``.
-
-        Examples
-        --------
-        >>> import networkx as nx, netrel
-        >>> net = netrel.Network(nx.path_graph(2), edge_failure=0.25)
-        >>> netrel.reliability(net).to_dict()["unreliability_bounds"]
-        {'low': 0.25, 'high': 0.25}
-        """
+    def _figures(self) -> dict[str, Any]:
         return {
-            "format_version": FORMAT_VERSION,
-            "unreliability": self.unreliability,
-            "reliability": self.reliability,
-            "exact": self.exact,
-            "std_error": self.std_error,
+            **self._named("unreliability", "reliability", "exact", "std_error"),
             "confidence_level": 0.95,
             "unreliability_interval": self.unreliability_interval()._asdict(),
             "reliability_interval": self.reliability_interval()._asdict(),
-            "unreliability_bounds": self.unreliability_bounds._asdict(),
-            "reliability_bounds": self.reliability_bounds._asdict(),
-            "method": self.method,
-            "samples": self.samples,
-            "seed": self.seed,
-            "converged": self.converged,
-            "warnings": list(self.warnings),
+            **self._named("unreliability_bounds", "reliability_bounds"),
         }
+
+    def _interval(self, tail: float) -> Interval:
+        return self._side_interval(tail, of_failure=True)
 
     def _summary(self) -> list[tuple[str, str]]:
         rows = [
@@ -174,7 +146,12 @@ class ReliabilityResult(Displayed):
             if self.samples:
                 rows.append(("std error", f"{self.std_error:.2g}"))
                 rows.append(
-                    ("95% interval", span.format(self._interval(0.95, of_failure=is_failure_rarer)))
+                    (
+                        "95% interval",
+                        span.format(
+                            self._side_interval(tail_of(0.95), of_failure=is_failure_rarer)
+                        ),
+                    )
                 )
             rows.append(("certain", span.format(getattr(self, f"{side}_bounds"))))
         return rows + run_rows(self)

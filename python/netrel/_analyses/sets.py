@@ -1,14 +1,14 @@
 """Minimal cuts and paths, most probable first."""
 
 import math
-import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from .. import _core
 from .._checks import whole
 from .._errors import LimitError
+from .._methods.budget import Budget
 from .._methods.run import limited
 from .._model.components import Edge, Node
 from .._model.criterion import Criterion, criterion_of
@@ -17,7 +17,7 @@ from .._model.network import Network
 
 _T = TypeVar("_T")
 # Components, groups and probability.
-_Found = tuple[list[int], list[int], float]
+_RankedSet = tuple[list[int], list[int], float]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,7 +87,7 @@ def minimal_cuts(
     [(((0, 1), (0, 3)), 0.125), (((0, 1), (2, 3)), 0.05)]
     """
     criterion = criterion_of(net, terminals, sources, max_hops)
-    return _Listing(net, criterion, "cuts", limit, time_limit, memory_limit).sets()
+    return _RankedSearch(net, criterion, "cuts", limit, time_limit, memory_limit).sets()
 
 
 def minimal_paths(
@@ -127,10 +127,10 @@ def minimal_paths(
     [(((0, 1),), 0.5), (((0, 2), (1, 2)), 0.25)]
     """
     criterion = criterion_of(net, terminals, sources, max_hops)
-    return _Listing(net, criterion, "paths", limit, time_limit, memory_limit).sets()
+    return _RankedSearch(net, criterion, "paths", limit, time_limit, memory_limit).sets()
 
 
-class _Listing:
+class _RankedSearch:
     """Checks its arguments at once, which a generator alone would put off."""
 
     def __init__(
@@ -144,43 +144,48 @@ class _Listing:
     ) -> None:
         self._net, self._kind, self._memory_limit = net, kind, memory_limit
         self._limit = math.inf if limit is None else whole(limit, "limit", least=0)
-        self._seconds_left = time_limit
-        self._next: Callable[[_core.Limits], _Found | None]
+        self._budget = Budget(time_limit)
+        self._next: Callable[[_core.Limits], _RankedSet | None]
         if kind == "cuts" and net._dependence.groups and net._dependence.signals is None:
             self._next = _core.GroupCuts(criterion.correlated_on(net), limit is None).next_cut
         else:
             problem = criterion.on(net)
-            self._ranked = self._timed(
+            self._ranked = self._within_limits(
                 lambda limits: _core.RankedSets(problem, kind == "cuts", limit is None, limits)
             )
             self._chances = (net._down if kind == "cuts" else net._up).tolist()
             self._next = self._next_independent
 
-    def _next_independent(self, limits: _core.Limits) -> _Found | None:
+    def _next_independent(self, limits: _core.Limits) -> _RankedSet | None:
         members = self._ranked.next_set(limits)
         if members is None:
             return None
         return members, [], math.prod((self._chances[member] for member in members), start=1.0)
 
-    def _timed(self, call: Callable[[_core.Limits], _T]) -> _T:
-        began = time.monotonic()
+    def _within_limits(self, call: Callable[[_core.Limits], _T]) -> _T:
         try:
-            with limited(self._seconds_left, self._memory_limit, 1, False) as limits:
-                value = call(limits)
+            with limited(self._budget.left(), self._memory_limit, 1, False) as limits:
+                return call(limits)
         except LimitError as error:
             raise LimitError(
                 f"cannot list the minimal {self._kind}: {error}. Pass limit= to take only the "
                 "most probable, or ask reliability or bounds for the total."
             ) from None
-        if self._seconds_left is not None:
-            self._seconds_left = max(self._seconds_left - (time.monotonic() - began), 1e-9)
-        return value
 
     def sets(self) -> Iterator[MinimalSet]:
+        """Return a generator. The time limit leaves out what passes between its steps."""
+        steps = self._steps()
+        next(steps)
+        return cast(Iterator[MinimalSet], steps)
+
+    def _steps(self) -> Iterator[MinimalSet | None]:
+        with self._budget.paused():
+            yield None
         count = 0
-        while count < self._limit and (found := self._timed(self._next)) is not None:
+        while count < self._limit and (found := self._within_limits(self._next)) is not None:
             count += 1
             members, positions, probability = found
             edges, nodes = self._net._named(members)
             groups = tuple(self._net._dependence.groups[position] for position in positions)
-            yield MinimalSet(edges=edges, nodes=nodes, groups=groups, probability=probability)
+            with self._budget.paused():
+                yield MinimalSet(edges=edges, nodes=nodes, groups=groups, probability=probability)

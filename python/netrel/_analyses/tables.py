@@ -1,7 +1,7 @@
 """Arrays that are looked up by the names of components."""
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -43,7 +43,33 @@ class Table(Mapping[Any, Any]):
         return np.array(self._values, dtype=dtype)
 
     def __repr__(self) -> str:
-        shown = ", ".join(
-            f"{brief(key)}: {value}" for key, value in itertools.islice(self.items(), 8)
+        return _first_items(self)
+
+
+class Derived(Mapping[Any, float]):
+    """A read-only mapping with the keys and shape of another, whose values are made on demand."""
+
+    def __init__(self, like: Mapping[Any, Any], value_of: Callable[[Any], float]) -> None:
+        self._like, self._value_of = like, value_of
+
+    def __getitem__(self, key: Any) -> float:
+        return self._value_of(key)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._like)
+
+    def __len__(self) -> int:
+        return len(self._like)
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Floats:
+        return np.array(list(self.values()), dtype=dtype).reshape(
+            np.asarray(self._like).shape or -1
         )
-        return "{" + shown + (", ...}" if len(self) > 8 else "}")
+
+    def __repr__(self) -> str:
+        return _first_items(self)
+
+
+def _first_items(table: Mapping[Any, Any]) -> str:
+    shown = ", ".join(f"{brief(key)}: {value}" for key, value in itertools.islice(table.items(), 8))
+    return "{" + shown + (", ...}" if len(table) > 8 else "}")

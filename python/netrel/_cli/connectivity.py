@@ -8,7 +8,7 @@ from typing import Any
 from .._analyses.bounds import BOUND_METHODS, bounds
 from .._analyses.reach import pairwise, reach
 from .._analyses.reliability import reliability
-from .._analyses.result import FORMAT_VERSION
+from .._analyses.result_base import FORMAT_VERSION
 from .._analyses.sets import MinimalSet, minimal_cuts, minimal_paths
 from .._methods.settings import METHOD_NAMES
 from .commands import Command

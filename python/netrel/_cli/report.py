@@ -20,6 +20,7 @@ from .._checks import one_of, positive
 from .._disk import writable, write_whole
 from .._errors import InputError
 from .._extras import optional
+from .._methods.budget import Budget
 from .._methods.options import FAMILIES, Run
 from .._model.laws import Repairable
 from .._model.network import Network
@@ -119,7 +120,7 @@ def _report(
 
     size = len(net.nodes) + len(net.edges)
     drawing = _DRAWING_SECONDS + _SECONDS_EACH * size * (size <= MOST_DRAWN)
-    found = investigate(question, options, began + limit - min(drawing, limit / 2))
+    found = investigate(question, options, Budget(limit - min(drawing, limit / 2), began))
     has_own_unit = args.edge_mean_up is not None or args.node_mean_up is not None
     setting = Setting(
         title=Path(args.file).name,

@@ -7,7 +7,7 @@ import json
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from .._analyses.result import FORMAT_VERSION
+from .._analyses.result_base import FORMAT_VERSION
 from .._checks import brief
 from .._disk import FileName, path_of, writable, write_whole
 from .._errors import InputError

@@ -9,6 +9,7 @@ import numpy as np
 from .. import _core
 from .._checks import one_of, suggestion
 from .._disk import FileName
+from .budget import Budget
 from .request import Request, request_of
 from .run import Seed, limited, seed_from
 
@@ -54,7 +55,7 @@ class Run:
 
     def part(self, number: int, count: int) -> "Run":
         """Return the options of one of `count` independent runs that share the time."""
-        seconds = None if self.time_limit is None else self.time_limit / count
+        seconds = Budget(self.time_limit).share(1 / count)
         return replace(
             self, rng=seed_from(np.random.default_rng([self.rng, number])), time_limit=seconds
         )

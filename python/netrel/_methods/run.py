@@ -19,7 +19,7 @@ from .._errors import InputError
 Seed: TypeAlias = "int | np.random.Generator | None"
 
 # Set for the length of a call that has an executor or a checkpoint, and of the calls within it.
-KEEPER: ContextVar[object] = ContextVar("keeper", default=None)
+CHECKPOINTER: ContextVar[object] = ContextVar("checkpointer", default=None)
 
 _MOST_THREADS = 1024
 # Fresh seeds stay below this, so that they survive a JSON reader that has only doubles.
@@ -56,7 +56,7 @@ def limited(
             else min(int(positive(memory_limit, "memory_limit")), sys.maxsize),
             None if threads is None else whole(threads, "threads", 1, _MOST_THREADS),
             None if progress is False else bar.show,
-            KEEPER.get(),
+            CHECKPOINTER.get(),
         )
     finally:
         bar.close()

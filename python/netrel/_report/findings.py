@@ -1,7 +1,6 @@
 """Runs the analyses of a report within one time limit."""
 
 import math
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -20,6 +19,7 @@ from .._analyses.result import ReliabilityResult
 from .._analyses.sets import MinimalSet, minimal_cuts
 from .._analyses.timing.availability import AvailabilityResult, availability
 from .._errors import LimitError
+from .._methods.budget import Budget
 from .._methods.run import seed_from
 from .._model.network import Network
 
@@ -60,9 +60,9 @@ class Question:
     budget: float | None
 
 
-def investigate(question: Question, options: dict[str, Any], deadline: float) -> Findings:
+def investigate(question: Question, options: dict[str, Any], budget: Budget) -> Findings:
     """Find the answer, and then as much else as there is time for. What matters most goes first."""
-    study = _Study(question, options, deadline)
+    study = _Study(question, options, budget)
     found = study.found
     study.list_cuts()
     found.importance = study.attempt("importance", 0.5, importance)
@@ -86,16 +86,16 @@ def investigate(question: Question, options: dict[str, Any], deadline: float) ->
 class _Study:
     """Gives each analysis a share of the time that is left, so that a quick one passes its on."""
 
-    def __init__(self, question: Question, options: dict[str, Any], deadline: float) -> None:
+    def __init__(self, question: Question, options: dict[str, Any], budget: Budget) -> None:
         self._asked = {"net": question.net, **question.criterion}
-        self._options, self._deadline = dict(options), deadline
+        self._options, self._budget = dict(options), budget
         self.found = Findings(self._call(reliability, max(self._seconds(0.4), _LEAST_SECONDS)))
         # A checkpoint holds one call. One seed repeats the whole report.
         self._options.pop("checkpoint", None)
         self._options.setdefault("rng", self.found.answer.seed or seed_from(None))
 
     def _seconds(self, share: float) -> float:
-        return share * (self._deadline - time.monotonic())
+        return share * self._budget.left()
 
     def _call(self, analysis: Callable[..., _T], seconds: float, **own: Any) -> _T:
         return analysis(**self._asked, **self._options | {"time_limit": seconds}, **own)

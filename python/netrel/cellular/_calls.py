@@ -10,7 +10,7 @@ from .._checks import brief
 from .._core import cellular as _core
 from .._disk import FileName
 from .._errors import InputError
-from .._methods.keeping import kept
+from .._methods.checkpointing import checkpointed
 from .._methods.request import Request, request_of
 from .._methods.run import Seed, limited
 from ..hazards._storms import Hazard, Winds
@@ -19,7 +19,7 @@ from ._results import CallResult, DesignComparison, FailedCalls, Share
 from ._traffic import Traffic, design_of, traffic_of
 
 
-@kept
+@checkpointed
 def simulate_calls(
     city: CellularNetwork,
     hazard: Hazard | None = None,
@@ -122,7 +122,7 @@ def simulate_calls(
     return _result(city, traffic, request, fields)
 
 
-@kept
+@checkpointed
 def compare_designs(
     designs: Mapping[Any, CellularNetwork],
     hazard: Hazard | None = None,

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 from .._analyses.display import Displayed, run_rows
-from .._analyses.interval import Interval, tail_of
-from .._analyses.result import FORMAT_VERSION
+from .._analyses.interval import Interval, side_by_side, tail_of
+from .._analyses.result_base import Result, RunResult
 from .._checks import brief, one_of, suggestion
 from .._errors import InputError
 
@@ -90,8 +90,10 @@ class FailedCalls:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class CallResult(Displayed):
+class CallResult(RunResult):
     """The calls that fail in one design: overall, over time and by tower.
+
+    `interval` is for the overall share that fails.
 
     Attributes
     ----------
@@ -137,12 +139,6 @@ class CallResult(Displayed):
     by_tower: Mapping[Any, FailedCalls]
     distinct_states: int
     periods: int
-    exact: bool
-    method: str
-    samples: int
-    seed: int | None
-    converged: bool
-    warnings: tuple[str, ...]
 
     def to_records(self, by: str = "tower") -> list[dict[str, Any]]:
         """Return one dict for each tower or each interval, ready for a data frame.
@@ -171,27 +167,16 @@ class CallResult(Displayed):
             )
         ]
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain values, with both kinds of records.
-
-        Examples
-        --------
-        >>> import networkx as nx
-        >>> from netrel import cellular
-        >>> city = cellular.CellularNetwork(
-        ...     nx.path_graph(2), [0], link_kind="fiber", calls_per_hour=60
-        ... )
-        >>> cellular.simulate_calls(city, holding_minutes=3).to_dict()["overall"]["offered"]
-        150.0
-        """
+    def _figures(self) -> dict[str, Any]:
         return {
-            "format_version": FORMAT_VERSION,
             "overall": self.overall._record(),
             "over_time": self.to_records("time"),
             "by_tower": self.to_records("tower"),
-            **{name: getattr(self, name) for name in ("distinct_states", "periods", *_RUN_FIELDS)},
-            "warnings": list(self.warnings),
+            **self._named("distinct_states", "periods"),
         }
+
+    def _interval(self, tail: float) -> Interval:
+        return self.overall.failed.interval(1 - 2 * tail)
 
     def _summary(self) -> list[tuple[str, str]]:
         rows = [(cause.replace("_", " "), text) for cause, text in self.overall._texts().items()]
@@ -207,8 +192,10 @@ class CallResult(Displayed):
 
 
 @dataclass(frozen=True, repr=False)
-class DesignComparison(Displayed):
+class DesignComparison(Result, Displayed):
     """The calls that fail in several designs, in the same damage states.
+
+    `interval` is that of each design, with a mapping at each end.
 
     Attributes
     ----------
@@ -305,24 +292,9 @@ class DesignComparison(Displayed):
         """
         return [{"design": name, **own.overall._record()} for name, own in self.results.items()]
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain values, with each design's own under ``designs``.
-
-        Examples
-        --------
-        >>> import networkx as nx
-        >>> from netrel import cellular
-        >>> cut = cellular.CellularNetwork(
-        ...     nx.empty_graph(2), [0], link_kind="fiber", calls_per_hour=60
-        ... )
-        >>> cellular.compare_designs({"cut": cut}, holding_minutes=3).to_dict()["exact"]
-        True
-        """
+    def _figures(self) -> dict[str, Any]:
         names = list(self.results)
         return {
-            "format_version": FORMAT_VERSION,
-            **{name: getattr(self, name) for name in _RUN_FIELDS},
-            "warnings": list(self.warnings),
             "designs": [{"design": name, **own.to_dict()} for name, own in self.results.items()],
             "differences": [
                 {
@@ -335,6 +307,10 @@ class DesignComparison(Displayed):
                 for second, error in zip(names, errors, strict=False)
             ],
         }
+
+    def _interval(self, tail: float) -> Interval:
+        ends = side_by_side(result._interval(tail) for result in self.results.values())
+        return Interval._make(dict(zip(self.results, cast(Any, end), strict=True)) for end in ends)
 
     def _summary(self) -> list[tuple[str, str]]:
         return [("designs", str(len(self.results))), *run_rows(self)]

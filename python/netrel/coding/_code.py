@@ -6,6 +6,8 @@ from typing import Any, TypeAlias
 
 from .. import _core
 from .._analyses.display import Displayed
+from .._analyses.interval import Interval
+from .._analyses.result_base import ExactResult
 from .._checks import brief
 from .._errors import InputError
 from .._methods.run import limited
@@ -27,11 +29,13 @@ Arc: TypeAlias = tuple[Edge, int]
 Coefficients: TypeAlias = dict[Arc, dict[Arc | int, int]]
 
 
-class MulticastCode(Displayed):
+class MulticastCode(ExactResult, Displayed):
     """A linear network code that survives any one edge failure, made by `robust_multicast`.
 
     An edge of capacity c has the arcs ``(edge, 0)`` to ``(edge, c - 1)``, which carry one packet
     each. The source's packets are numbered from 0, and any parity packets from `rate` on.
+
+    `interval` is the rate alone.
 
     Examples
     --------
@@ -303,6 +307,20 @@ class MulticastCode(Displayed):
 
     def _position(self, edge: Edge | None) -> int | None:
         return None if edge is None else self._session.edges.position(edge, "failed_edge")
+
+    def _figures(self) -> dict[str, Any]:
+        return {
+            "source": self.source,
+            **self._named("sinks", "rate", "strongly_robust", "parity_polynomial"),
+            "field_order": self.field.order,
+            "arcs": [
+                {"arc": arc, "inputs": list(terms), "coefficients": list(terms.values())}
+                for arc, terms in self.coefficients.items()
+            ],
+        }
+
+    def _interval(self, tail: float) -> Interval:
+        return Interval(self.rate, self.rate)
 
     def _summary(self) -> list[tuple[str, str]]:
         field = str(self._field)

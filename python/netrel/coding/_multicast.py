@@ -7,6 +7,8 @@ from typing import Any
 import networkx as nx
 
 from .._analyses.display import Displayed
+from .._analyses.interval import Interval
+from .._analyses.result_base import ExactResult
 from .._checks import brief, one_of, whole
 from .._errors import InputError
 from .._methods.run import Seed, limited, seed_from
@@ -18,8 +20,10 @@ _METHODS = ("auto", "rank-metric", "weakly-robust", "random")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class ProtectedRate(Displayed):
+class ProtectedRate(ExactResult, Displayed):
     """The greatest rate that survives any one edge failure, and the cut that limits it.
+
+    `interval` is the rate alone.
 
     Attributes
     ----------
@@ -52,20 +56,13 @@ class ProtectedRate(Displayed):
     critical_edge: Edge | None
     unprotected_rate: int
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the attributes as plain values.
+    method = "maximum flow"
 
-        Returns
-        -------
-        dict
+    def _figures(self) -> dict[str, Any]:
+        return asdict(self) | self._named("cut")
 
-        Examples
-        --------
-        >>> import networkx as nx, netrel
-        >>> netrel.coding.protected_rate(nx.DiGraph([(0, 1)]), 0, [1]).to_dict()["cut"]
-        [(0, 1)]
-        """
-        return asdict(self) | {"cut": list(self.cut)}
+    def _interval(self, tail: float) -> Interval:
+        return Interval(self.rate, self.rate)
 
     def _summary(self) -> list[tuple[str, str]]:
         return [

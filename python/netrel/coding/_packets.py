@@ -1,18 +1,15 @@
 """Checks byte strings, and runs a circuit on them."""
 
-import time
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from typing import Any, TypeAlias
 
 from .. import _core
-from .._checks import brief, positive, whole
+from .._checks import brief, whole
 from .._errors import InputError
+from .._methods.budget import Budget
 from .._methods.run import limited
 
 Bytes: TypeAlias = bytes | bytearray | memoryview
-
-# A time limit that is already spent must still be a positive one.
-_AN_INSTANT = 1e-9
 
 
 def listed(packets: object, argument: str, count: int | None = None) -> list[tuple[str, Any]]:
@@ -80,14 +77,10 @@ def run(
     threads: int | None,
 ) -> list[bytes]:
     """Return the outputs, whose `size` follows from the circuit and the length of the packets."""
-    began = time.monotonic()
-    with limited(time_limit, None, threads, None) as limits:
+    budget = Budget(time_limit)
+    with limited(budget.left(), None, threads, None) as limits:
         circuit = compile_circuit(limits)
-    if time_limit is not None and time_limit != float("inf"):
-        time_limit = max(
-            positive(time_limit, "time_limit") - (time.monotonic() - began), _AN_INSTANT
-        )
-    with limited(time_limit, None, threads, None) as limits:
+    with limited(budget.left(), None, threads, None) as limits:
         return circuit.run(packets, size(circuit, length_of(packets)), limits)
 
 

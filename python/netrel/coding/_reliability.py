@@ -6,7 +6,7 @@ from .._analyses.result import ReliabilityResult, result_from
 from .._checks import one_of
 from .._disk import FileName
 from .._errors import InputError
-from .._methods.keeping import kept
+from .._methods.checkpointing import checkpointed
 from .._methods.request import request_of
 from .._methods.run import Seed, limited
 from .._model.criterion import criterion_of
@@ -16,7 +16,7 @@ from ._code import MulticastCode
 _METHODS = ("auto", "exact", "enumeration", "sampling")
 
 
-@kept
+@checkpointed
 def decoding_reliability(
     net: Network,
     code: MulticastCode,

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 from .. import _core
 from .._analyses.display import Displayed
+from .._analyses.interval import Interval
+from .._analyses.result_base import Result
 from .._checks import brief, suggestion
 from .._errors import InputError
 from ._field import Field
@@ -50,8 +52,11 @@ class Transmission(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class ExchangeSchedule(Displayed):
+class ExchangeSchedule(Result, Displayed):
     """Broadcasts after which every client has every packet, made by `data_exchange`.
+
+    `interval` is for the fewest broadcasts that will do: from `lower_bound` to those of this
+    schedule.
 
     Attributes
     ----------
@@ -92,6 +97,15 @@ class ExchangeSchedule(Displayed):
     _holdings: Holdings
     # The transmissions, with clients and packets by position.
     _turns: list[tuple[int, list[tuple[int, int]]]]
+
+    # The schedule works whatever its length.
+    converged = True
+    warnings = ()
+
+    @property
+    def exact(self) -> bool:
+        """Whether the schedule is proved to be the shortest."""
+        return self.optimal
 
     @property
     def optimal(self) -> bool:
@@ -231,32 +245,30 @@ class ExchangeSchedule(Displayed):
         )
         return self._joined(number, own, decoded)
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the schedule as plain values.
-
-        Returns
-        -------
-        dict
-            Each transmission has its ``sender``, its ``packets`` and their ``coefficients``.
+    def to_records(self) -> list[dict[str, Any]]:
+        """Return one dict for each broadcast, ready for a data frame.
 
         Examples
         --------
         >>> import netrel
-        >>> netrel.coding.data_exchange([["x", "y"], ["x"]]).to_dict()["transmissions"]
-        [{'sender': 0, 'packets': ['y'], 'coefficients': [1]}]
+        >>> netrel.coding.data_exchange({"a": ["x"], "b": []}).to_records()
+        [{'sender': 'a', 'packets': ['x'], 'coefficients': [1]}]
         """
+        return [
+            {"sender": sender, "packets": list(terms), "coefficients": list(terms.values())}
+            for sender, terms in self.transmissions
+        ]
+
+    def _figures(self) -> dict[str, Any]:
         return {
-            "transmissions": [
-                {"sender": sender, "packets": list(terms), "coefficients": list(terms.values())}
-                for sender, terms in self.transmissions
-            ],
+            "transmissions": self.to_records(),
             "field_order": self.field.order,
-            "optimal": self.optimal,
-            "lower_bound": self.lower_bound,
+            **self._named("optimal", "lower_bound"),
             "groups": [list(group) for group in self.groups],
-            "method": self.method,
-            "seed": self.seed,
         }
+
+    def _interval(self, tail: float) -> Interval:
+        return Interval(self.lower_bound, len(self.transmissions))
 
     def _for_core(self) -> _core.coding.Schedule:
         return _core.coding.Schedule(

@@ -13,7 +13,7 @@ from .._analyses.reliability import reliability
 from .._analyses.result import ReliabilityResult
 from .._checks import as_real, brief, positive
 from .._errors import InputError
-from .._methods.keeping import kept
+from .._methods.checkpointing import checkpointed
 from .._methods.run import Seed, seed_from
 from .._model.components import Node, edge_attributes
 from .._model.network import Network
@@ -93,7 +93,7 @@ class NetworkMixture:
         mean = np.tensordot(self.probabilities, values, 1)
         return mean if mean.ndim else float(mean)
 
-    @kept
+    @checkpointed
     def reliability(
         self,
         terminals: Iterable[Node] | None = None,

@@ -1,7 +1,6 @@
 """How an estimate settles as samples are added."""
 
 import math
-import time
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Unpack
 
@@ -11,7 +10,8 @@ from .._analyses.reliability import reliability
 from .._analyses.result import ReliabilityResult
 from .._checks import whole
 from .._errors import InputError
-from .._methods.keeping import kept
+from .._methods.budget import Budget
+from .._methods.checkpointing import checkpointed
 from .._methods.options import RunOptions, run_of
 from .._methods.settings import Method
 from .._model.components import Node
@@ -88,7 +88,7 @@ def convergence(
     return finish(ax, "samples", "unreliability, with its 95% interval")
 
 
-@kept
+@checkpointed
 def _estimates(
     net: Network,
     terminals: Iterable[Node] | None,
@@ -108,10 +108,11 @@ def _estimates(
         last = whole(run.samples or _USUAL, "samples")
         counts = np.geomspace(min(_FEWEST, math.ceil(last / 10)), last, _STEPS)
 
-    deadline = time.monotonic() + (run.time_limit or math.inf)
+    budget = Budget(run.time_limit)
     results: list[ReliabilityResult] = []
     for count in dict.fromkeys(map(round, counts.tolist())):
-        own = {"samples": count, "time_limit": max(deadline - time.monotonic(), 1e-3)}
+        # Only the first step chooses a method.
+        own = {"samples": count, "time_limit": budget.left() if results else budget.share(1)}
         earlier = results[-1] if results else None
         result = reliability(net, **question, method=method, resume=earlier, **run.options | own)
         if not result.samples:
@@ -122,6 +123,6 @@ def _estimates(
         results.append(result)
         target = run.rel_error * min(result.unreliability, result.reliability)
         is_met = has_target and result.converged and result.std_error <= target
-        if is_met or time.monotonic() >= deadline:
+        if is_met or budget.is_spent():
             break
     return results

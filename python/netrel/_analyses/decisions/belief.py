@@ -9,16 +9,18 @@ from numpy.typing import ArrayLike
 
 from ..._model.probabilities import Floats
 from ..display import run_rows
-from ..found import Found, with_error
-from ..interval import tail_of
+from ..interval import Interval, tail_of
+from ..result_base import RunResult, with_error
 from ..timing.arguments import numbers, shaped
 
 _LEVELS = (0.5, 0.8, 0.9, 0.95, 0.99)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class ConfidenceResult(Found):
+class ConfidenceResult(RunResult):
     """What is known of the network's reliability.
+
+    `interval` is the range that holds the reliability with that confidence.
 
     Attributes
     ----------
@@ -138,24 +140,16 @@ class ConfidenceResult(Found):
             for level in _LEVELS
         ]
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain values, ready for JSON.
+    def _figures(self) -> dict[str, Any]:
+        return {
+            "mean": self.mean,
+            "mean_unreliability": self.mean_unreliability,
+            "std_error": self.std_error,
+            "bounds": self.to_records(),
+        }
 
-        Examples
-        --------
-        >>> import networkx as nx, netrel
-        >>> law = netrel.Evidence(trials=10, passes=10)
-        >>> net = netrel.Network(nx.path_graph(2), edge_failure=law)
-        >>> result = netrel.confidence(net, rng=1)
-        >>> result.to_dict()["bounds"][2]["confidence_level"]
-        0.9
-        """
-        return self._stored(
-            mean=self.mean,
-            mean_unreliability=self.mean_unreliability,
-            std_error=self.std_error,
-            bounds=self.to_records(),
-        )
+    def _interval(self, tail: float) -> Interval:
+        return Interval(self._bound(1 - tail, -1), self._bound(tail, -1))
 
     def _summary(self) -> list[tuple[str, str]]:
         return [
@@ -163,6 +157,3 @@ class ConfidenceResult(Found):
             ("mean unreliability", with_error(self.mean_unreliability, self.std_error)),
             *run_rows(self),
         ]
-
-    def _table(self) -> list[dict[str, Any]]:
-        return self.to_records()

@@ -6,20 +6,21 @@ from typing import Any, Literal, Unpack
 
 from ..._checks import brief, one_of, probability, whole
 from ..._errors import InputError
-from ..._methods.keeping import kept
+from ..._methods.checkpointing import checkpointed
 from ..._methods.options import FAMILIES, RunOptions, run_of
 from ..._model.components import Edge, Node
 from ..._model.criterion import criterion_of
 from ..._model.network import Network
 from ..display import run_rows
-from ..found import Found, together
+from ..interval import Interval, side_by_side
+from ..result_base import RunResult, together
 from .belief import ConfidenceResult
 from .drawing import Hit, belief_after, bodies_of
 
 _MOST_HITS = 1000
 
 
-@kept
+@checkpointed
 def confidence(
     net: Network,
     terminals: Iterable[Node] | None = None,
@@ -111,8 +112,10 @@ class Wave:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class AttackResult(Found):
+class AttackResult(RunResult):
     """What is known of the reliability as an attack goes on.
+
+    `interval` is that of each wave.
 
     Attributes
     ----------
@@ -154,27 +157,17 @@ class AttackResult(Found):
             for number, wave in enumerate(self.waves, 1)
         ]
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain values, ready for JSON.
+    def _figures(self) -> dict[str, Any]:
+        return {"waves": [wave.to_dict() for wave in self.waves]}
 
-        Examples
-        --------
-        >>> import networkx as nx, netrel
-        >>> law = netrel.Evidence(trials=10, passes=10)
-        >>> net = netrel.Network(nx.path_graph(2), edge_failure=law)
-        >>> netrel.attack(net, waves=[netrel.Wave()]).to_dict()["waves"][0]["mean"]
-        1.0
-        """
-        return self._stored(waves=[wave.to_dict() for wave in self.waves])
+    def _interval(self, tail: float) -> Interval:
+        return side_by_side(wave._interval(tail) for wave in self.waves)
 
     def _summary(self) -> list[tuple[str, str]]:
         return [("waves", str(len(self.waves))), *run_rows(self)]
 
-    def _table(self) -> list[dict[str, Any]]:
-        return self.to_records()
 
-
-@kept
+@checkpointed
 def attack(
     net: Network,
     terminals: Iterable[Node] | None = None,

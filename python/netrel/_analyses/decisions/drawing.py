@@ -12,7 +12,7 @@ from ..._methods.options import Run
 from ..._model.criterion import Criterion
 from ..._model.laws import Evidence
 from ..._model.network import Network
-from ..found import found_by
+from ..result_base import found_by
 from .belief import ConfidenceResult
 
 # Stands for the log odds of a certain outcome.

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..display import run_rows
-from ..found import Found, with_error
+from ..interval import Interval, side_by_side
+from ..result_base import RunResult, with_error
 from .upgrade import Upgrade
 
 
@@ -42,8 +43,10 @@ class Gain:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Plan(Found):
+class Plan(RunResult):
     """The upgrades to buy.
+
+    `interval` is for `after`.
 
     Attributes
     ----------
@@ -100,22 +103,12 @@ class Plan(Found):
         """
         return [step._record() for step in self.steps]
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain values, ready for JSON.
+    def _figures(self) -> dict[str, Any]:
+        own = self._named("cost", "before", "after", "std_error", "optimal", "gap")
+        return own | {"chosen": self.to_records()}
 
-        Examples
-        --------
-        >>> import networkx as nx, netrel
-        >>> net = netrel.Network(nx.path_graph(3), edge_failure=[0.1, 0.2])
-        >>> upgrades = [netrel.Upgrade(edge=edge, failure=0, cost=1) for edge in net.edges]
-        >>> netrel.reinforce(net, upgrades=upgrades, budget=2).to_dict()["after"]
-        0.0
-        """
-        own = {
-            name: getattr(self, name)
-            for name in ("cost", "before", "after", "std_error", "optimal", "gap")
-        }
-        return self._stored(**own, chosen=self.to_records())
+    def _interval(self, tail: float) -> Interval:
+        return self._around(self.after, self.std_error, tail)
 
     def _summary(self) -> list[tuple[str, str]]:
         return [
@@ -129,13 +122,12 @@ class Plan(Found):
             *run_rows(self),
         ]
 
-    def _table(self) -> list[dict[str, Any]]:
-        return self.to_records()
-
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class CostCurve(Found):
+class CostCurve(RunResult):
     """The unreliability that each cost buys.
+
+    `interval` is for the `unreliabilities`.
 
     Attributes
     ----------
@@ -189,21 +181,11 @@ class CostCurve(Found):
             for plan in self.plans
         ]
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain values, ready for JSON.
+    def _figures(self) -> dict[str, Any]:
+        return {"plans": [plan.to_dict() for plan in self.plans]}
 
-        Examples
-        --------
-        >>> import networkx as nx, netrel
-        >>> net = netrel.Network(nx.path_graph(3), edge_failure=[0.1, 0.2])
-        >>> upgrades = [netrel.Upgrade(edge=edge, failure=0, cost=1) for edge in net.edges]
-        >>> len(netrel.cost_curve(net, upgrades=upgrades).to_dict()["plans"])
-        3
-        """
-        return self._stored(plans=[plan.to_dict() for plan in self.plans])
+    def _interval(self, tail: float) -> Interval:
+        return side_by_side(plan._interval(tail) for plan in self.plans)
 
     def _summary(self) -> list[tuple[str, str]]:
         return [("plans", str(len(self.plans))), *run_rows(self)]
-
-    def _table(self) -> list[dict[str, Any]]:
-        return self.to_records()

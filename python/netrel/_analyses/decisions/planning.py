@@ -1,7 +1,6 @@
 """The one core call behind every plan."""
 
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -9,11 +8,12 @@ from typing import Any
 
 from ... import _core
 from ..._errors import InputError
+from ..._methods.budget import Budget
 from ..._methods.options import FAMILIES, Run
 from ..._model.criterion import Criterion
-from ..found import found_by, together
 from ..importance.spectra import importance_spectrum
 from ..reliability import reliability
+from ..result_base import found_by, together
 from .market import Market
 from .plan import Gain, Plan
 
@@ -32,7 +32,7 @@ def plans_for(
 
     If time runs out, the last goals get none.
     """
-    deadline = time.monotonic() + _GRACE * (run.time_limit or math.inf)
+    budget = Budget(run.time_limit)
     family = replace(run, method="auto" if run.method in HEURISTICS else run.method)
     order = (
         _by_importance(market, criterion, family.part(0, 3)) if run.method == "importance" else []
@@ -52,7 +52,7 @@ def plans_for(
     for (is_target, limit), (steps, before, bound, states, warnings) in zip(
         goals, found, strict=False
     ):
-        if plans and states is not None and time.monotonic() > deadline:
+        if plans and states is not None and budget.is_spent(_GRACE):
             break
         chosen, chances = [offer for offer, _ in steps], [before, *(chance for _, chance in steps)]
         cost = math.fsum(market.offers[offer][0] for offer in chosen)

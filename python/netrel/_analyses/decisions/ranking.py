@@ -7,13 +7,14 @@ from typing import Any, Unpack
 
 from ... import _core
 from ..._errors import InputError, LimitError
-from ..._methods.keeping import kept
+from ..._methods.checkpointing import checkpointed
 from ..._methods.options import FAMILIES, RunOptions, run_of
 from ..._model.components import Node
 from ..._model.criterion import criterion_of
 from ..._model.network import Network
 from ..display import run_rows
-from ..found import Found, found_by
+from ..interval import Interval, side_by_side
+from ..result_base import RunResult, found_by
 from .market import Market
 from .plan import Gain
 from .planning import FEW_STATES
@@ -23,8 +24,10 @@ _MOST_NODES = 300
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Ranking(Found):
+class Ranking(RunResult):
     """Upgrades by what each would gain alone.
+
+    `interval` is for the size of each of the `gains`.
 
     Attributes
     ----------
@@ -60,27 +63,17 @@ class Ranking(Found):
         """
         return [gain._record() for gain in self.gains]
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain values, ready for JSON.
+    def _figures(self) -> dict[str, Any]:
+        return {"before": self.before, "upgrades": self.to_records()}
 
-        Examples
-        --------
-        >>> import networkx as nx, netrel
-        >>> net = netrel.Network(nx.path_graph(3), edge_failure=[0.1, 0.2])
-        >>> upgrades = [netrel.Upgrade(edge=edge, failure=0, cost=1) for edge in net.edges]
-        >>> round(netrel.rank_upgrades(net, upgrades=upgrades).to_dict()["before"], 9)
-        0.28
-        """
-        return self._stored(before=self.before, upgrades=self.to_records())
+    def _interval(self, tail: float) -> Interval:
+        return side_by_side(self._around(own.gain, own.std_error, tail) for own in self.gains)
 
     def _summary(self) -> list[tuple[str, str]]:
         return [("before", f"{self.before:.{6 if self.exact else 3}g}"), *run_rows(self)]
 
-    def _table(self) -> list[dict[str, Any]]:
-        return self.to_records()
 
-
-@kept
+@checkpointed
 def rank_upgrades(
     net: Network,
     terminals: Iterable[Node] | None = None,

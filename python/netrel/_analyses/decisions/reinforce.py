@@ -8,13 +8,13 @@ import numpy as np
 
 from ..._checks import brief, positive, probability
 from ..._errors import InputError, LimitError
-from ..._methods.keeping import kept
+from ..._methods.checkpointing import checkpointed
 from ..._methods.options import RunOptions, run_of
 from ..._model.components import Edge, Node
 from ..._model.criterion import criterion_of
 from ..._model.laws import Law
 from ..._model.network import Network
-from ..found import together
+from ..result_base import together
 from .market import Market
 from .plan import CostCurve, Plan
 from .planning import METHODS, plans_for
@@ -24,7 +24,7 @@ _BUDGETS, _UNITS, _MOST_LEVELS = 40, 50, 200_000
 Spending = Callable[[float], float | Law]
 
 
-@kept
+@checkpointed
 def reinforce(
     net: Network,
     terminals: Iterable[Node] | None = None,
@@ -92,7 +92,7 @@ def _budget(budget: object) -> float:
     return 1e300 if budget == math.inf else positive(budget, "budget", or_zero=True)
 
 
-@kept
+@checkpointed
 def cost_curve(
     net: Network,
     terminals: Iterable[Node] | None = None,
@@ -150,7 +150,7 @@ def cost_curve(
     return CostCurve(plans=tuple(kept), **how)
 
 
-@kept
+@checkpointed
 def allocate_budget(
     net: Network,
     terminals: Iterable[Node] | None = None,

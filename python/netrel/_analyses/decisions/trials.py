@@ -15,16 +15,17 @@ from numpy.typing import NDArray
 
 from ..._checks import positive
 from ..._errors import InputError
-from ..._methods.keeping import kept
+from ..._methods.checkpointing import checkpointed
 from ..._methods.options import RunOptions, run_of
 from ..._model.components import Edge, Node
 from ..._model.criterion import criterion_of
 from ..._model.network import Network
 from ..._model.probabilities import Floats
 from ..display import run_rows
-from ..found import Found, like
 from ..importance.impacts import METHODS, impacts_of
+from ..interval import Interval
 from ..per_component import ByComponent, Events
+from ..result_base import RunResult, like
 from .drawing import bodies_of
 
 # Whole numbers of tests are sought within this many of the divisible optimum.
@@ -34,8 +35,10 @@ _CLOSE_CALLS = 48
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class TrialAllocation(Found, ByComponent[int]):
+class TrialAllocation(RunResult, ByComponent[int]):
     """How many more tests to make of each component.
+
+    `interval` is for `std_after`.
 
     Attributes
     ----------
@@ -64,6 +67,8 @@ class TrialAllocation(Found, ByComponent[int]):
     std_after: float
     _events: Events
     _tests: Floats
+    # Of `std_after`.
+    _std_error: float = 0.0
 
     def _value_of(self, event: int) -> int:
         return int(self._tests[event])
@@ -82,24 +87,16 @@ class TrialAllocation(Found, ByComponent[int]):
         """
         return self._events.records(self._tests, tests=self._tests.astype(np.int64))
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain values, ready for JSON.
+    def _figures(self) -> dict[str, Any]:
+        return {
+            "cost": self.cost,
+            "std_before": self.std_before,
+            "std_after": self.std_after,
+            "components": self.to_records(),
+        }
 
-        Examples
-        --------
-        >>> import networkx as nx, netrel
-        >>> laws = [netrel.Evidence(trials=8, passes=8), netrel.Evidence(trials=38, passes=35)]
-        >>> net = netrel.Network(nx.path_graph(3), edge_failure=laws)
-        >>> result = netrel.allocate_tests(net, budget=30)
-        >>> result.to_dict()["cost"]
-        30.0
-        """
-        return self._stored(
-            cost=self.cost,
-            std_before=self.std_before,
-            std_after=self.std_after,
-            components=self.to_records(),
-        )
+    def _interval(self, tail: float) -> Interval:
+        return self._around(self.std_after, self._std_error, tail, Interval(0, math.inf))
 
     def _summary(self) -> list[tuple[str, str]]:
         return [
@@ -108,11 +105,8 @@ class TrialAllocation(Found, ByComponent[int]):
             *run_rows(self),
         ]
 
-    def _table(self) -> list[dict[str, Any]]:
-        return self.to_records()
 
-
-@kept
+@checkpointed
 def allocate_tests(
     net: Network,
     terminals: Iterable[Node] | None = None,
@@ -167,20 +161,24 @@ def allocate_tests(
     tested = [min(own, key=prices.__getitem__) for own in members.values()]
     passing, failing = np.array([bodies[event][1]._posterior for event in tested]).T
     counts, costs = passing + failing, np.array([prices[event] for event in tested])
-    spreads = (
-        np.array([impacts.slope[own].sum() for own in members.values()])
+    spreads, errors = (
+        np.array([column[own].sum() for own in members.values()])
         * np.sqrt(passing * failing / (counts + 1))
         / counts
+        for column in (impacts.slope, impacts.std_error)
     )
     tests = np.zeros(len(events.covered))
     if spreads.any():
         tests[tested] = _best_counts((spreads / spreads.max()) ** 2 * counts, counts, costs, money)
+    shrinking = np.sqrt(counts / (counts + tests[tested]))
     return TrialAllocation(
         cost=min(float(tests[tested] @ costs), money),
         std_before=math.hypot(*spreads),
-        std_after=math.hypot(*(spreads * np.sqrt(counts / (counts + tests[tested])))),
+        std_after=math.hypot(*(spreads * shrinking)),
         _events=events,
         _tests=tests,
+        # By the triangle inequality, however the errors are correlated.
+        _std_error=math.hypot(*(errors * shrinking)),
         **like(impacts.network),
     )
 

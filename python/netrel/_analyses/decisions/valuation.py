@@ -9,21 +9,24 @@ import numpy as np
 
 from ..._checks import brief, positive
 from ..._errors import InputError
-from ..._methods.keeping import kept
+from ..._methods.checkpointing import checkpointed
 from ..._methods.options import RunOptions, run_of
 from ..._model.components import Node
 from ..._model.criterion import criterion_of
 from ..._model.network import Network
 from ..._model.probabilities import Floats
 from ..display import run_rows
-from ..found import Found, together, with_error
 from ..importance.impacts import METHODS, impacts_of
+from ..interval import Interval
 from ..per_component import ByComponent, Events, events_of
+from ..result_base import RunResult, together, with_error
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Valuation(Found, ByComponent[float]):
+class Valuation(RunResult, ByComponent[float]):
     """The expected value of a network, and the part of it that rests on each component.
+
+    `interval` is for the expected value.
 
     Attributes
     ----------
@@ -68,22 +71,15 @@ class Valuation(Found, ByComponent[float]):
             self._values, value=self._values, without=without, std_error=self._errors
         )
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain values, ready for JSON.
+    def _figures(self) -> dict[str, Any]:
+        return {
+            "expected_value": self.expected_value,
+            "std_error": self.std_error,
+            "components": self.to_records(),
+        }
 
-        Examples
-        --------
-        >>> import networkx as nx, netrel
-        >>> net = netrel.Network(nx.path_graph(3), edge_failure=0.5)
-        >>> result = netrel.valuation(net, {(0, 1): 100, (0, 2): 40})
-        >>> result.to_dict()["expected_value"]
-        60.0
-        """
-        return self._stored(
-            expected_value=self.expected_value,
-            std_error=self.std_error,
-            components=self.to_records(),
-        )
+    def _interval(self, tail: float) -> Interval:
+        return self._around(self.expected_value, self.std_error, tail, Interval(0, math.inf))
 
     def _summary(self) -> list[tuple[str, str]]:
         return [
@@ -91,11 +87,8 @@ class Valuation(Found, ByComponent[float]):
             *run_rows(self),
         ]
 
-    def _table(self) -> list[dict[str, Any]]:
-        return self.to_records()
 
-
-@kept
+@checkpointed
 def valuation(
     net: Network,
     values: Mapping[tuple[Node, ...], float],

@@ -9,19 +9,20 @@ from typing import Any, Literal, Unpack
 import numpy as np
 
 from ..._errors import InputError
-from ..._methods.keeping import kept
+from ..._methods.checkpointing import checkpointed
 from ..._methods.options import RunOptions, run_of
 from ..._model.components import Edge, Node
 from ..._model.criterion import criterion_of
 from ..._model.network import Network
 from ..display import run_rows
-from ..found import Found, together, with_error
+from ..interval import Interval
 from ..per_component import Events, events_of
+from ..result_base import RunResult, together, with_error
 from .impacts import METHODS, impacts_of, repair_rates
 from .result import ImportanceResult, importance_from
 
 
-@kept
+@checkpointed
 def importance(
     net: Network,
     terminals: Iterable[Node] | None = None,
@@ -68,8 +69,10 @@ def importance(
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class JointImportance(Found):
+class JointImportance(RunResult):
     """How one component's importance depends on another's state.
+
+    `interval` is for the value.
 
     Attributes
     ----------
@@ -93,23 +96,17 @@ class JointImportance(Found):
     value: float
     std_error: float
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain values, ready for JSON.
+    def _figures(self) -> dict[str, Any]:
+        return {"value": self.value, "std_error": self.std_error}
 
-        Examples
-        --------
-        >>> import networkx as nx, netrel
-        >>> net = netrel.Network(nx.path_graph(3), edge_failure=0.1)
-        >>> netrel.joint_importance(net, edges=[(0, 1), (1, 2)]).to_dict()["value"]
-        1.0
-        """
-        return self._stored(value=self.value, std_error=self.std_error)
+    def _interval(self, tail: float) -> Interval:
+        return self._around(self.value, self.std_error, tail, Interval(-1, 1))
 
     def _summary(self) -> list[tuple[str, str]]:
         return [("joint importance", with_error(self.value, self.std_error)), *run_rows(self)]
 
 
-@kept
+@checkpointed
 def joint_importance(
     net: Network,
     terminals: Iterable[Node] | None = None,

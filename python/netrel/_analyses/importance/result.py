@@ -9,9 +9,10 @@ import numpy as np
 from ..._errors import InputError
 from ..._model.probabilities import Floats
 from ..display import run_rows
-from ..found import Found, like, with_error
+from ..interval import Interval
 from ..per_component import ByComponent, Events, Measure
 from ..result import ReliabilityResult
+from ..result_base import RunResult, like, with_error
 from .impacts import Impacts
 
 _SHOWN = ("kind", "component", "birnbaum", "criticality", "fussell_vesely", "outage_share")
@@ -61,10 +62,12 @@ class ComponentImportance:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class ImportanceResult(Found, ByComponent[ComponentImportance]):
+class ImportanceResult(RunResult, ByComponent[ComponentImportance]):
     """How much each component matters.
 
     Look up a component and then a measure, or a measure and then a component.
+
+    `interval` is for `birnbaum`, with a `Measure` at each end.
 
     Attributes
     ----------
@@ -153,17 +156,12 @@ class ImportanceResult(Found, ByComponent[ComponentImportance]):
         """
         return self._events.records(self._columns["birnbaum"], **self._columns)
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain values, ready for JSON.
+    def _figures(self) -> dict[str, Any]:
+        return {"network": self.network.to_dict(), "components": self.to_records()}
 
-        Examples
-        --------
-        >>> import networkx as nx, netrel
-        >>> net = netrel.Network(nx.path_graph(2), edge_failure=0.25)
-        >>> netrel.importance(net).to_dict()["components"][0]["criticality"]
-        0.75
-        """
-        return self._stored(network=self.network.to_dict(), components=self.to_records())
+    def _interval(self, tail: float) -> Interval:
+        ends = self._around(self._columns["birnbaum"], self._columns["std_error"], tail)
+        return Interval._make(Measure("birnbaum", np.asarray(end), self._events) for end in ends)
 
     def _summary(self) -> list[tuple[str, str]]:
         return [

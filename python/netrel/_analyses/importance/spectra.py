@@ -10,14 +10,15 @@ from numpy.typing import NDArray
 
 from ... import _core
 from ..._checks import probability
-from ..._methods.keeping import kept
+from ..._methods.checkpointing import checkpointed
 from ..._methods.options import RunOptions, run_of
 from ..._model.components import Node
 from ..._model.criterion import criterion_of
 from ..._model.network import Network
 from ..display import run_rows
-from ..found import Found, found_by
+from ..interval import Interval, clopper_pearson
 from ..per_component import ByComponent, Events, Measure
+from ..result_base import RunResult, found_by
 from ..timing.spectrum import METHODS, evened
 
 # Sampled spectra count as level where they are within this many standard errors.
@@ -89,8 +90,11 @@ class ComponentSpectrum:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class ImportanceSpectrum(Found, ByComponent[ComponentSpectrum]):
+class ImportanceSpectrum(RunResult, ByComponent[ComponentSpectrum]):
     """The importance spectra of all components, and their ranking.
+
+    `interval` is for the components' `probabilities`, with a row for each edge and then each node
+    that takes part.
 
     Attributes
     ----------
@@ -174,34 +178,27 @@ class ImportanceSpectrum(Found, ByComponent[ComponentSpectrum]):
             for row, own, other in zip(rows, spectra, following, strict=True)
         ]
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain values, ready for JSON.
-
-        Examples
-        --------
-        >>> import networkx as nx, netrel
-        >>> net = netrel.Network(nx.Graph(["sa", "at", "ab", "bt"]))
-        >>> spectra = netrel.importance_spectrum(net, ["s", "t"])
-        >>> spectra.to_dict()["components"][0]["probabilities"][2]
-        0.75
-        """
+    def _figures(self) -> dict[str, Any]:
         tables: dict[str, Any] = {"edge": self.edges, "node": self.nodes}
-        return self._stored(
-            components=[
+        return {
+            "components": [
                 row
                 | {"probabilities": tables[row["kind"]][row["component"]].probabilities.tolist()}
                 for row in self.to_records()
             ]
-        )
+        }
+
+    def _interval(self, tail: float) -> Interval:
+        shares = np.array(self._hits[:-1, 1:] / self._totals[1:], dtype=np.float64)
+        if self.exact:
+            return self._around(shares, 0, tail)
+        return clopper_pearson(self._hits[:-1, 1:], self.samples, tail)
 
     def _summary(self) -> list[tuple[str, str]]:
         return run_rows(self)
 
-    def _table(self) -> list[dict[str, Any]]:
-        return self.to_records()
 
-
-@kept
+@checkpointed
 def importance_spectrum(
     net: Network,
     terminals: Iterable[Node] | None = None,

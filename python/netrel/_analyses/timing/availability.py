@@ -6,15 +6,17 @@ from dataclasses import dataclass
 from typing import Any, Unpack
 
 from ..._checks import one_of
-from ..._methods.keeping import kept
+from ..._methods.checkpointing import checkpointed
 from ..._methods.options import RunOptions, run_of
 from ..._model.components import Node
 from ..._model.criterion import criterion_of
 from ..._model.network import Network
 from ..display import run_rows
-from ..found import Found, like, with_error
 from ..importance.impacts import METHODS, Impacts, impacts_of, repair_rates
+from ..interval import Interval
 from ..per_component import Events
+from ..result import ReliabilityResult
+from ..result_base import RunResult, like, with_error
 
 PER_YEAR = {"seconds": 31_536_000, "minutes": 525_600, "hours": 8760, "days": 365, "years": 1}
 _STORED = (
@@ -29,8 +31,10 @@ _STORED = (
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class AvailabilityResult(Found):
+class AvailabilityResult(RunResult):
     """The long-run behaviour of a network that is repaired. Times are in the unit of its laws.
+
+    `interval` is for the unavailability.
 
     Attributes
     ----------
@@ -59,6 +63,7 @@ class AvailabilityResult(Found):
     std_error: float
     outage_frequency: float
     outage_frequency_std_error: float
+    _network: ReliabilityResult | None = None
 
     @property
     def mean_up(self) -> float:
@@ -111,19 +116,13 @@ class AvailabilityResult(Found):
         """
         return self.outage_frequency * PER_YEAR[one_of(time_unit, "time_unit", PER_YEAR)]
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain values, ready for JSON.
+    def _figures(self) -> dict[str, Any]:
+        return self._named(*_STORED) | {"downtime_hours_per_year": self.downtime_per_year()}
 
-        Examples
-        --------
-        >>> import networkx as nx, netrel
-        >>> law = netrel.Repairable(mean_up=990, mean_down=10)
-        >>> result = netrel.availability(netrel.Network(nx.path_graph(2), edge_failure=law))
-        >>> round(result.to_dict()["downtime_hours_per_year"], 1)
-        87.6
-        """
-        own = {name: getattr(self, name) for name in _STORED}
-        return self._stored(**own, downtime_hours_per_year=self.downtime_per_year())
+    def _interval(self, tail: float) -> Interval:
+        if self._network is None:
+            return self._around(self.unavailability, self.std_error, tail)
+        return self._network._interval(tail)
 
     def _summary(self) -> list[tuple[str, str]]:
         frequency = with_error(self.outage_frequency, self.outage_frequency_std_error)
@@ -145,7 +144,7 @@ def duration(seconds: float) -> str:
     return f"{seconds:.3g} seconds"
 
 
-@kept
+@checkpointed
 def availability(
     net: Network,
     terminals: Iterable[Node] | None = None,
@@ -203,5 +202,6 @@ def availability_from(impacts: Impacts) -> AvailabilityResult:
         std_error=network.std_error,
         outage_frequency=impacts.outage_rate[0],
         outage_frequency_std_error=impacts.outage_rate[1],
+        _network=network,
         **like(network),
     )

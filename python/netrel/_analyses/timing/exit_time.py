@@ -9,18 +9,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._errors import LimitError
-from ..._methods.keeping import kept
+from ..._methods.checkpointing import checkpointed
 from ..._methods.options import FAMILIES, Run, RunOptions, run_of
 from ..._model.components import Node
 from ..._model.criterion import criterion_of
 from ..._model.network import Network
 from ..._model.probabilities import Floats
 from ..display import run_rows
-from ..found import Found, together
 from ..function import reliability_function
 from ..importance.impacts import impacts_of, repair_rates
+from ..interval import Interval
 from ..per_component import Events
 from ..reliability import reliability
+from ..result_base import RunResult, together
 from ..sets import minimal_cuts
 from .arguments import numbers
 from .availability import availability_from
@@ -31,8 +32,10 @@ _COLUMNS = ("times", "low", "high", "keilson", "first_outage_high", "std_error")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class ExitTimeBounds(Found):
+class ExitTimeBounds(RunResult):
     """Bounds for a network that is first seen at a random moment. Each is an array over `times`.
+
+    `interval` is for the probability that it has been up: `low` and `high`, widened by their error.
 
     Attributes
     ----------
@@ -80,27 +83,18 @@ class ExitTimeBounds(Found):
         rows = zip(*(getattr(self, name).tolist() for name in _COLUMNS), strict=True)
         return [dict(zip(("time", *_COLUMNS[1:]), row, strict=True)) for row in rows]
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain values, ready for JSON.
+    def _figures(self) -> dict[str, Any]:
+        return {"bounds": self.to_records()}
 
-        Examples
-        --------
-        >>> import networkx as nx, netrel
-        >>> law = netrel.Repairable(mean_up=1, mean_down=1)
-        >>> net = netrel.Network(nx.cycle_graph(3), edge_failure=law)
-        >>> netrel.exit_time_bounds(net, times=[0]).to_dict()["bounds"][0]["high"]
-        0.5
-        """
-        return self._stored(bounds=self.to_records())
+    def _interval(self, tail: float) -> Interval:
+        low, high = (self._around(end, self.std_error, tail) for end in (self.low, self.high))
+        return Interval(low.low, high.high)
 
     def _summary(self) -> list[tuple[str, str]]:
         return run_rows(self)
 
-    def _table(self) -> list[dict[str, Any]]:
-        return self.to_records()
 
-
-@kept
+@checkpointed
 def exit_time_bounds(
     net: Network,
     terminals: Iterable[Node] | None = None,

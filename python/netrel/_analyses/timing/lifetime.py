@@ -9,15 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import _core
-from ..._methods.keeping import kept
+from ..._methods.checkpointing import checkpointed
 from ..._methods.options import FAMILIES, RunOptions, run_of
 from ..._model.components import Node
 from ..._model.criterion import criterion_of
 from ..._model.network import Network
 from ..._model.probabilities import Floats
 from ..display import run_rows
-from ..found import Found, found_by, with_error
 from ..interval import Interval, clopper_pearson, tail_of
+from ..result_base import RunResult, found_by, with_error
 from .ageing import Ageing, ExactCurve, SampledCurve, quantiles
 from .arguments import numbers, shaped
 
@@ -27,10 +27,12 @@ _DOMINANT = 0.05
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class LifetimeResult(Found):
+class LifetimeResult(RunResult):
     """The distribution of the time until the network is down.
 
     Its methods take one number or an array.
+
+    `interval` is for the mean.
 
     Attributes
     ----------
@@ -160,21 +162,16 @@ class LifetimeResult(Found):
         columns = np.array([times, self.cdf(times), *self.band(times)]).T.tolist()
         return [dict(zip(("time", "cdf", "low", "high"), row, strict=True)) for row in columns]
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain values, ready for JSON.
+    def _figures(self) -> dict[str, Any]:
+        return {
+            "mean": self.mean,
+            "std_error": self.std_error,
+            "median": self.median,
+            "cdf": self.to_records(),
+        }
 
-        Examples
-        --------
-        >>> import networkx as nx, netrel
-        >>> from scipy.stats import uniform
-        >>> law = netrel.Lifetime(uniform(0, 8))
-        >>> life = netrel.lifetime(netrel.Network(nx.path_graph(3), edge_failure=law))
-        >>> round(life.to_dict()["median"], 3)
-        2.343
-        """
-        return self._stored(
-            mean=self.mean, std_error=self.std_error, median=self.median, cdf=self.to_records()
-        )
+    def _interval(self, tail: float) -> Interval:
+        return self._around(self.mean, self.std_error, tail, Interval(0, math.inf))
 
     def _summary(self) -> list[tuple[str, str]]:
         return [
@@ -187,7 +184,7 @@ class LifetimeResult(Found):
         return [dict(list(row.items())[: 2 if self.exact else None]) for row in self.to_records()]
 
 
-@kept
+@checkpointed
 def lifetime(
     net: Network,
     terminals: Iterable[Node] | None = None,

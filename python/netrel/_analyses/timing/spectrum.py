@@ -10,23 +10,26 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import _core
-from ..._methods.keeping import kept
+from ..._methods.checkpointing import checkpointed
 from ..._methods.options import FAMILIES, RunOptions, run_of
 from ..._model.components import Node
 from ..._model.criterion import criterion_of
 from ..._model.network import Network
 from ..._model.probabilities import Floats
 from ..display import run_rows
-from ..found import Found, found_by
+from ..interval import Interval, clopper_pearson
 from ..polynomial import ReliabilityPolynomial
+from ..result_base import RunResult, found_by
 from .arguments import numbers, shaped
 
 METHODS = (*FAMILIES, "frontier", "spectrum")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class DestructionSpectrum(Found):
+class DestructionSpectrum(RunResult):
     """Which failure brings the network down, when its components fail in a random order.
+
+    `interval` is for the `probabilities`.
 
     Attributes
     ----------
@@ -157,22 +160,19 @@ class DestructionSpectrum(Found):
             for rank, (share, count) in rows
         ]
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain values, ready for JSON.
+    def _figures(self) -> dict[str, Any]:
+        return {
+            "probabilities": self.probabilities.tolist(),
+            "failing_sets": list(self.failing_sets),
+            "min_cut_size": self.min_cut_size,
+            "min_cut_count": self.min_cut_count,
+        }
 
-        Examples
-        --------
-        >>> import networkx as nx, netrel
-        >>> spectrum = netrel.destruction_spectrum(netrel.Network(nx.cycle_graph(4)), [0, 2])
-        >>> spectrum.to_dict()["failing_sets"]
-        [0, 0, 4, 4, 1]
-        """
-        return self._stored(
-            probabilities=self.probabilities.tolist(),
-            failing_sets=list(self.failing_sets),
-            min_cut_size=self.min_cut_size,
-            min_cut_count=self.min_cut_count,
-        )
+    def _interval(self, tail: float) -> Interval:
+        if self.exact:
+            return self._around(self.probabilities, 0, tail)
+        # As if the orders were all plain. Those that were made to fail early only lessen the error.
+        return clopper_pearson(np.minimum(self.probabilities, 1) * self.samples, self.samples, tail)
 
     def _summary(self) -> list[tuple[str, str]]:
         cuts = (
@@ -190,7 +190,7 @@ class DestructionSpectrum(Found):
         return [row for row in self.to_records() if row["probability"]]
 
 
-@kept
+@checkpointed
 def destruction_spectrum(
     net: Network,
     terminals: Iterable[Node] | None = None,

@@ -8,7 +8,7 @@ import numpy as np
 
 from ... import _core
 from ..._disk import FileName
-from ..._methods.keeping import kept
+from ..._methods.checkpointing import checkpointed
 from ..._methods.run import Seed, limited
 from ..._model.criterion import criterion_of
 from ..._model.network import Network
@@ -18,7 +18,7 @@ from .result import TrafficLoss, result_from
 from .solver import Solver
 
 
-@kept
+@checkpointed
 def traffic_loss(
     net: Network,
     demands: Mapping[Pair, float] | None,

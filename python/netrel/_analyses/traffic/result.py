@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -13,8 +12,8 @@ from ..._model.groups import RiskGroup
 from ..._model.network import Network
 from ..._model.probabilities import Floats
 from ..display import run_rows
-from ..found import Found
-from ..interval import Interval, tail_of
+from ..interval import Interval, normal_interval, tail_of
+from ..result_base import RunResult
 from ..tables import Table
 from .demands import Demands, Pair
 from .options import Options
@@ -60,10 +59,13 @@ class FailureState:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class TrafficLoss(Found):
+class TrafficLoss(RunResult):
     """How much traffic a network loses, whose it is, and through which failures.
 
     Every loss is a volume times its weight, in the demands' own unit.
+
+    `interval` is for the expected loss, within its certain bounds. `to_dict` has each table of
+    `to_records` under its name.
 
     Attributes
     ----------
@@ -129,25 +131,6 @@ class TrafficLoss(Found):
     _std_errors: tuple[Floats, Floats] = field(compare=False)
     _tail: Tail = field(compare=False)
 
-    def interval(self, confidence_level: float = 0.95) -> Interval:
-        """Return a confidence interval for the expected loss, within its certain bounds.
-
-        Parameters
-        ----------
-        confidence_level : float
-            Strictly between 0 and 1.
-
-        Examples
-        --------
-        >>> import networkx as nx, netrel
-        >>> net = netrel.Network(nx.cycle_graph(20), edge_failure=0.1)
-        >>> loss = netrel.traffic_loss(net, {(0, 1): 1}, method="monte-carlo", rng=1)
-        >>> low, high = loss.interval(0.999)
-        >>> low < 0.1 * (1 - 0.9**19) < high
-        True
-        """
-        return self._around(self.expected, self.std_error, self.bounds, confidence_level)
-
     def tail(self, loss: float) -> float:
         """Return the probability of losing more than `loss`.
 
@@ -187,14 +170,15 @@ class TrafficLoss(Found):
         >>> low < 1 - 0.9**29 < high
         True
         """
-        return self._around(*self._tail.estimate(loss), self._tail.bounds(loss), confidence_level)
+        return self._within(
+            *self._tail.estimate(loss), tail_of(confidence_level), self._tail.bounds(loss)
+        )
 
-    def _around(self, value: float, error: float, bounds: Interval, level: float) -> Interval:
-        margin = -NormalDist().inv_cdf(tail_of(level)) * error
+    def _within(self, value: float, error: float, tail: float, bounds: Interval) -> Interval:
         # An error that was cut to fit the bounds says no more than they do.
         if not self.samples or 2 * error >= bounds.high - bounds.low:
             return bounds
-        return Interval(max(value - margin, bounds.low), min(value + margin, bounds.high))
+        return normal_interval(value, error, tail, bounds)
 
     def to_records(self, of: str = "demands") -> list[dict[str, Any]]:
         """Return one dict for each row of a table, ready for a data frame.
@@ -262,28 +246,17 @@ class TrafficLoss(Found):
             for loss in (share * self.offered for share in _TAIL_SHARES)
         ]
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain values, with each table of `to_records` under its name.
-
-        Examples
-        --------
-        >>> import networkx as nx, netrel
-        >>> loss = netrel.traffic_loss(netrel.Network(nx.path_graph(2), edge_failure=0.25), None)
-        >>> loss.to_dict()["bounds"]
-        {'low': 0.25, 'high': 0.25}
-        """
-        return self._stored(
-            expected=self.expected,
-            std_error=self.std_error,
-            confidence_level=0.95,
-            interval=self.interval()._asdict(),
-            bounds=self.bounds._asdict(),
-            offered=self.offered,
-            routing=self.routing,
-            examined=self.examined,
-            unprotected=list(self.unprotected),
+    def _figures(self) -> dict[str, Any]:
+        return {
+            **self._named("expected", "std_error"),
+            "confidence_level": 0.95,
+            "interval": self.interval()._asdict(),
+            **self._named("bounds", "offered", "routing", "examined", "unprotected"),
             **{of: self.to_records(of) for of in ("demands", "components", "states", "tail")},
-        )
+        }
+
+    def _interval(self, tail: float) -> Interval:
+        return self._within(self.expected, self.std_error, tail, self.bounds)
 
     def _summary(self) -> list[tuple[str, str]]:
         rows = [("expected loss", f"{self.expected:.{12 if self.exact else 4}g}")]

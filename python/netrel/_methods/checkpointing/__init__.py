@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable, Iterator
 from typing import Any, ParamSpec, TypeVar
 
-from ..run import KEEPER, seed_from
+from ..run import CHECKPOINTER, seed_from
 from .checkpoint import Checkpoint
 from .cluster import Cluster, Need
 
@@ -15,7 +15,7 @@ Result = TypeVar("Result")
 _EAGER_RUNS, _LONG_WORK = 3, 2e8
 
 
-def kept(analysis: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+def checkpointed(analysis: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Serve those two arguments. The analysis itself never sees them."""
 
     @functools.wraps(analysis)
@@ -36,11 +36,11 @@ def kept(analysis: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
         )
         kwargs["rng"] = seed_from(seed) if checkpoint is None else checkpoint.seed
         cluster = None if executor is None else Cluster(executor, (call, args, kwargs))
-        token = KEEPER.set(_Leader(checkpoint, cluster))
+        token = CHECKPOINTER.set(_Leader(checkpoint, cluster))
         try:
             return analysis(*args, **kwargs)
         finally:
-            KEEPER.reset(token)
+            CHECKPOINTER.reset(token)
             for own in (cluster, checkpoint):
                 if own is not None:
                     own.close()
@@ -54,7 +54,7 @@ def _lasting(argument: Any) -> Any:
 
 
 class _Leader:
-    """The keeper of the user's own call. The core calls these methods."""
+    """The checkpointer of the user's own call. The core calls these methods."""
 
     def __init__(self, checkpoint: Checkpoint | None, cluster: Cluster | None) -> None:
         self._checkpoint, self._cluster, self._runs = checkpoint, cluster, 0

@@ -11,7 +11,7 @@ import threading
 from collections import OrderedDict
 from typing import Any, NamedTuple
 
-from ..run import KEEPER
+from ..run import CHECKPOINTER
 
 UNKNOWN_CALL, DIVERGED = "unknown call", "diverged"
 _IDLE_SECONDS, _MOST_CALLS = 10.0, 4
@@ -82,7 +82,7 @@ class _Dismissed(BaseException):
 
 
 class _Repeat:
-    """The keeper of a repeated call. The core calls `brief`, `keep` and `serve`."""
+    """The checkpointer of a repeated call. The core calls `brief`, `keep` and `serve`."""
 
     def __init__(self, task: Task, call: bytes) -> None:
         self.task = task
@@ -101,7 +101,7 @@ class _Repeat:
         failure = None
         try:
             analysis, args, kwargs = pickle.loads(call)
-            KEEPER.set(self)
+            CHECKPOINTER.set(self)
             analysis(*args, **kwargs | {"progress": False} | _one_thread(analysis))
         except _Dismissed:
             pass

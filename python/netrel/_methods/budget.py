@@ -1,0 +1,46 @@
+"""One time limit that the steps of a call share."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from .._checks import positive
+
+# A time limit that is already spent must still be a positive one.
+_AN_INSTANT = 1e-9
+
+
+class Budget:
+    """The seconds of one call, counted from now or from `began`. No limit makes them infinite.
+
+    The core chooses its methods by the limit that it is given. A step that has such a choice takes
+    a `share`, which the clock cannot change, so that a seed fixes its result. A step that can only
+    finish or stop takes what is `left`.
+    """
+
+    def __init__(self, time_limit: float | None, began: float | None = None) -> None:
+        is_unlimited = time_limit in (None, math.inf)
+        self._seconds = math.inf if is_unlimited else positive(time_limit, "time_limit")
+        self._began = time.monotonic() if began is None else began
+
+    def share(self, fraction: float) -> float:
+        """Return that fraction of the whole limit."""
+        return fraction * self._seconds
+
+    def left(self) -> float:
+        """Return the seconds that have not passed."""
+        return max(self._seconds - (time.monotonic() - self._began), _AN_INSTANT)
+
+    def is_spent(self, fraction: float = 1.0) -> bool:
+        """Return whether that fraction of the limit has passed."""
+        return time.monotonic() - self._began >= self.share(fraction)
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Leave out the time that passes meanwhile, such as a generator's caller takes."""
+        stopped = time.monotonic()
+        try:
+            yield
+        finally:
+            self._began += time.monotonic() - stopped
