@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from netrel._analyses.display import Tabulated
 from netrel._analyses.result_base import Result
-from results import results_of_every_kind
+from release.results import results_of_every_kind
 
 results = functools.cache(results_of_every_kind)
 

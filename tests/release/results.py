@@ -1,4 +1,4 @@
-"""One call for each kind of result. It uses only released names, so that the release can run it."""
+"""One call for each kind of result. Only released names are used, so the release can run it."""
 
 import netrel
 import networkx as nx
