@@ -3,9 +3,12 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 export PYO3_PYTHON := $(BIN)/python
 
+# The commit that no benchmark may fall behind.
+RELEASE := 0125bcc
+
 RUST_SOURCES := Cargo.toml Cargo.lock $(wildcard rust/*/Cargo.toml) $(shell find rust/*/src -name '*.rs')
 
-.PHONY: build demo test lint format docs bench
+.PHONY: build demo test lint format docs bench baseline bench-release
 
 build: .venv/.built
 
@@ -36,6 +39,19 @@ docs: build
 # `make bench SUITES="exact bitstream"` runs some of the suites.
 bench: .venv/.peers
 	$(BIN)/python benches/compare.py $(SUITES)
+
+# `make bench-release CASES=traffic` runs some of the cases. NETREL_BASELINE names a built release.
+bench-release: build $(if $(NETREL_BASELINE),,baseline)
+	$(BIN)/python benches/compare.py release
+
+baseline: .baseline/netrel
+
+.baseline/netrel: | .venv/pyvenv.cfg
+	rm -rf .baseline
+	mkdir -p .baseline/source
+	git archive $(RELEASE) | tar -x -C .baseline/source
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --target .baseline .baseline/source
+	rm -rf .baseline/source
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv

@@ -20,11 +20,15 @@ SUITES = (
     "coverage",
     "open_problem",
 )
+# It needs `make baseline`, so it runs only by name.
+AGAINST_RELEASE = "release"
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
+    parser.add_argument(
+        "suites", nargs="*", metavar="SUITE", help=", ".join([*SUITES, AGAINST_RELEASE])
+    )
     for suite in parser.parse_args().suites or SUITES:
-        if suite not in SUITES:
+        if suite not in (*SUITES, AGAINST_RELEASE):
             parser.error(f"no suite {suite!r}")
         importlib.import_module(f"suites.{suite}").main()

@@ -1,0 +1,76 @@
+"""This build against the release, case by case and in turn.
+
+NETREL_BASELINE names a folder that holds the release's package; `make baseline` builds the default.
+CASES keeps only the cases whose names match that regular expression.
+"""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+from statistics import geometric_mean
+
+from .measure import duration, heading, ratio, row
+from .release_cases import CASES
+
+BENCHES = Path(__file__).parents[1]
+BASELINE = Path(os.environ.get("NETREL_BASELINE") or BENCHES.parent / ".baseline").resolve()
+MOST_RATIO = 1.1
+# Noise only ever adds time, so a case that seems too slow gets more rounds to show its best.
+ROUNDS, MOST_ROUNDS = 2, 6
+
+
+class Build(subprocess.Popen):
+    """A process that times cases on the netrel in `folder`, or else on the one imported here."""
+
+    def __init__(self, folder: Path | None = None) -> None:
+        environment = os.environ | ({"PYTHONPATH": str(folder)} if folder else {})
+        super().__init__(
+            [sys.executable, "-m", "suites.release_cases"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+            cwd=BENCHES,
+            env=environment | {"OPENBLAS_NUM_THREADS": "1"},
+        )
+        self.package = Path(self._answer())
+
+    def seconds(self, case: str) -> float:
+        print(case, file=self.stdin, flush=True)
+        return self._answer()
+
+    def _answer(self):
+        return json.loads(
+            self.stdout.readline() or sys.exit("A build failed: see its error above.")
+        )
+
+
+def best_of(builds: tuple[Build, Build], case: str) -> tuple[float, float]:
+    rounds = []
+    while True:
+        rounds.append([build.seconds(case) for build in builds])
+        before, now = map(min, zip(*rounds, strict=True))
+        if len(rounds) >= (ROUNDS if now <= MOST_RATIO * before else MOST_ROUNDS):
+            return before, now
+
+
+def main() -> None:
+    if not (BASELINE / "netrel").is_dir():
+        sys.exit(f"There is no release in {BASELINE}. Run make baseline.")
+    cases = [case for case in CASES if re.search(os.environ.get("CASES", ""), case)]
+    if not cases:
+        sys.exit("CASES matches no case.")
+    ratios = {}
+    with Build(BASELINE) as release, Build() as own:
+        if release.package == own.package:
+            sys.exit(f"Both builds are the one in {own.package}.")
+        heading("Against the release", "case", "release", "this build", "ratio")
+        for case in cases:
+            before, now = best_of((release, own), case)
+            ratios[case] = now / before
+            row(case, duration(before), duration(now), ratio(now / before))
+    print(f"\nGeometric mean {ratio(geometric_mean(ratios.values()))}.")
+    if slower := [case for case, own in ratios.items() if own > MOST_RATIO]:
+        sys.exit(f"Over {MOST_RATIO - 1:.0%} slower: {'; '.join(slower)}.")
