@@ -3,9 +3,9 @@
 use criterion::{Criterion as Bench, Throughput, criterion_group, criterion_main};
 use netrel_core::design::{Change, Goal, Offer, Strategy, reinforce};
 use netrel_core::{
-    Chance, Control, Correlated, Criterion, Gaussian, Graph, Limits, Method, Move, Problem,
-    Repairs, Request, Sequences, VectorPath, correlated_reliability, destruction_spectrum,
-    importance, reliability,
+    Case, Chance, Control, Criterion, FailureModel, Gaussian, Graph, Limits, Method, Move, Problem,
+    Repairs, Request, Scenario, Sequences, VectorPath, destruction_spectrum, importance,
+    independent_reliability, reliability,
 };
 
 fn grid(side: usize, corners_only: bool, q: f64) -> Problem {
@@ -26,7 +26,7 @@ fn one_thread() -> Control {
 }
 
 fn solve(problem: &Problem, request: &Request) -> f64 {
-    reliability(problem, request, &one_thread()).unwrap().chance.down
+    independent_reliability(problem, request, &one_thread()).unwrap().chance.down
 }
 
 fn exact(bench: &mut Bench) {
@@ -88,14 +88,16 @@ fn signals(bench: &mut Bench) {
     // Half of each signal's variance is common to all.
     let row =
         |edge| (0..=edges).map(move |i| if i == edge || i == edges { 0.5f64.sqrt() } else { 0.0 });
-    let signals = Gaussian::new((0..edges).flat_map(row).collect(), vec![5.0; edges], Vec::new());
-    let model = Correlated::new(&own, &[], signals.unwrap()).unwrap();
+    let loadings = (0..edges).flat_map(row).collect();
+    let signals = Gaussian::new(loadings, [].into(), vec![5.0; edges], Vec::new()).unwrap();
+    let scenario = Scenario::new(own.chances().to_vec(), &[], signals).unwrap();
+    let model = FailureModel::new(own.graph().clone(), scenario).unwrap();
     for (name, method) in
         [("direct", Method::Bitstream(Sequences::Independent)), ("cuts", Method::Cuts)]
     {
         let request = Request { samples: Some(8192), ..method.into() };
         group.bench_function(format!("{name}/grid 10x10 corners"), |b| {
-            b.iter(|| correlated_reliability(&model, &request, &one_thread()).unwrap())
+            b.iter(|| reliability(&model, own.criterion(), &request, &one_thread()).unwrap())
         });
     }
 }
@@ -103,7 +105,7 @@ fn signals(bench: &mut Bench) {
 fn components(bench: &mut Bench) {
     let mut group = bench.benchmark_group("components/grid 8x8");
     let problem = grid(8, false, 0.05);
-    let model = Correlated::new(&problem, &[], Gaussian::default()).unwrap();
+    let model = Case::of_only_scenario(&problem.model(), problem.criterion()).unwrap();
     let is_variable: Vec<_> =
         problem.chances().iter().map(|chance| chance.is_uncertain()).collect();
     let sampled = |method: Method| Request { samples: Some(8192), ..method.into() };

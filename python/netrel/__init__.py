@@ -41,6 +41,7 @@ from ._methods.settings import Bitstream, DisjointProducts, Splitting
 from ._model.cables import cable_failure
 from ._model.groups import RiskGroup
 from ._model.laws import Evidence, Lifetime, Repairable
+from ._model.mixture import NetworkMixture
 from ._model.network import Network
 from ._model.signals import GaussianSignals
 
@@ -77,6 +78,7 @@ __all__ = [
     "MinimalSet",
     "NetrelError",
     "Network",
+    "NetworkMixture",
     "OpenShortResult",
     "Plan",
     "Product",

@@ -120,7 +120,7 @@ def most_reliable_paths(
     >>> [path.nodes for path in netrel.most_reliable_paths(net, 0, 1, 5)]
     [(0, 1), (0, 2, 1)]
     """
-    model = criterion_of(net, [target], [source], None, ("target", "source")).correlated_on(net)
+    model = criterion_of(net, [target], [source], None, ("target", "source")).question(net)
     with limited(time_limit, memory_limit, 1, progress) as limits:
         found = _core.most_reliable_paths(model, whole(k, "k", 1, 10**6), limits)
     return [

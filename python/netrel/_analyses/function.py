@@ -14,8 +14,8 @@ from .._model.components import Edge, Node
 from .._model.criterion import Criterion, criterion_of
 from .._model.network import Network
 from .._model.probabilities import Floats, Probabilities, scenario_rows
+from .._model.tables import Table
 from .polynomial import ReliabilityPolynomial
-from .tables import Table
 
 _Given = tuple[Floats, bool]
 _Options = tuple[float | None, int | None, int | None, bool | None]

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from .._checks import one_of
 from .._model.components import Components, Edge, Node, Nodes
+from .._model.lowering import members_of
+from .._model.mixture import AnyNetwork
 from .._model.network import Network
 from .._model.probabilities import Floats
 from .display import Displayed
@@ -52,10 +54,6 @@ class Lookup(Mapping[Any, Value], Generic[Value]):
         return repr(dict(self)) if len(self) <= 8 else f"<mapping of {len(self)} components>"
 
 
-class _Groups(Nodes):
-    kind = "group"
-
-
 @dataclass(frozen=True, eq=False)
 class Events:
     """The components and then the groups of a network, of which a result covers some."""
@@ -65,12 +63,8 @@ class Events:
 
     @property
     def groups(self) -> Nodes:
-        """A group goes by its name if no other has it, and else by its position."""
-        names = [group.name for group in self.net._dependence.groups]
-        return _Groups(
-            name if name is not None and names.count(name) == 1 else position
-            for position, name in enumerate(names)
-        )
+        """The groups, by name or position."""
+        return self.net._groups
 
     def lookup(self, kind: str, value_of: Callable[[int], Value]) -> Lookup[Value]:
         """Return the mapping for edges, nodes or groups."""
@@ -95,20 +89,19 @@ class Events:
         ]
 
 
-def events_of(net: Network, components: str | None) -> Events:
+def events_of(net: AnyNetwork, components: str | None) -> Events:
     """Cover the groups and the given kinds of component, or else the kinds that can fail."""
     edges, nodes = len(net.edges), len(net.nodes)
     if components is None:
-        can_fail = net._down != 0
-        can_fail[[member for members in net._dependence.members for member in members]] = True
+        can_fail = np.any([own._down != 0 for own in net._scenarios], axis=0)
+        can_fail[[member for members in members_of(net) for member in members]] = True
         has_nodes = bool(can_fail[edges:].any())
         has_edges = bool(can_fail[:edges].any()) or not has_nodes
     else:
         one_of(components, "components", ("edges", "nodes", "all"))
         has_edges, has_nodes = components != "nodes", components != "edges"
-    return Events(
-        net, np.repeat([has_edges, has_nodes, True], [edges, nodes, len(net._dependence.groups)])
-    )
+    sizes = [edges, nodes, len(net._layout._dependence.groups)]
+    return Events(net._layout, np.repeat([has_edges, has_nodes, True], sizes))
 
 
 class ByComponent(Displayed, Generic[Value]):

@@ -17,10 +17,10 @@ from .._methods.settings import Method
 from .._model.components import Node
 from .._model.criterion import criterion_of
 from .._model.network import Network
+from .._model.tables import Derived, Table
 from .display import run_rows
 from .interval import Interval, clopper_pearson, tail_of
 from .result_base import Result
-from .tables import Derived, Table
 
 
 @dataclass(frozen=True, kw_only=True)

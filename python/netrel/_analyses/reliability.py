@@ -12,13 +12,13 @@ from .._methods.run import Seed, limited
 from .._methods.settings import Method
 from .._model.components import Node
 from .._model.criterion import criterion_of
-from .._model.network import Network
+from .._model.mixture import AnyNetwork
 from .result import ReliabilityResult, result_from
 
 
 @checkpointed
 def reliability(
-    net: Network,
+    net: AnyNetwork,
     terminals: Iterable[Node] | None = None,
     *,
     sources: Iterable[Node] | None = None,
@@ -99,7 +99,7 @@ def reliability(
     request = request_of(method, rel_error, samples, rng)
     if resume is not None:
         request = _extending(resume, request, has_seed=rng is not None)
-    question = criterion.correlated_on(net) if net._dependence.description else criterion.on(net)
+    question = criterion.question(net)
     with limited(time_limit, memory_limit, threads, progress) as limits:
         fields, interruption = _core.reliability(question, request, limits)
     result = result_from(fields, request.seed, criterion.notes)

@@ -147,7 +147,7 @@ class _RankedSearch:
         self._budget = Budget(time_limit)
         self._next: Callable[[_core.Limits], _RankedSet | None]
         if kind == "cuts" and net._dependence.groups and net._dependence.signals is None:
-            self._next = _core.GroupCuts(criterion.correlated_on(net), limit is None).next_cut
+            self._next = _core.GroupCuts(criterion.question(net), limit is None).next_cut
         else:
             problem = criterion.on(net)
             self._ranked = self._within_limits(

@@ -8,11 +8,12 @@ from .._methods.request import Request
 from . import cellular, coding, traffic
 
 __all__ = [
-    "Correlated",
     "Function",
     "GroupCuts",
     "Limits",
+    "Model",
     "Problem",
+    "Question",
     "RankedSets",
     "bounds",
     "burtin_pittel",
@@ -35,6 +36,8 @@ __all__ = [
     "traffic",
 ]
 
+_Floats: TypeAlias = NDArray[np.float64]
+_Signals: TypeAlias = tuple[int, _Floats, Sequence[tuple[int, bool]]]
 _Function: TypeAlias = Callable[[NDArray[np.float64]], NDArray[np.float64]]
 _Found: TypeAlias = tuple[Any, int, list[str]]
 _Sides: TypeAlias = tuple[float, float]
@@ -43,32 +46,30 @@ _Given: TypeAlias = tuple[NDArray[np.float64], bool]
 _Ranges: TypeAlias = tuple[tuple[float, float], tuple[float, float]]
 
 @final
-class Problem:
+class Model:
     def __new__(
         cls,
         ends: NDArray[np.uint32],
         directed: NDArray[np.bool_],
-        down: NDArray[np.float64],
-        up: NDArray[np.float64],
-        sources: Sequence[int],
-        terminals: Sequence[int],
-        max_hops: int | None,
+        node_count: int,
+        members: Sequence[Sequence[int]],
+        loadings: Sequence[tuple[_Floats, _Floats]],
+        scenarios: Sequence[tuple[float, _Floats, _Floats, _Signals | None]],
     ) -> Self: ...
 
 @final
-class Correlated:
+class Question:
     def __new__(
-        cls,
-        own: Problem,
-        groups: Sequence[tuple[float, Sequence[tuple[int, float]]]],
-        loadings: NDArray[np.float64],
-        margins: Sequence[float],
-        known: Sequence[tuple[int, bool]],
+        cls, model: Model, sources: Sequence[int], terminals: Sequence[int], max_hops: int | None
     ) -> Self: ...
+
+@final
+class Problem:
+    def __new__(cls, question: Question) -> Self: ...
 
 @final
 class GroupCuts:
-    def __new__(cls, model: Correlated, wants_all: bool) -> Self: ...
+    def __new__(cls, question: Question, wants_all: bool) -> Self: ...
     def next_cut(self, limits: Limits) -> tuple[list[int], list[int], float] | None: ...
 
 @final
@@ -92,7 +93,7 @@ class Function:
     def __new__(cls, problem: Problem, is_variable: Sequence[bool], limits: Limits) -> Self: ...
     @staticmethod
     def of_events(
-        model: Correlated, is_variable: Sequence[bool], request: Request, uses: int, limits: Limits
+        question: Question, is_variable: Sequence[bool], request: Request, uses: int, limits: Limits
     ) -> Function | None: ...
     def evaluate(
         self, edges: _Given, nodes: _Given, of_failure: bool, limits: Limits
@@ -101,7 +102,7 @@ class Function:
     def failing_sets(self, limits: Limits) -> list[int]: ...
 
 def reliability(
-    question: Problem | Correlated, request: Request, limits: Limits
+    question: Question, request: Request, limits: Limits
 ) -> tuple[dict[str, Any], BaseException | None]: ...
 def reach(
     problem: Problem, from_every_node: bool, request: Request, limits: Limits
@@ -116,10 +117,10 @@ def convolution(
     laws: Sequence[tuple[_Function, _Function]], total: float, request: Request, limits: Limits
 ) -> tuple[float, float, int, list[str]]: ...
 def most_reliable_paths(
-    model: Correlated, count: int, limits: Limits
+    question: Question, count: int, limits: Limits
 ) -> list[tuple[list[int], list[int], list[float], bool]]: ...
 def importance(
-    model: Correlated,
+    question: Question,
     is_variable: Sequence[bool],
     rates: Sequence[float],
     times: Sequence[float],
@@ -130,7 +131,7 @@ def destruction_spectrum(problem: Problem, request: Request, limits: Limits) -> 
 def importance_spectrum(problem: Problem, request: Request, limits: Limits) -> _Found: ...
 def sampled_chances(strata: str, failures: Sequence[float]) -> list[list[float]]: ...
 def lifetimes(
-    model: Correlated,
+    question: Question,
     times: Sequence[float],
     cdfs: NDArray[np.float64],
     rows: Sequence[int | None],
@@ -138,7 +139,7 @@ def lifetimes(
     limits: Limits,
 ) -> _Found: ...
 def reinforce(
-    model: Correlated,
+    question: Question,
     market: Sequence[_Offer],
     goals: Sequence[tuple[bool, float]],
     strategy: tuple[str, Sequence[int]],
@@ -146,10 +147,10 @@ def reinforce(
     limits: Limits,
 ) -> list[tuple[list[tuple[int, _Sides]], _Sides, float | None, int | None, list[str]]]: ...
 def gains(
-    model: Correlated, market: Sequence[_Offer], request: Request, limits: Limits
+    question: Question, market: Sequence[_Offer], request: Request, limits: Limits
 ) -> tuple[float, list[list[float]], int | None]: ...
 def confidence(
-    model: Correlated,
+    question: Question,
     unknowns: Sequence[_Sides],
     histories: Sequence[tuple[int, Sequence[int | float | _Sides]]],
     request: Request,

@@ -2,7 +2,7 @@ from collections.abc import Sequence
 from typing import Any, Self, TypeAlias, final
 
 from .._methods.request import Request
-from . import Correlated, Limits
+from . import Limits, Question
 
 __all__ = ["Circuit", "Code", "Schedule", "Session", "data_exchange", "field_polynomial", "product"]
 
@@ -39,7 +39,7 @@ class Code:
     def decoder(self, sink: int, failed: int | None, limits: Limits) -> Circuit: ...
     def transmitter(self, failed: int | None, limits: Limits) -> Circuit: ...
     def reliability(
-        self, model: Correlated, edges: Sequence[int], request: Request, limits: Limits
+        self, question: Question, edges: Sequence[int], request: Request, limits: Limits
     ) -> tuple[dict[str, Any], BaseException | None]: ...
 
 @final

@@ -5,12 +5,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._analyses.traffic.options import Options
-from . import Correlated, Limits
+from . import Limits, Question
 
 __all__ = ["traffic_loss"]
 
 def traffic_loss(
-    model: Correlated,
+    question: Question,
     ends: NDArray[np.uint32],
     amounts: NDArray[np.float64],
     options: Options,

@@ -8,8 +8,9 @@ from .. import _core
 from .._checks import brief, whole
 from .._errors import InputError
 from .components import Node
+from .lowering import model_of
+from .mixture import AnyNetwork, NetworkMixture
 from .network import Network
-from .probabilities import Floats
 
 
 @dataclass(frozen=True)
@@ -21,49 +22,50 @@ class Criterion:
     max_hops: int | None
     notes: tuple[str, ...] = ()
 
-    def named(self, net: Network) -> dict[str, Any]:
+    def named(self, net: AnyNetwork) -> dict[str, Any]:
         """Return the keyword arguments that put this criterion to another analysis."""
         terminals, sources = (
             [net.nodes[node] for node in own] for own in (self.terminals, self.sources)
         )
         return {"terminals": terminals, "sources": sources, "max_hops": self.max_hops}
 
-    def on(self, net: Network) -> _core.Problem:
+    def question(self, net: AnyNetwork) -> _core.Question:
+        """Return this criterion under the network's failure model."""
+        return _core.Question(model_of(net), self.sources, self.terminals, self.max_hops)
+
+    def on(self, net: AnyNetwork) -> _core.Problem:
         """Return the question for an analysis that assumes independent components."""
-        if dependence := net._dependence.description:
-            raise InputError(
-                f"This analysis assumes independent components, but the network has {dependence}. "
-                "docs/correlated.md lists those that serve it, such as reliability and importance."
-            )
-        return self._problem(net, net._down, net._up)
+        return _core.Problem(self.question(independent(net)))
 
-    def correlated_on(self, net: Network) -> _core.Correlated:
-        """Return the question with the network's groups and signals, if it has any."""
-        own = self._problem(net, *net._dependence.own_chances(net._down, net._up))
-        return net._dependence.for_core(own)
 
-    def _problem(self, net: Network, down: Floats, up: Floats) -> _core.Problem:
-        net._require_static()
-        return _core.Problem(
-            net._ends, net._one_way, down, up, self.sources, self.terminals, self.max_hops
-        )
+def independent(net: AnyNetwork) -> Network:
+    """Refuse a network whose components fail together."""
+    if isinstance(net, NetworkMixture):
+        dependence = "is a mixture"
+    elif net._dependence.description:
+        dependence = f"has {net._dependence.description}"
+    else:
+        return net
+    raise InputError(
+        f"This analysis is defined for independent components, but the network {dependence}. "
+        "Ask reliability, bounds, minimal_cuts or importance instead."
+    )
 
 
 def criterion_of(
-    net: Network,
+    net: AnyNetwork,
     terminals: Iterable[Node] | None,
     sources: Iterable[Node] | None,
     max_hops: int | None,
     arguments: tuple[str, str] = ("terminals", "sources"),
 ) -> Criterion:
     """Check a user's criterion against the network. Messages name the two `arguments`."""
-    if not isinstance(net, Network):
-        advice = (
-            "Use its own reliability or mean."
-            if hasattr(net, "networks")
-            else "Build one with netrel.Network(G, edge_failure=...)."
+    if not isinstance(net, Network | NetworkMixture):
+        raise InputError(
+            f"Expected a netrel.Network, not {type(net).__name__}. Build one with "
+            "netrel.Network(G, edge_failure=...)."
         )
-        raise InputError(f"Expected a netrel.Network, not {type(net).__name__}. {advice}")
+    net = net._layout
     if not net.nodes:
         raise InputError("The network has no nodes.")
     ends = (

@@ -6,10 +6,11 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
+from numpy.typing import NDArray
 
 from .._checks import as_real, brief
 from .._errors import InputError
-from .cables import EARTH_RADIUS_KM
+from .cables import EARTH_RADIUS_KM, _place
 from .components import Edges, Nodes
 from .probabilities import Floats, attribute_values
 
@@ -52,13 +53,45 @@ def link_geometry(
     nodes = Nodes(G)
     points = node_positions(nodes, list(G.nodes.values()), position, on_sphere=on_sphere)
     if on_sphere:
-        east, north = np.radians(points).T
-        points = np.column_stack(
-            (np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north))
-        )
+        points = _directions(np.radians(points))
     tails, heads = (points[[nodes.index[edge[end]] for edge in edges.names]] for end in (0, 1))
     lengths, middles = np.linalg.norm(tails - heads, axis=1), (tails + heads) / 2
     if on_sphere:
         lengths = 2 * EARTH_RADIUS_KM * np.arcsin((lengths / 2).clip(0, 1))
-        middles *= EARTH_RADIUS_KM / np.linalg.norm(middles, axis=1, keepdims=True).clip(1e-300)
+        middles = _on_the_ground(middles)
     return lengths, cdist(middles, middles)
+
+
+def component_distances(G: nx.Graph, edges: Edges, chosen: NDArray[np.intp]) -> Floats:
+    """Return the chords in km between some edges' midpoints and nodes, numbered as in the core."""
+    from scipy.spatial.distance import cdist
+
+    nodes = list(G)
+    ends: list[Any] = []
+    for component in chosen.tolist():
+        is_edge = component < len(edges)
+        ends += edges.names[component][:2] if is_edge else [nodes[component - len(edges)]] * 2
+    places = {node: _place(node, G.nodes[node]) for node in ends}
+    for node, place in places.items():
+        if place is None:
+            raise InputError(
+                f"correlation is a function of distance, but node {brief(node)} has no longitude "
+                "and latitude. Give it 'lon' and 'lat', or give a matrix."
+            )
+    points = _directions(np.array([places[node] for node in ends]).reshape(-1, 2))
+    middles = _on_the_ground(points[::2] + points[1::2])
+    distances: Floats = cdist(middles, middles)
+    return distances
+
+
+def _directions(radians: Floats) -> Floats:
+    """Return a unit vector for each longitude and latitude."""
+    east, north = radians.T
+    return np.column_stack(
+        (np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north))
+    )
+
+
+def _on_the_ground(points: Floats) -> Floats:
+    lengths: Floats = np.linalg.norm(points, axis=1, keepdims=True).clip(1e-300)
+    return points * (EARTH_RADIUS_KM / lengths)

@@ -1,12 +1,13 @@
 """Components that share a risk."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from .._checks import brief, probability
 from .._errors import InputError
-from .components import Edge, Node
+from .components import Edge, Node, Nodes
 from .laws import Law
 
 
@@ -56,9 +57,43 @@ class RiskGroup:
             raise InputError(f"There are no edges or nodes in {self._title}.")
 
     @property
-    def _probability(self) -> float:
-        return self.failure._static()[0] if isinstance(self.failure, Law) else float(self.failure)
+    def _chance(self) -> tuple[float, float]:
+        """The probabilities that it strikes and that it does not."""
+        if isinstance(self.failure, Law):
+            return self.failure._static()
+        return float(self.failure), 1 - float(self.failure)
 
     @property
     def _title(self) -> str:
         return "a risk group" if self.name is None else f"the risk group {brief(self.name)}"
+
+
+class Groups(Nodes):
+    """A group goes by its name if no other has it, and else by its position."""
+
+    kind = "group"
+
+    def __init__(self, groups: Sequence[RiskGroup]) -> None:
+        uses = Counter(group.name for group in groups)
+        super().__init__(
+            group.name if group.name is not None and uses[group.name] == 1 else position
+            for position, group in enumerate(groups)
+        )
+        self._groups = groups
+
+    def find(self, name: Any) -> int | None:
+        """Also take the group itself, and the position of one that has a name."""
+        if isinstance(name, RiskGroup):
+            same = [place for place, own in enumerate(self._groups) if own is name] or [
+                place for place, own in enumerate(self._groups) if own == name
+            ]
+            return same[0] if len(same) == 1 else None
+        position = super().find(name)
+        if position is None and type(name) is int and 0 <= name < len(self):
+            return name
+        return position
+
+    def _hint(self, name: Any) -> str:
+        if isinstance(name, str) and any(group.name == name for group in self._groups):
+            return " Several have that name: give its position among the groups."
+        return super()._hint(name)

@@ -1,7 +1,6 @@
 """A graph together with the chance that each of its components fails."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import networkx as nx
@@ -11,13 +10,15 @@ from numpy.typing import NDArray
 from .._checks import positive
 from .._errors import InputError
 from .components import Edge, Edges, Node, Nodes, edge_attributes, edges_of, require_graph
+from .correlation import Correlation, copula_of
 from .dependence import Dependence, dependence_of
-from .groups import RiskGroup
+from .groups import Groups, RiskGroup
 from .laws import Law, Lifetime
 from .probabilities import Floats, ProbabilitiesOrLaws, chances_and_laws, numeric_columns
 from .signals import GaussianSignals
 
-_PICKLE_VERSION = 1
+# Version 2 adds the fields of `Dependence` that have defaults, and is written only for them.
+_PICKLE_VERSION = 2
 
 
 class Network:
@@ -40,6 +41,11 @@ class Network:
         The probability that each is up, instead of the above.
     groups : iterable of RiskGroup, optional
         Events that take several components down at once, besides their own failures.
+    correlation : float, matrix or function, optional
+        Joins the components' own failures by a Gaussian copula, and leaves each its probability.
+        It is one number for every pair, a matrix over the edges and then the nodes, or a function
+        from an array of distances in km to correlations. Distances come from the nodes' longitudes
+        and latitudes, and an edge lies at its midpoint.
 
     Raises
     ------
@@ -78,6 +84,7 @@ class Network:
         edge_reliability: ProbabilitiesOrLaws | None = None,
         node_reliability: ProbabilitiesOrLaws | None = None,
         groups: Iterable[RiskGroup] = (),
+        correlation: Correlation | None = None,
     ) -> None:
         require_graph(G)
         nodes, edges = Nodes(G), edges_of(G)
@@ -102,6 +109,14 @@ class Network:
         self._set_chances(
             np.concatenate((edge_down, node_down)), np.concatenate((edge_up, node_up))
         )
+        if correlation is not None:
+            if signals is not None:
+                raise InputError(
+                    "GaussianSignals have a correlation of their own. Leave correlation out, or "
+                    "give edge_failure as probabilities."
+                )
+            copula = copula_of(correlation, G, edges, self._down != 0)
+            self._dependence = self._dependence._replace(copula=copula)
 
     def _set_graph(self, nodes: Nodes, edges: Edges, is_directed: bool) -> None:
         self._is_directed = is_directed
@@ -126,6 +141,45 @@ class Network:
         other._dependence, other._laws = dependence, laws
         other._set_chances(down, up)
         return other
+
+    def _within(self, nodes: Nodes, edges: Edges, places: NDArray[np.intp]) -> "Network":
+        """Return the network as part of a larger graph, whose other components never work.
+
+        `places` gives each component's number there.
+        """
+        other = object.__new__(Network)
+        other._set_graph(nodes, edges, self._is_directed)
+        down, up = np.ones(len(edges) + len(nodes)), np.zeros(len(edges) + len(nodes))
+        down[places], up[places] = self._down, self._up
+        other._set_chances(down, up)
+        for name, column in self._edge_numbers.items():
+            other._edge_numbers[name] = np.full(len(edges), np.nan)
+            other._edge_numbers[name][places[: len(column)]] = column
+        other._laws = {int(places[component]): law for component, law in self._laws.items()}
+        other._dependence = self._dependence.placed(places, self._down, self._up)
+        return other
+
+    @property
+    def _scenarios(self) -> tuple["Network", ...]:
+        """As for a mixture, of which this is the simplest."""
+        return (self,)
+
+    @property
+    def _weights(self) -> tuple[float, ...]:
+        return (1.0,)
+
+    @property
+    def _layout(self) -> "Network":
+        """The network by which edges, nodes and groups are named and numbered."""
+        return self
+
+    def _mapped(self, change: Callable[["Network"], "Network"]) -> "Network":
+        """Return this with a change made to each scenario."""
+        return change(self)
+
+    @property
+    def _groups(self) -> Groups:
+        return Groups(self._dependence.groups)
 
     def _named(self, components: Iterable[int]) -> tuple[tuple[Edge, ...], tuple[Node, ...]]:
         """Return the edges and the nodes among components that are numbered as in the core."""
@@ -161,17 +215,15 @@ class Network:
     @property
     def _event_chances(self) -> tuple[Floats, Floats]:
         """New arrays of the chances of being down and up, of the components and the groups."""
-        groups = np.array([group._probability for group in self._dependence.groups])
-        return np.concatenate((self._down, groups)), np.concatenate((self._up, 1 - groups))
+        down, up = self._dependence.group_chances
+        return np.concatenate((self._down, down)), np.concatenate((self._up, up))
 
     def _with_event_chances(self, down: Floats, up: Floats) -> "Network":
         """Return the network with these in place of its probabilities and laws."""
         size = len(self._down)
-        pairs = zip(self._dependence.groups, down[size:].tolist(), strict=True)
-        groups = tuple(replace(group, failure=failure) for group, failure in pairs)
-        return self._with_chances(
-            down[:size], up[:size], self._dependence._replace(groups=groups), {}
-        )
+        groups = dict(enumerate(zip(down[size:].tolist(), up[size:].tolist(), strict=True)))
+        dependence = self._dependence.with_group_chances(groups)
+        return self._with_chances(down[:size], up[:size], dependence, {})
 
     def _require_static(self) -> None:
         """Refuse a network whose probabilities are not known without a time."""
@@ -211,11 +263,13 @@ class Network:
         failed_nodes: Iterable[Node] = (),
         working_edges: Iterable[Edge] = (),
         working_nodes: Iterable[Node] = (),
+        failed_groups: Iterable[str | int | RiskGroup] = (),
+        working_groups: Iterable[str | int | RiskGroup] = (),
     ) -> "Network":
         """Return the what-if network in which some components are known to be down or up.
 
-        Under Gaussian signals a link's state is evidence about its signal, and so moves the other
-        links. A member of a risk group simply leaves the group, which keeps its probability.
+        Under Gaussian signals or `correlation`, a component's state is evidence, and so moves the
+        others. A member of a risk group simply leaves the group, which keeps its probability.
 
         Parameters
         ----------
@@ -223,6 +277,9 @@ class Network:
             The components that are down.
         working_edges, working_nodes : iterable, optional
             The components that are up.
+        failed_groups, working_groups : iterable, optional
+            The risk groups that have struck, and those that have not: by name, by position, or
+            the groups themselves.
 
         Returns
         -------
@@ -236,9 +293,11 @@ class Network:
         0.19
         """
         states: dict[int, bool] = {}
+        size = len(self._down)
         for components, offset, failed, working in (
             (self._edges, 0, failed_edges, working_edges),
             (self._nodes, len(self._edges), failed_nodes, working_nodes),
+            (self._groups, size, failed_groups, working_groups),
         ):
             are_down = components.positions(failed, f"failed_{components.kind}s")
             are_up = components.positions(working, f"working_{components.kind}s")
@@ -248,11 +307,15 @@ class Network:
                 )
             states |= {offset + position: False for position in are_down}
             states |= {offset + position: True for position in are_up}
+        groups = {e - size: (1.0 - is_up, 0.0 + is_up) for e, is_up in states.items() if e >= size}
+        states = {component: is_up for component, is_up in states.items() if component < size}
+        dependence = self._dependence.given(states, self._down, self._up)
+
         down, up = self._down.copy(), self._up.copy()
         up[list(states)] = list(states.values())
         down[list(states)] = 1 - up[list(states)]
         laws = {component: law for component, law in self._laws.items() if component not in states}
-        return self._with_chances(down, up, self._dependence.given(states), laws)
+        return self._with_chances(down, up, dependence.with_group_chances(groups), laws)
 
     def at(self, t: float) -> "Network":
         """Return the network at a time, when every `Lifetime` and `Repairable` starts up at zero.
@@ -286,8 +349,9 @@ class Network:
         return self._with_chances(down, up, self._dependence.at(time), timeless)
 
     def __getstate__(self) -> dict[str, Any]:
+        dependence = self._dependence.stored()
         return {
-            "version": _PICKLE_VERSION,
+            "version": 2 if dependence.keys() & Dependence._field_defaults else 1,
             "nodes": self.nodes,
             "edges": self.edges,
             "one_way": self._one_way,
@@ -296,7 +360,7 @@ class Network:
             "up": self._up,
             "edge_numbers": self._edge_numbers,
             "laws": self._laws,
-            "dependence": self._dependence._asdict(),
+            "dependence": dependence,
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -10,12 +10,9 @@ from numpy.typing import ArrayLike
 from .._checks import brief, one_of, positive
 from .._errors import InputError, LimitError
 from .components import Edge, edges_of, require_graph
+from .correlation import MOST_CORRELATED, TOLERANCE, Copula, factor, numbers
 from .geometry import KERNELS, link_geometry
 from .probabilities import Floats
-
-_MOST_LINKS = 10_000
-# Relative to the largest eigenvalue: below the first is noise, and past the second an error.
-_NEGLIGIBLE, _TOLERANCE = 1e-10, 1e-8
 
 
 class GaussianSignals:
@@ -50,7 +47,7 @@ class GaussianSignals:
     """
 
     def __init__(self, mean: ArrayLike, covariance: ArrayLike, threshold: ArrayLike = 0.0) -> None:
-        self.covariance = _numbers(covariance, "covariance")
+        self.covariance = numbers(covariance, "covariance")
         shape = self.covariance.shape
         if len(shape) != 2 or shape[0] != shape[1] or not np.isfinite(self.covariance).all():
             raise InputError(
@@ -61,7 +58,7 @@ class GaussianSignals:
             _per_link(mean, "mean", shape[0]),
             _per_link(threshold, "threshold", shape[0]),
         )
-        deviations, self._loadings = _factor(self.covariance)
+        deviations, self._loadings = factor(self.covariance, "covariance")
         with np.errstate(all="ignore"):
             gaps = self.mean - self.threshold
             self._margins: Floats = np.where(
@@ -101,7 +98,7 @@ class GaussianSignals:
         """
         from scipy.special import ndtri
 
-        failures, matrix = _numbers(failure, "failure"), _numbers(correlation, "correlation")
+        failures, matrix = numbers(failure, "failure"), numbers(correlation, "correlation")
         if not ((failures >= 0) & (failures <= 1)).all():
             raise InputError(f"failure must be probabilities from 0 to 1, not {brief(failure)}.")
         if matrix.ndim == 0:
@@ -111,7 +108,7 @@ class GaussianSignals:
                 )
             _require_few(len(failures))
             matrix = np.where(np.eye(len(failures), dtype=bool), 1.0, matrix)
-        if matrix.ndim != 2 or not np.allclose(np.diagonal(matrix), 1, rtol=0, atol=_TOLERANCE):
+        if matrix.ndim != 2 or not np.allclose(np.diagonal(matrix), 1, rtol=0, atol=TOLERANCE):
             raise InputError("correlation must be a number, or a matrix with ones on its diagonal.")
         return cls(0.0, matrix, ndtri(_per_link(failures, "failure", len(matrix))))
 
@@ -197,6 +194,10 @@ class GaussianSignals:
         signals._edges = edges.names
         return signals
 
+    @property
+    def _copula(self) -> Copula:
+        return Copula(self._loadings, np.zeros(0), np.diagonal(self.covariance) > 0)
+
     def _chances(self, edges: tuple[Edge, ...]) -> tuple[Floats, Floats]:
         """Return each link's probabilities of being down and up, taken alone."""
         from scipy.special import ndtr
@@ -219,50 +220,14 @@ class GaussianSignals:
 
 
 def _require_few(links: int) -> None:
-    if links > _MOST_LINKS:
-        raise LimitError(f"Gaussian signals take {_MOST_LINKS:,} links at most, not {links:,}.")
-
-
-def _numbers(values: Any, name: str) -> Floats:
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        array = np.array(None)
-    if array.dtype.kind not in "fiu" or np.isnan(array).any():
-        raise InputError(f"{name} must be numbers, not {brief(values)}.")
-    return array.astype(np.float64)
+    if links > MOST_CORRELATED:
+        raise LimitError(f"Gaussian signals take {MOST_CORRELATED:,} links at most, not {links:,}.")
 
 
 def _per_link(values: Any, name: str, links: int) -> Floats:
-    array = _numbers(values, name)
+    array = numbers(values, name)
     if array.shape not in ((), (links,)):
         raise InputError(
             f"{name} must be one number or {links} of them; its shape is {array.shape}."
         )
     return np.full(links, array)
-
-
-def _factor(covariance: Floats) -> tuple[Floats, Floats]:
-    """Return the standard deviations, and unit rows whose products are the correlations."""
-    variances = np.diagonal(covariance)
-    deviations = np.sqrt(variances.clip(0))
-    scale = np.where(deviations > 0, deviations, deviations.max(initial=0) or 1)
-    correlation = covariance / np.outer(scale, scale)
-    gaps = abs(correlation - correlation.T)
-    if gaps.max(initial=0) > _TOLERANCE:
-        i, j = (int(index) for index in np.unravel_index(gaps.argmax(), gaps.shape))
-        raise InputError(
-            f"covariance is not symmetric: [{i}, {j}] and [{j}, {i}] differ by "
-            f"{abs(covariance[i, j] - covariance[j, i]):.3g}."
-        )
-    values, vectors = np.linalg.eigh(correlation)
-    largest = values.max(initial=0)
-    if values.min(initial=0) < -_TOLERANCE * largest:
-        smallest = min(np.linalg.eigvalsh(covariance)[0], 0)
-        raise InputError(
-            f"covariance is not positive semi-definite: its smallest eigenvalue is {smallest:.3g}."
-        )
-    is_kept = values > _NEGLIGIBLE * largest
-    loadings = vectors[:, is_kept] * np.sqrt(values[is_kept])
-    lengths = np.linalg.norm(loadings, axis=1, keepdims=True)
-    return deviations, np.ascontiguousarray(loadings / lengths.clip(1e-100))

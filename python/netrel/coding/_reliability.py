@@ -79,9 +79,9 @@ def decoding_reliability(
     """
     if not isinstance(code, MulticastCode):
         raise InputError(f"code must be a result of robust_multicast, not {type(code).__name__}.")
-    model = criterion_of(
-        net, list(code.sinks), [code.source], None, ("sinks", "source")
-    ).correlated_on(net)
+    model = criterion_of(net, list(code.sinks), [code.source], None, ("sinks", "source")).question(
+        net
+    )
     edges = [net._edges.position(edge, "The code's graph") for edge in code._session.edges.names]
     request = request_of(one_of(method, "method", _METHODS), rel_error, samples, rng)
     with limited(time_limit, memory_limit, threads, progress) as limits:

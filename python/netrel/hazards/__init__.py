@@ -4,9 +4,10 @@ A `Hurricane`, `Winds` of your own or a `StormMixture` gives the peak gust at ea
 `Fragility` turns a gust into a probability of failure, and `network` does so for a whole graph.
 """
 
+from .._model.mixture import NetworkMixture
 from ._fragility import Fragility, LoadResistanceFragility, LognormalFragility, TabulatedFragility
 from ._hurricane import Hurricane
-from ._networks import NetworkMixture, network
+from ._networks import network
 from ._storms import Storm, StormMixture, Winds
 from ._track import Track
 

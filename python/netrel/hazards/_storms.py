@@ -1,6 +1,5 @@
 """What a storm is, winds that the user supplies, and mixtures of storms."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -10,12 +9,13 @@ from typing import Any, TypeAlias
 import networkx as nx
 import numpy as np
 
-from .._analyses.tables import Table
 from .._checks import brief, positive
 from .._errors import InputError
 from .._model.components import Nodes, require_graph
+from .._model.mixture import shares_of
 from .._model.probabilities import Floats
-from ._values import each, numbers, speed_unit
+from .._model.tables import Table
+from ._values import each, speed_unit
 
 
 class Storm(ABC):
@@ -115,24 +115,14 @@ class StormMixture:
                 f"storms must be a list of Hurricane or Winds, not {brief(self.storms)}."
             )
         object.__setattr__(self, "storms", storms)
-        object.__setattr__(self, "probabilities", shares_of(self.probabilities, len(storms)))
+        object.__setattr__(
+            self,
+            "probabilities",
+            shares_of(self.probabilities, len(storms), "storm", "Add Winds(0) for no storm."),
+        )
 
 
 Hazard: TypeAlias = Storm | StormMixture
-
-
-def shares_of(probabilities: Sequence[float] | None, count: int) -> tuple[float, ...]:
-    """Return the checked probabilities of `count` storms."""
-    if probabilities is None:
-        return (1 / count,) * count
-    shares = numbers(probabilities, "probabilities", 0, 1)
-    if shares.shape != (count,):
-        raise InputError(f"probabilities has {shares.size} values for {count} storms.")
-    if not math.isclose(total := math.fsum(shares), 1, rel_tol=1e-6):
-        raise InputError(
-            f"probabilities must add up to 1, not {total:.7g}. Add Winds(0) for no storm."
-        )
-    return tuple((shares / total).tolist())
 
 
 def gusts_by_storm(

@@ -3,7 +3,7 @@
 use netrel_core::{BoundMethod, Bounds};
 use pyo3::prelude::*;
 
-use crate::problem::PyProblem;
+use crate::question::PyProblem;
 use crate::run::{InputError, PyLimits};
 
 /// The low and high limits of the unreliability, and then of the reliability.

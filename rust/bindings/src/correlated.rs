@@ -1,48 +1,14 @@
 //! Models in which components fail together, and the questions that take them.
 
-use netrel_core::{Chance, Correlated, Gaussian, GroupCuts, RiskGroup};
-use numpy::PyReadonlyArray1;
+use netrel_core::{Case, GroupCuts};
 use pyo3::prelude::*;
 
-use crate::problem::PyProblem;
-use crate::run::{PyLimits, to_python};
-
-/// The probability that it strikes, and each member with its probability of then going down.
-type Group = (f64, Vec<(usize, f64)>);
-
-#[pyclass(name = "Correlated", module = "netrel._core", frozen)]
-pub struct PyCorrelated(pub Correlated);
-
-#[pymethods]
-impl PyCorrelated {
-    /// `loadings` holds one row after another.
-    #[new]
-    fn new(
-        own: &PyProblem,
-        groups: Vec<Group>,
-        loadings: PyReadonlyArray1<f64>,
-        margins: Vec<f64>,
-        known: Vec<(usize, bool)>,
-    ) -> PyResult<Self> {
-        let group = |(failure, members): Group| RiskGroup {
-            chance: Chance::failing(failure),
-            members: members
-                .into_iter()
-                .map(|(member, failure)| (member, Chance::failing(failure)))
-                .collect(),
-        };
-        let groups: Vec<_> = groups.into_iter().map(group).collect();
-        let signals = Gaussian::new(loadings.as_array().to_vec(), margins, known);
-        signals
-            .and_then(|signals| Correlated::new(&own.0, &groups, signals))
-            .map(Self)
-            .map_err(to_python)
-    }
-}
+use crate::question::PyQuestion;
+use crate::run::PyLimits;
 
 #[pyclass(name = "GroupCuts", module = "netrel._core")]
 pub struct PyGroupCuts {
-    model: Py<PyCorrelated>,
+    case: Case,
     cuts: GroupCuts,
 }
 
@@ -52,12 +18,13 @@ type Cut = (Vec<usize>, Vec<usize>, f64);
 #[pymethods]
 impl PyGroupCuts {
     #[new]
-    fn new(model: Py<PyCorrelated>, wants_all: bool) -> Self {
-        Self { cuts: GroupCuts::new(&model.get().0, wants_all), model }
+    fn new(question: &PyQuestion, wants_all: bool) -> PyResult<Self> {
+        let case = question.case()?;
+        Ok(Self { cuts: GroupCuts::new(&case, wants_all), case })
     }
 
     fn next_cut(&mut self, py: Python<'_>, limits: &PyLimits) -> PyResult<Option<Cut>> {
-        let cut = limits.run(py, |control| self.cuts.next_cut(&self.model.get().0, control))?;
+        let cut = limits.run(py, |control| self.cuts.next_cut(&self.case, control))?;
         Ok(cut.map(|cut| (cut.components, cut.groups, cut.probability)))
     }
 }
@@ -68,12 +35,13 @@ type Path = (Vec<usize>, Vec<usize>, [f64; 6], bool);
 #[pyfunction]
 pub fn most_reliable_paths(
     py: Python<'_>,
-    model: &PyCorrelated,
+    question: &PyQuestion,
     count: usize,
     limits: &PyLimits,
 ) -> PyResult<Vec<Path>> {
+    let case = question.case()?;
     let paths =
-        limits.run(py, |control| netrel_core::most_reliable_paths(&model.0, count, control))?;
+        limits.run(py, |control| netrel_core::most_reliable_paths(&case, count, control))?;
     let wrap = |path: netrel_core::ReliablePath| {
         let numbers = [
             path.chance.down,

@@ -4,7 +4,7 @@ use netrel_core::design::{self, Change, Goal, Offer, Purchase, Strategy};
 use netrel_core::{Beliefs, Chance, Request, Sampled, Step};
 use pyo3::prelude::*;
 
-use crate::correlated::PyCorrelated;
+use crate::question::PyQuestion;
 use crate::reliability::PyRequest;
 use crate::run::PyLimits;
 
@@ -32,13 +32,14 @@ type PyPurchase = (Vec<(usize, Sides)>, Sides, Option<f64>, Option<u64>, Vec<Str
 #[pyfunction]
 pub fn reinforce(
     py: Python<'_>,
-    model: &PyCorrelated,
+    question: &PyQuestion,
     market: Vec<PyOffer>,
     goals: Vec<(bool, f64)>,
     strategy: (String, Vec<usize>),
     request: PyRequest,
     limits: &PyLimits,
 ) -> PyResult<Vec<PyPurchase>> {
+    let case = question.case()?;
     let (request, market) = (Request::try_from(request)?, offers(market));
     let goals: Vec<_> = goals
         .into_iter()
@@ -51,7 +52,7 @@ pub fn reinforce(
         _ => Strategy::Best,
     };
     let found = limits.run(py, |control| {
-        design::reinforce(&model.0, &market, &goals, &strategy, &request, control)
+        design::reinforce(&case, &market, &goals, &strategy, &request, control)
     })?;
     let wrap = |Purchase { steps, before, bound, states, warnings }| {
         (
@@ -68,13 +69,14 @@ pub fn reinforce(
 #[pyfunction]
 pub fn gains(
     py: Python<'_>,
-    model: &PyCorrelated,
+    question: &PyQuestion,
     market: Vec<PyOffer>,
     request: PyRequest,
     limits: &PyLimits,
 ) -> PyResult<(f64, Vec<[f64; 3]>, Option<u64>)> {
+    let case = question.case()?;
     let (request, market) = (Request::try_from(request)?, offers(market));
-    let found = limits.run(py, |control| design::gains(&model.0, &market, &request, control))?;
+    let found = limits.run(py, |control| design::gains(&case, &market, &request, control))?;
     Ok((found.before.down, found.offers, found.states))
 }
 
@@ -92,12 +94,13 @@ type PyConfidence = (Sides, bool, Sides, f64, Vec<(f64, f64, u64)>, u64, Vec<Str
 #[pyfunction]
 pub fn confidence(
     py: Python<'_>,
-    model: &PyCorrelated,
+    question: &PyQuestion,
     unknowns: Vec<[f64; 2]>,
     histories: Vec<(usize, Vec<PyStep>)>,
     request: PyRequest,
     limits: &PyLimits,
 ) -> PyResult<PyConfidence> {
+    let case = question.case()?;
     let step = |step| match step {
         PyStep::Unknown(index) => Step::Unknown(index),
         PyStep::Known((down, up)) => Step::Known(Chance { down, up }),
@@ -108,7 +111,7 @@ pub fn confidence(
     let (request, beliefs) =
         (Request::try_from(request)?, Beliefs { unknowns, histories: histories.collect() });
     let Sampled { found, samples, warnings } =
-        limits.run(py, |control| netrel_core::confidence(&model.0, &beliefs, &request, control))?;
+        limits.run(py, |control| netrel_core::confidence(&case, &beliefs, &request, control))?;
     Ok((
         sides(found.centre),
         found.is_compiled,

@@ -6,8 +6,7 @@ use numpy::ndarray::ArrayView2;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
-use crate::correlated::PyCorrelated;
-use crate::problem::PyProblem;
+use crate::question::{PyProblem, PyQuestion};
 use crate::reliability::PyRequest;
 use crate::run::{InputError, PyLimits};
 
@@ -56,15 +55,16 @@ impl PyFunction {
     #[staticmethod]
     fn of_events(
         py: Python<'_>,
-        model: &PyCorrelated,
+        question: &PyQuestion,
         is_variable: Vec<bool>,
         request: PyRequest,
         uses: usize,
         limits: &PyLimits,
     ) -> PyResult<Option<Self>> {
+        let case = question.case()?;
         let method = Request::try_from(request)?.method;
         let compiled = limits.run(py, |control| {
-            ReliabilityFunction::of_events(&model.0, &is_variable, method, uses, control)
+            ReliabilityFunction::of_events(&case, &is_variable, method, uses, control)
         })?;
         Ok(compiled.map(Self))
     }

@@ -5,7 +5,7 @@ use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::correlated::PyCorrelated;
+use crate::question::PyQuestion;
 use crate::reliability::{PyRequest, answer_fields};
 use crate::run::PyLimits;
 
@@ -13,16 +13,17 @@ use crate::run::PyLimits;
 #[pyfunction]
 pub fn importance<'py>(
     py: Python<'py>,
-    model: &PyCorrelated,
+    question: &PyQuestion,
     is_variable: Vec<bool>,
     rates: Vec<f64>,
     times: Vec<f64>,
     request: PyRequest,
     limits: &PyLimits,
 ) -> PyResult<Bound<'py, PyDict>> {
+    let case = question.case()?;
     let (request, repairs) = (Request::try_from(request)?, Repairs { rates, times });
     let found = limits.run(py, |control| {
-        netrel_core::importance(&model.0, &is_variable, &repairs, &request, control)
+        netrel_core::importance(&case, &is_variable, &repairs, &request, control)
     })?;
     let row =
         |Impact { slope, std_error, loss, gain, spared }| [slope, std_error, loss, gain, spared];

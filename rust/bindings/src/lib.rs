@@ -9,8 +9,9 @@ mod decisions;
 mod function;
 mod importance;
 mod keeper;
+mod model;
 mod orders;
-mod problem;
+mod question;
 mod reach;
 mod reliability;
 mod run;
@@ -25,12 +26,13 @@ mod _core {
     use super::{
         bounds::{bounds, burtin_pittel},
         convolution::convolution,
-        correlated::{PyCorrelated, PyGroupCuts, most_reliable_paths},
+        correlated::{PyGroupCuts, most_reliable_paths},
         decisions::{confidence, gains, reinforce},
         function::{PyFunction, open_short},
         importance::importance,
+        model::PyModel,
         orders::{destruction_spectrum, importance_spectrum, lifetimes, sampled_chances},
-        problem::PyProblem,
+        question::{PyProblem, PyQuestion},
         reach::reach,
         reliability::reliability,
         run::PyLimits,

@@ -5,8 +5,7 @@ use numpy::PyReadonlyArray1;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
-use crate::correlated::PyCorrelated;
-use crate::problem::PyProblem;
+use crate::question::{PyProblem, PyQuestion};
 use crate::reliability::PyRequest;
 use crate::run::{PyLimits, to_python};
 
@@ -66,19 +65,20 @@ pub fn importance_spectrum(
 #[pyfunction]
 pub fn lifetimes(
     py: Python<'_>,
-    model: &PyCorrelated,
+    question: &PyQuestion,
     times: Vec<f64>,
     cdfs: PyReadonlyArray1<f64>,
     rows: Vec<Option<usize>>,
     request: PyRequest,
     limits: &PyLimits,
 ) -> PyResult<Found> {
+    let case = question.case()?;
     let (request, tables) = (
         Request::try_from(request)?,
         LifetimeTables { times, cdfs: cdfs.as_array().to_vec(), rows },
     );
     let found =
-        limits.run(py, |control| netrel_core::lifetimes(&model.0, &tables, &request, control))?;
+        limits.run(py, |control| netrel_core::lifetimes(&case, &tables, &request, control))?;
     wrapped(
         py,
         Either::<(), _>::Sampled(found),

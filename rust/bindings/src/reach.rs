@@ -5,7 +5,7 @@ use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::problem::PyProblem;
+use crate::question::PyProblem;
 use crate::reliability::PyRequest;
 use crate::run::PyLimits;
 

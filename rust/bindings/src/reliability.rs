@@ -5,8 +5,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::bounds::ranges;
-use crate::correlated::PyCorrelated;
-use crate::problem::PyProblem;
+use crate::question::PyQuestion;
 use crate::run::{InputError, PyLimits};
 use crate::sets::family;
 
@@ -77,28 +76,17 @@ pub fn answer_fields(py: Python<'_>, answer: Answer) -> PyResult<Bound<'_, PyDic
     Ok(fields)
 }
 
-#[derive(FromPyObject)]
-pub enum Question {
-    Independent(Py<PyProblem>),
-    Correlated(Py<PyCorrelated>),
-}
-
 /// Returns the answer's fields, and the exception that cut the run short, if any did.
 #[pyfunction]
 pub fn reliability<'py>(
     py: Python<'py>,
-    question: Question,
+    question: &PyQuestion,
     request: PyRequest,
     limits: &PyLimits,
 ) -> PyResult<(Bound<'py, PyDict>, Option<PyErr>)> {
     let request = Request::try_from(request)?;
-    let (answer, interruption) = limits.run_to_interruption(py, |control| match &question {
-        Question::Independent(problem) => {
-            netrel_core::reliability(&problem.get().0, &request, control)
-        }
-        Question::Correlated(model) => {
-            netrel_core::correlated_reliability(&model.get().0, &request, control)
-        }
+    let (answer, interruption) = limits.run_to_interruption(py, |control| {
+        netrel_core::reliability(question.model(), &question.criterion, &request, control)
     })?;
     Ok((answer_fields(py, answer)?, interruption))
 }

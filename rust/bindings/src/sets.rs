@@ -4,7 +4,7 @@ use netrel_core::{Family, Labelling, RankedSets};
 use pyo3::prelude::*;
 
 use crate::bounds::{Ranges, ranges};
-use crate::problem::PyProblem;
+use crate::question::PyProblem;
 use crate::run::PyLimits;
 
 pub fn family(of_cuts: bool) -> Family {

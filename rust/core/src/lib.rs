@@ -1,7 +1,8 @@
 //! Network reliability, exact or sampled.
 //!
-//! Modules depend one way: `topology`, then `model`, then the methods (`reduce`, `bits`, `exact`,
-//! `sampling`), then `analysis`. All of them answer to `run` for limits and cancellation.
+//! Modules depend one way: `topology`, then `model` (what fails), then `service` (what that
+//! costs), then the methods (`reduce`, `bits`, `sets`, `exact`, `bounds`, `sampling`), then
+//! `analysis`. All of them answer to `run` for limits and cancellation.
 
 mod analysis;
 mod bits;
@@ -13,17 +14,18 @@ mod model;
 mod reduce;
 mod run;
 mod sampling;
+mod service;
 mod sets;
 mod topology;
 
 pub use analysis::*;
-pub use bits::VectorPath;
 pub use error::{Error, Result};
 pub use exact::{Labelling, Product};
-pub use model::{
-    Bounds, Chance, ComponentId, Correlated, Criterion, Gaussian, Impact, Problem, RiskGroup,
+pub use model::{Bounds, Chance, ComponentId, FailureModel, Gaussian, Impact, RiskGroup, Scenario};
+pub use run::{
+    Briefing, Control, DEFAULT_MEMORY_LIMIT, Keeper, Limits, Need, Progress, VectorPath,
 };
-pub use run::{Briefing, Control, DEFAULT_MEMORY_LIMIT, Keeper, Limits, Need, Progress};
 pub use sampling::{ErrorLaw, LifetimeTables, Move, Repairs, Sequences, Strata};
+pub use service::{Case, Criterion, Problem, Routes};
 pub use sets::{Family, GroupCut, GroupCuts, RankedSets};
 pub use topology::{Edge, EdgeId, Graph, NodeId};

@@ -79,7 +79,7 @@ def belief_after(
             steps[event].append(index if event in bodies else known)
             down[event], up[event] = down[event] + up[event] * fails, up[event] * passes
 
-    model = criterion.correlated_on(net._with_event_chances(down.clip(0, 1), up.clip(0, 1)))
+    model = criterion.question(net._with_event_chances(down.clip(0, 1), up.clip(0, 1)))
     request = (run if unknowns else replace(run, samples=1)).request
     with run.limits() as limits:
         centre, is_compiled, mean, error, bins, samples, warnings = _core.confidence(

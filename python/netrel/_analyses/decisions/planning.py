@@ -39,7 +39,7 @@ def plans_for(
     )
     with run.limits() as limits:
         found = _core.reinforce(
-            criterion.correlated_on(market.net),
+            criterion.question(market.net),
             market.offers,
             goals,
             (run.method, order),

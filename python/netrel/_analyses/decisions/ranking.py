@@ -134,7 +134,7 @@ def rank_upgrades(
     market = Market(net, upgrades)
     with run.limits() as limits:
         before, rows, states = _core.gains(
-            criterion.correlated_on(market.net), market.offers, run.request, limits
+            criterion.question(market.net), market.offers, run.request, limits
         )
     gains = [
         Gain(upgrade=upgrade, gain=gain, std_error=error, after=after)

@@ -41,7 +41,7 @@ def impacts_of(
     times: Sequence[float] = (),
 ) -> Impacts:
     """Find how each covered event bears on the network."""
-    model, request = criterion.correlated_on(events.net), run.request
+    model, request = criterion.question(events.net), run.request
     with run.limits() as limits:
         fields: dict[str, Any] = _core.importance(
             model,

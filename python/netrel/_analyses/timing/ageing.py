@@ -105,7 +105,7 @@ class ExactCurve:
     def _compile(self) -> _core.Function | None:
         ages, model = (
             [row is not None for row in self._ageing.rows],
-            self._criterion.correlated_on(self._ageing.start),
+            self._criterion.question(self._ageing.start),
         )
         with self._run.limits() as limits:
             return _core.Function.of_events(model, ages, self._run.request, _USES, limits)

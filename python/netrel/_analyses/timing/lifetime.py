@@ -245,7 +245,7 @@ def lifetime(
     cdfs[:, -1] = 1
     with run.limits() as limits:
         (counts, mean, std_error, largest), samples, warnings = _core.lifetimes(
-            criterion.correlated_on(ageing.start),
+            criterion.question(ageing.start),
             grid.tolist(),
             cdfs.ravel(),
             ageing.rows,

@@ -105,7 +105,7 @@ def traffic_loss(
     1+1-restore 0.0341
     any 0.0129
     """
-    model = criterion_of(net, None, None, None).correlated_on(net)
+    model = criterion_of(net, None, None, None).question(net)
     asked = Demands(net, demands, weights)
     options = Options(
         **routing_options(net, routing, capacity, overprovision, objective, disjoint),

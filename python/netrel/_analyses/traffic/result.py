@@ -11,10 +11,10 @@ from ..._model.components import Edge, Node
 from ..._model.groups import RiskGroup
 from ..._model.network import Network
 from ..._model.probabilities import Floats
+from ..._model.tables import Table
 from ..display import run_rows
 from ..interval import Interval, normal_interval, tail_of
 from ..result_base import RunResult
-from ..tables import Table
 from .demands import Demands, Pair
 from .options import Options
 from .routes import Route, Routes

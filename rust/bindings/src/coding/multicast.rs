@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::circuit::PyCircuit;
-use crate::correlated::PyCorrelated;
+use crate::question::PyQuestion;
 use crate::reliability::{PyRequest, answer_fields};
 use crate::run::{PyLimits, to_python};
 
@@ -136,14 +136,15 @@ impl PyCode {
     fn reliability<'py>(
         &self,
         py: Python<'py>,
-        model: &PyCorrelated,
+        question: &PyQuestion,
         edges: Vec<usize>,
         request: PyRequest,
         limits: &PyLimits,
     ) -> PyResult<(Bound<'py, PyDict>, Option<PyErr>)> {
+        let case = question.case()?;
         let request = Request::try_from(request)?;
         let (answer, interruption) = limits.run_to_interruption(py, |control| {
-            decoding_reliability(&self.0, &model.0, &edges, &request, control)
+            decoding_reliability(&self.0, &case, &edges, &request, control)
         })?;
         Ok((answer_fields(py, answer)?, interruption))
     }

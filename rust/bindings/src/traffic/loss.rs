@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::solver::PySolver;
-use crate::correlated::PyCorrelated;
+use crate::question::PyQuestion;
 use crate::run::{InputError, PyLimits};
 
 /// Read from the attributes of `netrel._analyses.traffic.options.Options`.
@@ -103,13 +103,14 @@ fn fields_of(py: Python<'_>, loss: TrafficLoss) -> PyResult<Bound<'_, PyDict>> {
 #[pyfunction]
 pub fn traffic_loss<'py>(
     py: Python<'py>,
-    model: &PyCorrelated,
+    question: &PyQuestion,
     ends: PyReadonlyArray1<u32>,
     amounts: PyReadonlyArray1<f64>,
     mut options: Options,
     solve: Py<PyAny>,
     limits: &PyLimits,
 ) -> PyResult<(Bound<'py, PyDict>, Option<PyErr>)> {
+    let case = question.case()?;
     let pairs = ends.as_slice()?.as_chunks().0.iter().zip(amounts.as_slice()?.as_chunks().0);
     let demands = Vec::from_iter(pairs.map(|(&[source, target], &[volume, weight])| Demand {
         source: source as usize,
@@ -124,7 +125,7 @@ pub fn traffic_loss<'py>(
     let traffic = Traffic { demands: &demands, routing, node_disjoint: options.node_disjoint };
     let outcome = limits.run_to_interruption(py, |control| {
         solver.control.get_or_init(|| control.clone());
-        traffic::traffic_loss(&model.0, traffic, &request, control)
+        traffic::traffic_loss(&case, traffic, &request, control)
     });
     match (outcome, solver.raised.into_inner()) {
         (Ok((loss, interruption)), raised) => Ok((fields_of(py, loss)?, raised.or(interruption))),

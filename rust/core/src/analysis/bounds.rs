@@ -3,9 +3,10 @@
 use crate::bounds::{Truncated, barlow_proschan, ushakov_litvak};
 use crate::error::within_limits;
 use crate::exact::{Labelling, auto_budget, solve_what_fits};
-use crate::model::{Bounds, Costs, Problem};
+use crate::model::Bounds;
 use crate::reduce::{Reduced, reduce};
 use crate::run::{Control, Meter};
+use crate::service::{Costs, Problem};
 use crate::sets::{Family, RankedSets};
 use crate::{Error, Result};
 

@@ -6,12 +6,13 @@ use rand::{Rng, RngExt};
 use rand_distr::Gamma;
 
 use super::family::{affordable_diagram, sample};
-use super::{Method, Request, Sampled, reliability};
+use super::{Method, Request, Sampled, independent_reliability};
 use crate::exact::diagram::Diagram;
 use crate::exact::frontier::{DOWN, UP};
-use crate::model::{Chance, Correlated, EventId};
-use crate::run::{Control, Meter};
-use crate::sampling::{BLOCK_WORK, Estimate, Sampler, Stream, Tally, Worker};
+use crate::model::{Chance, EventId};
+use crate::run::{Control, Meter, Stream};
+use crate::sampling::{BLOCK_WORK, Estimate, Sampler, Tally, Worker};
+use crate::service::Case;
 use crate::{Error, Result};
 
 const BATCH: usize = 8;
@@ -55,7 +56,7 @@ pub struct Confidence {
 
 /// Series 0 and 1 hold each draw's probabilities of being down and up.
 struct Draws<'a> {
-    model: &'a Correlated,
+    case: &'a Case,
     beliefs: &'a Beliefs,
     gammas: Vec<[Gamma<f64>; 2]>,
     diagram: Option<Diagram>,
@@ -105,8 +106,11 @@ impl Draws<'_> {
             ..self.request.clone()
         };
         let normalized = chances.iter().map(|chance| chance.normalized()).collect();
-        let answer =
-            reliability(&self.model.marginal.with_chances(normalized), &request, &control.alone())?;
+        let answer = independent_reliability(
+            &self.case.marginal.with_chances(normalized),
+            &request,
+            &control.alone(),
+        )?;
         control.check()?;
         Ok((answer.chance, answer.converged))
     }
@@ -138,13 +142,13 @@ impl Sampler for Draws<'_> {
     }
 
     fn worker_bytes(&self) -> usize {
-        16 * BATCH * self.model.events.len()
+        16 * BATCH * self.case.events.len()
             + self.diagram.as_ref().map_or(0, |diagram| diagram.probability_bytes(BATCH))
     }
 
     fn worker(&self) -> Worker<'_> {
         let (mut scenarios, mut unknowns, mut scratch) =
-            (vec![self.model.events.clone(); BATCH], Vec::new(), Vec::new());
+            (vec![self.case.events.clone(); BATCH], Vec::new(), Vec::new());
         Box::new(move |rng, samples, meter| {
             // The last count is of inner estimates that did not converge.
             let mut tally = Tally { samples, counts: vec![0; BINS + 1], ..Tally::default() };
@@ -186,13 +190,13 @@ impl Sampler for Draws<'_> {
 /// Draws the unknown probabilities, and finds the network's chance for each draw. The model's own
 /// chances should be near their means.
 pub fn confidence(
-    model: &Correlated,
+    case: &Case,
     beliefs: &Beliefs,
     request: &Request,
     control: &Control,
 ) -> Result<Sampled<Confidence>> {
     let invalid = || Error::Input("the evidence does not fit the network".into());
-    let mut is_variable = vec![false; model.events.len()];
+    let mut is_variable = vec![false; case.events.len()];
     for (event, steps) in &beliefs.histories {
         *is_variable.get_mut(*event).ok_or_else(invalid)? = true;
         if steps
@@ -211,8 +215,8 @@ pub fn confidence(
         .map_err(|_| invalid())?;
     let [least, most] = DRAWS.map(|draws| (draws / request.rel_error.powi(2)).ceil());
     let diagram =
-        affordable_diagram(model, &is_variable, request.method, least as usize / 2, control)?;
-    if diagram.is_none() && !model.is_independent() {
+        affordable_diagram(case, &is_variable, request.method, least as usize / 2, control)?;
+    if diagram.is_none() && !case.is_independent() {
         return Err(Error::TooLarge(
             "with risk groups, confidence needs a network that compiles. Raise the \
              limit, and use method=\"exact\"."
@@ -223,15 +227,15 @@ pub fn confidence(
     let affordable = diagram
         .as_ref()
         .map_or(0.0, |diagram| control.work_in(0.2) / (work + diagram.node_count() / 2) as f64);
-    let mut draws = Draws { model, beliefs, gammas, diagram, request, centre: 0.0, work };
+    let mut draws = Draws { case, beliefs, gammas, diagram, request, centre: 0.0, work };
     let centre = match &draws.diagram {
         Some(diagram) => evaluate(
             diagram,
-            &vec![model.events.clone(); BATCH],
+            &vec![case.events.clone(); BATCH],
             &mut Vec::new(),
             &mut Meter::new(control),
         )?[0],
-        None => draws.estimated(&model.events, request.seed, control)?.0,
+        None => draws.estimated(&case.events, request.seed, control)?.0,
     };
     draws.centre = log_odds(centre);
     let samples = request.samples.unwrap_or(affordable.clamp(least, most) as u64);

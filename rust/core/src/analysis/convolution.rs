@@ -10,8 +10,8 @@ use rand_distr::Open01;
 use super::Request;
 use crate::Result;
 use crate::model::Chance;
-use crate::run::Control;
-use crate::sampling::{Estimate, Run, Sampler, Streams, Tally, Target, Worker};
+use crate::run::{Control, Streams};
+use crate::sampling::{Estimate, Run, Sampler, Tally, Target, Worker};
 
 const BLOCK_SAMPLES: u64 = 4096;
 

@@ -4,9 +4,10 @@ use super::{Method, Request};
 use crate::error::within_limits;
 use crate::exact::diagram::Diagram;
 use crate::exact::{AUTO_TIME_SHARE, auto_budget, full_budget};
-use crate::model::{Chance, Correlated};
-use crate::run::{Control, Meter};
-use crate::sampling::{Run, Sampler, Streams, Tally, Target};
+use crate::model::Chance;
+use crate::run::{Control, Meter, Streams};
+use crate::sampling::{Run, Sampler, Tally, Target};
+use crate::service::Case;
 use crate::{Error, Result};
 
 /// Recording a diagram costs more than the sweep whose work is predicted.
@@ -36,7 +37,7 @@ pub(super) fn exactly<T>(
 
 /// The diagram of a model's events, for one who will evaluate it about `uses` times.
 pub(super) fn affordable_diagram(
-    model: &Correlated,
+    case: &Case,
     is_variable: &[bool],
     method: Method,
     uses: usize,
@@ -45,7 +46,7 @@ pub(super) fn affordable_diagram(
     exactly(method, control, |budget, control| {
         // Compiling a node takes as long as some tens of evaluations of it.
         let diagram = Diagram::of_events(
-            model,
+            case,
             is_variable,
             budget / (uses as f64 / 200.0).max(1.0),
             &mut Meter::new(control),

@@ -5,12 +5,12 @@ use num_bigint::BigUint;
 
 use super::Method;
 use super::family::affordable_diagram;
-use crate::bits::VectorPath;
-use crate::exact::diagram::{Diagram, Effect, VARIABLE};
+use crate::exact::diagram::{Diagram, Effect};
 use crate::exact::frontier::{DOWN, UP};
 use crate::exact::full_budget;
-use crate::model::{Chance, ComponentId, Correlated, Problem};
-use crate::run::{Control, Meter};
+use crate::model::{Chance, ComponentId};
+use crate::run::{Control, Meter, VectorPath};
+use crate::service::{Case, Problem, VARIABLE};
 use crate::{Error, Result};
 
 /// Scenarios that go through the diagram together.
@@ -73,17 +73,17 @@ impl ReliabilityFunction {
     /// A function of the components and then the groups, if `method` is exact or `auto` can afford
     /// to evaluate it `uses` times. The chances of the groups' hits are given after theirs.
     pub fn of_events(
-        model: &Correlated,
+        case: &Case,
         is_variable: &[bool],
         method: Method,
         uses: usize,
         control: &Control,
     ) -> Result<Option<Self>> {
-        let diagram = affordable_diagram(model, is_variable, method, uses, control)?;
+        let diagram = affordable_diagram(case, is_variable, method, uses, control)?;
         Ok(diagram.map(|diagram| Self {
             diagram,
-            components: model.events.len(),
-            variables: model.events.len(),
+            components: case.events.len(),
+            variables: case.events.len(),
         }))
     }
 

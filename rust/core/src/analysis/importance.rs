@@ -1,15 +1,16 @@
 //! How much each component matters, and how often the network goes down.
 
 use super::family::{exactly, sample};
-use super::{Answer, Method, Request, reliability};
+use super::{Answer, Method, Request, independent_reliability};
 use crate::exact::diagram::Diagram;
-use crate::model::{Bounds, Chance, Correlated, Impact};
+use crate::model::{Bounds, Chance, Impact};
 use crate::reduce::{Pruned, prune};
 use crate::run::{Control, Meter};
 use crate::sampling::{
-    Blaming, CutBlame, Ledger, Repairs, Sequences, TurnipGradient, Xor, assumes_independence,
-    known_probability, length,
+    CutImportance, GainReader, ImportanceSampler, Repairs, Sequences, TurnipGradient, Xor,
+    assumes_independence, known_probability, length,
 };
+use crate::service::Case;
 use crate::{Error, Result};
 
 /// Above this, direct sampling sees both outcomes often enough.
@@ -30,26 +31,26 @@ pub struct Importance {
 
 /// Finds the impact of the groups, and of the components that are uncertain or `is_variable`.
 pub fn importance(
-    model: &Correlated,
+    case: &Case,
     is_variable: &[bool],
     repairs: &Repairs,
     request: &Request,
     control: &Control,
 ) -> Result<Importance> {
-    known_probability(&model.signals)?;
-    let method = if model.has_signals() && request.method == Method::Auto {
+    known_probability(&case.signals)?;
+    let method = if case.has_signals() && request.method == Method::Auto {
         Method::Sampling
     } else {
         request.method
     };
     let solve = |budget, control: &Control| {
         let meter = &mut Meter::new(control);
-        Diagram::of_events(model, is_variable, budget, meter)?.impacts(&model.events, budget, meter)
+        Diagram::of_events(case, is_variable, budget, meter)?.impacts(&case.events, budget, meter)
     };
     let Some((chance, mut impacts)) = exactly(method, control, solve)? else {
-        return sampled(model, is_variable, repairs, request, control);
+        return sampled(case, is_variable, repairs, request, control);
     };
-    impacts.truncate(model.groups().end);
+    impacts.truncate(case.groups().end);
     let mut network = Answer::exact(chance, "frontier");
     if impacts.iter().any(|impact| impact.std_error > 0.0) {
         network.warnings.push(
@@ -62,12 +63,12 @@ pub fn importance(
 
 /// A sampler that suits the problem, and a second opinion on the network's chance.
 pub(super) fn suited_method(
-    model: &Correlated,
+    case: &Case,
     request: &Request,
     control: &Control,
 ) -> Result<(Method, Option<Answer>)> {
-    let (problem, direct) = (&model.marginal, Method::Bitstream(Sequences::Independent));
-    if !model.is_independent() || problem.criterion.max_hops.is_some() {
+    let (problem, direct) = (&case.marginal, Method::Bitstream(Sequences::Independent));
+    if !case.is_independent() || problem.criterion.max_hops().is_some() {
         return Ok((direct, None));
     }
     let pilot = Request {
@@ -77,7 +78,7 @@ pub(super) fn suited_method(
         seed: !request.seed,
         ..request.clone()
     };
-    let answer = reliability(problem, &pilot, &control.for_share(0.3))?;
+    let answer = independent_reliability(problem, &pilot, &control.for_share(0.3))?;
     let method = match answer.method {
         _ if answer.chance.smaller() > COMMON || answer.chance.smaller() == 0.0 => direct,
         "cuts" => Method::Cuts,
@@ -90,20 +91,20 @@ pub(super) fn suited_method(
 }
 
 fn sampled(
-    model: &Correlated,
+    case: &Case,
     is_variable: &[bool],
     repairs: &Repairs,
     request: &Request,
     control: &Control,
 ) -> Result<Importance> {
     let (method, pilot) = match request.method {
-        Method::Auto | Method::Sampling => suited_method(model, request, control)?,
+        Method::Auto | Method::Sampling => suited_method(case, request, control)?,
         named => (named, None),
     };
-    let ledger = Ledger { events: &model.events, repairs };
+    let reader = GainReader { events: &case.events, repairs };
     let mut request = request.clone();
-    let (name, sampler): (_, Box<dyn Blaming>) = match (method, prune(&model.marginal)) {
-        (Method::Cuts | Method::Turnip, _) if !model.is_independent() => {
+    let (name, sampler): (_, Box<dyn ImportanceSampler>) = match (method, prune(&case.marginal)) {
+        (Method::Cuts | Method::Turnip, _) if !case.is_independent() => {
             return Err(assumes_independence(if method == Method::Cuts {
                 "cuts"
             } else {
@@ -111,10 +112,10 @@ fn sampled(
             }));
         }
         (Method::Cuts, Pruned::Open(part)) => {
-            ("cuts", Box::new(CutBlame::new(&part, ledger, request.vectors, control)?))
+            ("cuts", Box::new(CutImportance::new(&part, reader, request.vectors, control)?))
         }
         (Method::Turnip, Pruned::Open(part)) => {
-            ("turnip", Box::new(TurnipGradient::new(part, ledger, request.vectors)?))
+            ("turnip", Box::new(TurnipGradient::new(part, reader, request.vectors)?))
         }
         (Method::Cuts | Method::Turnip | Method::Bitstream(Sequences::Independent), outcome) => {
             // A certain outcome has no relative error to aim at.
@@ -124,7 +125,7 @@ fn sampled(
             (
                 "bitstream",
                 Box::new(Xor::new(
-                    model,
+                    case,
                     is_variable,
                     repairs,
                     request.vectors,
@@ -172,11 +173,11 @@ fn sampled(
         warnings,
         checkpoint: None,
     };
-    let ledger = sampler.ledger();
+    let reader = sampler.reader();
     Ok(Importance {
         network,
         impacts: sampler.impacts(&tally),
-        outage_rate: ledger.outage_rate(&tally),
-        recoveries: ledger.recoveries(&tally),
+        outage_rate: reader.outage_rate(&tally),
+        recoveries: reader.recoveries(&tally),
     })
 }

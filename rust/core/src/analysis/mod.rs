@@ -26,4 +26,6 @@ pub use orders::{
     Either, Sampled, SampledLifetimes, destruction_spectrum, importance_spectrum, lifetimes,
 };
 pub use reach::{Origins, ReachTable, reach};
-pub use reliability::{Answer, Method, Request, correlated_reliability, reliability};
+pub use reliability::{
+    Answer, Method, Request, correlated_reliability, independent_reliability, reliability,
+};

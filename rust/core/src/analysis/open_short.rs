@@ -1,9 +1,10 @@
 //! Edges that fail in two ways, open or short (Gertsbakh and Shpungin, 2.4).
 
-use crate::exact::diagram::{Diagram, VARIABLE};
+use crate::exact::diagram::Diagram;
 use crate::exact::{by_frontier, full_budget};
-use crate::model::{Chance, Problem};
+use crate::model::Chance;
 use crate::run::{Control, Meter};
+use crate::service::{Problem, VARIABLE};
 use crate::{Error, Result};
 
 /// A difference that is a smaller share of its terms has lost too many digits.

@@ -5,10 +5,10 @@ use num_bigint::BigUint;
 use super::Request;
 use super::family::{exactly, sample, samples_for_distribution};
 use crate::exact::diagram::Diagram;
-use crate::model::{Correlated, Problem};
 use crate::reduce::{Pruned, prune};
 use crate::run::{Control, Meter};
 use crate::sampling::{ImportanceSpectrum, LifetimeTables, Lifetimes, Spectrum, Strata};
+use crate::service::{Case, Problem};
 use crate::{Error, Result};
 
 /// The table of importance spectra grows with the square of this.
@@ -113,12 +113,12 @@ pub struct SampledLifetimes {
 
 /// Samples the time until the network is down.
 pub fn lifetimes(
-    model: &Correlated,
+    case: &Case,
     tables: &LifetimeTables,
     request: &Request,
     control: &Control,
 ) -> Result<Sampled<SampledLifetimes>> {
-    let sampler = Lifetimes::new(model, tables, control)?;
+    let sampler = Lifetimes::new(case, tables, control)?;
     let (tally, warnings) =
         sample(&sampler, Some(samples_for_distribution(request)), request, control)?;
     let finite = tally.series[0];

@@ -7,10 +7,10 @@
 use fearless_simd::Simd;
 
 use super::detours::Detours;
-use super::{Circuit, Lanes, Signals};
+use super::{Circuit, CircuitState};
 use crate::Result;
-use crate::model::Problem;
-use crate::run::Meter;
+use crate::run::{Lanes, Meter};
+use crate::service::Problem;
 
 /// About as many runs of the circuit as a row takes.
 const USUAL_ROUNDS: usize = 12;
@@ -59,7 +59,7 @@ impl Breaks {
     pub fn find<S: Simd>(
         &self,
         (simd, circuit): (S, &Circuit),
-        (signals, suspects): (&mut Signals, &mut Suspects),
+        (state, suspects): (&mut CircuitState, &mut Suspects),
         up: Lanes,
         meter: &mut Meter,
         mut visit: impl FnMut(usize, Lanes),
@@ -68,13 +68,13 @@ impl Breaks {
         suspects.clear();
         for (row, &[tail, head]) in self.ends.iter().enumerate() {
             let used = up
-                & signals.rows[row]
-                & *circuit.reached(signals, tail)
-                & *circuit.reached(signals, head);
+                & state.rows[row]
+                & *circuit.reached(state, tail)
+                & *circuit.reached(state, head);
             if self.is_terminal[row] {
                 visit(row, up);
             } else if used.any() {
-                let lanes = used & self.detours.doubtful(row, signals);
+                let lanes = used & self.detours.doubtful(row, state);
                 suspects.extend(lanes.any().then_some((row, lanes, Lanes::NONE)));
             }
         }
@@ -83,13 +83,13 @@ impl Breaks {
             let mut taken = Lanes::NONE;
             for (row, left, tested) in suspects.iter_mut() {
                 (*tested, *left, taken) = (*left & !taken, *left & taken, taken | *left);
-                signals.rows[*row] = signals.rows[*row] & !*tested;
+                state.rows[*row] = state.rows[*row] & !*tested;
             }
-            let down = taken & !circuit.evaluate(simd, signals, meter)?;
+            let down = taken & !circuit.evaluate(simd, state, meter)?;
             let mut kept = 0;
             for index in 0..suspects.len() {
                 let (row, left, tested) = suspects[index];
-                signals.rows[row] = signals.rows[row] | tested;
+                state.rows[row] = state.rows[row] | tested;
                 if (tested & down).any() {
                     visit(row, tested & down);
                 }

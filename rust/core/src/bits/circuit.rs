@@ -4,10 +4,10 @@ use std::collections::VecDeque;
 
 use fearless_simd::{Simd, SimdBase, u64x8};
 
-use super::lanes::{Lanes, any};
 use crate::Result;
-use crate::model::{Chance, ComponentId, Problem};
-use crate::run::Meter;
+use crate::model::{Chance, ComponentId};
+use crate::run::{Lanes, Meter, any};
+use crate::service::Problem;
 use crate::topology::{Lists, NodeId, hop_distances};
 
 /// After this many sweeps only a few nodes still change, and a work list is cheaper.
@@ -19,7 +19,7 @@ pub(super) struct Wire {
     pub(super) row: u32,
 }
 
-/// Nodes are numbered by their distance from the sources, so that one sweep carries most signals
+/// Nodes are numbered by their distance from the sources, so that one sweep carries most state
 /// all the way. Each uncertain component has a row of lanes; the last row is always up.
 pub(crate) struct Circuit {
     /// The component of each row but the last.
@@ -36,7 +36,7 @@ pub(crate) struct Circuit {
 }
 
 /// The working memory of one thread.
-pub(crate) struct Signals {
+pub(crate) struct CircuitState {
     /// For each row, the lanes in which its component is up.
     pub rows: Vec<Lanes>,
     pub(super) reached: Vec<Lanes>,
@@ -97,7 +97,7 @@ impl Circuit {
             node_rows,
             sources,
             terminals,
-            max_hops: criterion.max_hops,
+            max_hops: criterion.max_hops(),
         }
     }
 
@@ -125,14 +125,14 @@ impl Circuit {
         self.sweep_work() * self.max_hops.unwrap_or(FULL_SWEEPS)
     }
 
-    pub fn signal_bytes(&self) -> usize {
+    pub fn state_bytes(&self) -> usize {
         let node_rows = if self.max_hops.is_some() { 2 } else { 1 };
         (self.components.len() + node_rows * self.inputs.len()) * size_of::<Lanes>()
     }
 
-    pub fn signals(&self) -> Signals {
+    pub fn new_state(&self) -> CircuitState {
         let gates = self.inputs.len() + 1;
-        Signals {
+        CircuitState {
             rows: vec![Lanes::ALL; self.components.len() + 1],
             reached: vec![Lanes::NONE; gates],
             previous: vec![Lanes::NONE; if self.max_hops.is_some() { gates } else { 0 }],
@@ -142,53 +142,52 @@ impl Circuit {
     }
 
     /// Whether the signal gets to `node` in one lane, be the node up or down.
-    pub fn is_fed(&self, signals: &Signals, node: NodeId, lane: usize) -> bool {
+    pub fn is_fed(&self, state: &CircuitState, node: NodeId, lane: usize) -> bool {
         let gate = self.gates[node] as usize;
         let carries = |wire: &Wire| {
-            signals.reached[wire.from as usize].get(lane)
-                && signals.rows[wire.row as usize].get(lane)
+            state.reached[wire.from as usize].get(lane) && state.rows[wire.row as usize].get(lane)
         };
         gate < self.sources || (gate < self.inputs.len() && self.inputs[gate].iter().any(carries))
     }
 
     /// The lanes in which `node` was reached, after [`Self::evaluate`]. In a lane where the
     /// criterion holds, only the terminals are sure to be up to date.
-    pub fn reached<'a>(&self, signals: &'a Signals, node: NodeId) -> &'a Lanes {
-        &signals.reached[self.gates[node] as usize]
+    pub fn reached<'a>(&self, state: &'a CircuitState, node: NodeId) -> &'a Lanes {
+        &state.reached[self.gates[node] as usize]
     }
 
-    /// The lanes in which the criterion holds, given `signals.rows`.
+    /// The lanes in which the criterion holds, given `state.rows`.
     #[inline(always)]
     pub fn evaluate<S: Simd>(
         &self,
         simd: S,
-        signals: &mut Signals,
+        state: &mut CircuitState,
         meter: &mut Meter,
     ) -> Result<Lanes> {
         let count = self.inputs.len();
-        signals.reached[self.sources..].fill(Lanes::NONE);
+        state.reached[self.sources..].fill(Lanes::NONE);
         for source in 0..self.sources {
-            signals.reached[source] = signals.rows[self.node_rows[source] as usize];
+            state.reached[source] = state.rows[self.node_rows[source] as usize];
         }
         if let Some(hops) = self.max_hops {
-            self.spread_hop_by_hop(simd, signals, hops, meter)?;
-            return Ok(Lanes::store(self.served(simd, signals)));
+            self.spread_hop_by_hop(simd, state, hops, meter)?;
+            return Ok(Lanes::store(self.served(simd, state)));
         }
         for sweep in 0..FULL_SWEEPS {
             meter.spend(self.sweep_work())?;
-            let (reached, rows) = (&mut signals.reached[..], &signals.rows[..]);
+            let (reached, rows) = (&mut state.reached[..], &state.rows[..]);
             let changed = if sweep % 2 == 0 {
                 self.sweep(simd, self.sources..count, reached, rows)
             } else {
                 self.sweep(simd, (self.sources..count).rev(), reached, rows)
             };
-            let served = self.served(simd, signals);
+            let served = self.served(simd, state);
             if !any(changed & !served) {
                 return Ok(Lanes::store(served));
             }
         }
-        self.spread_by_work_list(simd, signals, meter)?;
-        Ok(Lanes::store(self.served(simd, signals)))
+        self.spread_by_work_list(simd, state, meter)?;
+        Ok(Lanes::store(self.served(simd, state)))
     }
 
     /// Like [`Self::evaluate`], with `lanes` in place of one row.
@@ -196,14 +195,14 @@ impl Circuit {
     pub(super) fn evaluate_with<S: Simd>(
         &self,
         simd: S,
-        signals: &mut Signals,
+        state: &mut CircuitState,
         row: usize,
         lanes: Lanes,
         meter: &mut Meter,
     ) -> Result<Lanes> {
-        let drawn = std::mem::replace(&mut signals.rows[row], lanes);
-        let up = self.evaluate(simd, signals, meter);
-        signals.rows[row] = drawn;
+        let drawn = std::mem::replace(&mut state.rows[row], lanes);
+        let up = self.evaluate(simd, state, meter);
+        state.rows[row] = drawn;
         up
     }
 
@@ -235,10 +234,10 @@ impl Circuit {
     }
 
     #[inline(always)]
-    fn served<S: Simd>(&self, simd: S, signals: &Signals) -> u64x8<S> {
+    fn served<S: Simd>(&self, simd: S, state: &CircuitState) -> u64x8<S> {
         let mut served = u64x8::splat(simd, u64::MAX);
         for &gate in &self.terminals {
-            served &= signals.reached[gate as usize].load(simd);
+            served &= state.reached[gate as usize].load(simd);
         }
         served
     }
@@ -247,11 +246,11 @@ impl Circuit {
     fn spread_by_work_list<S: Simd>(
         &self,
         simd: S,
-        signals: &mut Signals,
+        state: &mut CircuitState,
         meter: &mut Meter,
     ) -> Result<()> {
-        let open = !self.served(simd, signals);
-        let Signals { rows, reached, queue, is_queued, .. } = signals;
+        let open = !self.served(simd, state);
+        let CircuitState { rows, reached, queue, is_queued, .. } = state;
         let count = self.inputs.len();
         queue.clear();
         is_queued.fill(true);
@@ -279,11 +278,11 @@ impl Circuit {
     fn spread_hop_by_hop<S: Simd>(
         &self,
         simd: S,
-        signals: &mut Signals,
+        state: &mut CircuitState,
         hops: usize,
         meter: &mut Meter,
     ) -> Result<()> {
-        let Signals { rows, reached, previous, .. } = signals;
+        let CircuitState { rows, reached, previous, .. } = state;
         previous.copy_from_slice(reached);
         for _ in 0..hops {
             meter.spend(self.sweep_work())?;

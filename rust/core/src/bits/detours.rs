@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Circuit, Lanes, Signals};
+use super::{Circuit, CircuitState};
 use crate::Result;
-use crate::model::{ComponentId, Problem};
-use crate::run::Meter;
+use crate::model::ComponentId;
+use crate::run::{Lanes, Meter};
+use crate::service::Problem;
 use crate::topology::{EdgeId, Lists, NodeId};
 
 /// The most nodes and wires of one circuit, and the nodes that are looked at from each port.
@@ -121,7 +122,7 @@ impl Detours {
         let (mut all_ports, mut all_wires) = (Vec::new(), Vec::new());
         // A detour may be too long for a hop limit.
         for (row, &component) in
-            circuit.components().iter().enumerate().filter(|_| problem.criterion.max_hops.is_none())
+            circuit.components().iter().enumerate().filter(|_| problem.connectivity().is_some())
         {
             meter.spend(5000)?;
             let ports = survey.ports(component);
@@ -172,9 +173,9 @@ impl Detours {
 
     /// The lanes in which the ports of a row that are up are not seen to be joined without it.
     #[inline(always)]
-    pub fn doubtful(&self, row: usize, signals: &Signals) -> Lanes {
+    pub fn doubtful(&self, row: usize, state: &CircuitState) -> Lanes {
         let carries =
-            |wire: &Wire| signals.rows[wire.rows[0] as usize] & signals.rows[wire.rows[1] as usize];
+            |wire: &Wire| state.rows[wire.rows[0] as usize] & state.rows[wire.rows[1] as usize];
         let (mut lit, mut seeded) = ([Lanes::NONE; SLOTS], Lanes::NONE);
         for port in &self.ports[row] {
             lit[port.to as usize % SLOTS] =

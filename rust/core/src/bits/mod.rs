@@ -3,13 +3,8 @@
 mod breaks;
 mod circuit;
 mod detours;
-mod lanes;
 mod pivots;
-mod random;
 
 pub(crate) use breaks::{Breaks, Suspects};
-pub(crate) use circuit::{Circuit, Signals};
-pub use lanes::VectorPath;
-pub(crate) use lanes::{LANES, Lanes};
+pub(crate) use circuit::{Circuit, CircuitState};
 pub(crate) use pivots::{Floods, Pivots};
-pub(crate) use random::{BitSource, WideRng};

@@ -6,9 +6,9 @@ use std::collections::VecDeque;
 
 use fearless_simd::Simd;
 
-use super::{Circuit, Lanes, Signals};
+use super::{Circuit, CircuitState};
 use crate::Result;
-use crate::run::Meter;
+use crate::run::{Lanes, Meter};
 use crate::topology::Lists;
 
 const WIRE_WORK: usize = 3;
@@ -130,7 +130,7 @@ impl Pivots {
     pub fn repairs<S: Simd>(
         &self,
         (simd, circuit): (S, &Circuit),
-        (signals, floods): (&mut Signals, &mut Floods),
+        (state, floods): (&mut CircuitState, &mut Floods),
         down: Lanes,
         meter: &mut Meter,
         mut visit: impl FnMut(usize, Lanes),
@@ -138,22 +138,19 @@ impl Pivots {
         let Floods { flood, lost } = floods;
         lost.clear();
         lost.extend(
-            circuit
-                .terminals
-                .iter()
-                .filter(|&&gate| (down & !signals.reached[gate as usize]).any()),
+            circuit.terminals.iter().filter(|&&gate| (down & !state.reached[gate as usize]).any()),
         );
         for row in 0..circuit.components().len() {
             meter.spend(4 * WIRE_WORK)?;
-            let open = down & !signals.rows[row];
+            let open = down & !state.rows[row];
             if !open.any() {
                 continue;
             }
             if circuit.max_hops.is_some() {
-                visit(row, open & circuit.evaluate_with(simd, signals, row, Lanes::ALL, meter)?);
+                visit(row, open & circuit.evaluate_with(simd, state, row, Lanes::ALL, meter)?);
                 continue;
             }
-            let Signals { rows, reached, .. } = &*signals;
+            let CircuitState { rows, reached, .. } = &*state;
             let is_open = |gate: u32| {
                 rows[circuit.node_rows[gate as usize] as usize] & !reached[gate as usize]
             };
@@ -188,7 +185,7 @@ impl Pivots {
             }
         }
         if circuit.max_hops.is_some() {
-            circuit.evaluate(simd, signals, meter)?;
+            circuit.evaluate(simd, state, meter)?;
         }
         Ok(())
     }

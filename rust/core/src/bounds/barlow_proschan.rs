@@ -1,8 +1,9 @@
 //! Barlow and Proschan's bounds (Gertsbakh and Shpungin, Theorem 2.5.1).
 
 use crate::Result;
-use crate::model::{Bounds, Chance, Problem};
+use crate::model::{Bounds, Chance};
 use crate::run::Control;
+use crate::service::Problem;
 use crate::sets::{Family, RankedSets};
 
 const MAX_SETS: usize = 1_000_000;

@@ -6,8 +6,9 @@ use rustc_hash::FxHashMap;
 
 use crate::Result;
 use crate::error::within_limits;
-use crate::model::{ArcGraph, Bounds, Chance, ComponentId, Costs, Problem, VertexSet, Way};
+use crate::model::{Bounds, Chance, ComponentId};
 use crate::run::{Control, Meter};
+use crate::service::{ArcGraph, Costs, Problem, VertexSet, Way};
 use crate::sets::{BestFirst, CutSolver, CutTree, Finder, Status};
 
 type Set = Vec<ComponentId>;
@@ -71,7 +72,10 @@ fn obvious_cuts(problem: &Problem) -> Vec<Set> {
 
 fn list_likely_cuts(problem: &Problem, cuts: &mut Vec<Set>, meter: &mut Meter) -> Result<()> {
     meter.spend(40 * problem.chances.len())?;
-    let tree = CutTree::new(problem, Costs::new(problem, Chance::down_cost));
+    // What cuts every route also cuts those that count.
+    let unlimited = problem.with_any_route();
+    let Some(connectivity) = unlimited.connectivity() else { return Ok(()) };
+    let tree = CutTree::new(connectivity, Costs::new(problem, Chance::down_cost));
     let mut search = BestFirst::new(CutSolver::new(Arc::new(tree)), meter)?;
     // No more cuts than components can be disjoint.
     for _ in 0..4 * problem.chances.len() {
@@ -99,7 +103,7 @@ fn pack_cuts(problem: &Problem, cuts: &mut [Set]) -> Chance {
 }
 
 fn pack_paths(problem: &Problem, any: &mut Chance, meter: &mut Meter) -> Result<()> {
-    meter.spend(40 * problem.chances.len() * (1 + problem.criterion.max_hops.unwrap_or(0)))?;
+    meter.spend(40 * problem.chances.len() * (1 + problem.criterion.max_hops().unwrap_or(0)))?;
     let graph = ArcGraph::within_hops(problem, meter.control())?;
     let mut finder = Finder::new(graph, Costs::new(problem, Chance::up_cost));
     while let Some(path) = finder.path(None, meter)?.filter(|_| !any.never_fails()) {

@@ -3,8 +3,9 @@
 use crate::Result;
 use crate::error::within_limits;
 use crate::exact::frontier::{Plan, Program};
-use crate::model::{Bounds, Problem};
+use crate::model::Bounds;
 use crate::run::Meter;
+use crate::service::Problem;
 use crate::topology::ordering::Route;
 use crate::topology::{UNREACHED, hop_distances};
 

@@ -5,8 +5,9 @@
 
 use std::collections::BinaryHeap;
 
-use crate::model::{ArcGraph, Bounds, Chance, ComponentId, Costs, Problem};
+use crate::model::{Bounds, Chance, ComponentId};
 use crate::run::{Control, Meter};
+use crate::service::{ArcGraph, Costs, Problem};
 use crate::sets::{Family, Finder, Status};
 use crate::{Error, Result};
 

@@ -2,9 +2,10 @@
 
 use fearless_simd::{Simd, dispatch};
 
-use crate::bits::{Circuit, LANES, Lanes, Signals, VectorPath};
-use crate::model::{Chance, Problem};
-use crate::run::{Control, Meter};
+use crate::bits::{Circuit, CircuitState};
+use crate::model::Chance;
+use crate::run::{Control, LANES, Lanes, Meter, VectorPath};
+use crate::service::Problem;
 use crate::{Error, Result};
 
 /// The components whose states vary within a row of lanes.
@@ -31,14 +32,14 @@ pub(crate) fn enumerate(problem: &Problem, budget: f64, control: &Control) -> Re
     };
 
     let tasks = 1usize << by_task.len();
-    let workers = if tasks > 1 { control.workers_holding(circuit.signal_bytes())? } else { 1 };
-    let mut workspaces: Vec<_> = (0..workers).map(|_| circuit.signals()).collect();
+    let workers = if tasks > 1 { control.workers_holding(circuit.state_bytes())? } else { 1 };
+    let mut workspaces: Vec<_> = (0..workers).map(|_| circuit.new_state()).collect();
     let (level, mut total) = (VectorPath::best().level, Chance::default());
     // In rounds, so that the partial sums take little memory.
     for first in (0..tasks).step_by(1024) {
-        let sums = control.map(&mut workspaces, 1024.min(tasks), |signals, task| {
+        let sums = control.map(&mut workspaces, 1024.min(tasks), |wires, task| {
             control.report("enumeration", (first + task) as f64 / tasks as f64);
-            let sum = dispatch!(level, simd => job.sum(simd, first + task, signals, control))?;
+            let sum = dispatch!(level, simd => job.sum(simd, first + task, wires, control))?;
             Ok(sum.scaled(weight(by_task, first + task)))
         })?;
         sums.into_iter().for_each(|sum| total += sum);
@@ -108,20 +109,19 @@ impl Job<'_> {
         &self,
         simd: S,
         task: usize,
-        signals: &mut Signals,
+        wires: &mut CircuitState,
         control: &Control,
     ) -> Result<Chance> {
         let count = self.circuit.components().len();
-        for (bit, row) in signals.rows[..count.min(IN_LANES)].iter_mut().enumerate() {
+        for (bit, row) in wires.rows[..count.min(IN_LANES)].iter_mut().enumerate() {
             (0..LANES).for_each(|lane| row.set(lane, lane >> bit & 1 == 1));
         }
         let (mut meter, mut sum) = (Meter::new(control), Chance::default());
         for (state, &weight) in (task * self.in_task.len()..).zip(&self.in_task) {
-            for (bit, row) in signals.rows[count.min(IN_LANES)..count].iter_mut().enumerate() {
+            for (bit, row) in wires.rows[count.min(IN_LANES)..count].iter_mut().enumerate() {
                 *row = if state >> bit & 1 == 1 { Lanes::ALL } else { Lanes::NONE };
             }
-            sum +=
-                self.lanes.split(self.circuit.evaluate(simd, signals, &mut meter)?).scaled(weight);
+            sum += self.lanes.split(self.circuit.evaluate(simd, wires, &mut meter)?).scaled(weight);
         }
         Ok(sum)
     }

@@ -1,8 +1,9 @@
 //! Pivotal decomposition with reductions (Wigmore 2021, 3.4.1; Gertsbakh and Shpungin, 4.5).
 
-use crate::model::{ArcGraph, Chance, ComponentId, Problem, VertexSet, Way};
+use crate::model::{Chance, ComponentId};
 use crate::reduce::{Reduced, reduce};
 use crate::run::{Control, Meter};
+use crate::service::{ArcGraph, Problem, VertexSet, Way};
 use crate::{Error, Result};
 
 const MAX_DEPTH: usize = 400;

@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::model::{Chance, Problem};
+use crate::model::Chance;
 use crate::run::{Control, Meter};
+use crate::service::Problem;
 use crate::sets::{Family, RankedSets};
 use crate::{Error, Result};
 

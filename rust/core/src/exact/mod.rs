@@ -14,9 +14,10 @@ pub(crate) use inclusion_exclusion::include_and_exclude;
 
 use crate::Result;
 use crate::error::within_limits;
-use crate::model::{Chance, Problem};
+use crate::model::Chance;
 use crate::reduce::{Reduced, reduce};
 use crate::run::{Control, Meter};
+use crate::service::Problem;
 
 /// Work counts are rough and several cores help, so only a clear excess is refused in advance.
 const SLACK: f64 = 3.0;

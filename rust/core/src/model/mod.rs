@@ -1,19 +1,22 @@
-//! The question: a graph, when it counts as up, and how its components fail.
+//! What fails, and what fails together. Nothing here knows what a failure costs.
 
-mod arcs;
 mod bounds;
 mod chance;
-mod correlated;
-mod criterion;
+mod drawing;
+mod failure_model;
+mod fingerprint;
+mod gaussian;
 mod impact;
-mod problem;
+mod scenario;
+mod simplify;
 
-pub(crate) use arcs::{ArcGraph, ArcId, Costs, Vertex, VertexSet, Way};
 pub use bounds::Bounds;
 pub use chance::Chance;
-pub use correlated::{Correlated, Gaussian, RiskGroup};
-pub(crate) use correlated::{EventId, Orthant, normal_cdf, normal_quantile};
-pub use criterion::Criterion;
+pub(crate) use drawing::{BitSource, Drawing, States, WideRng};
+pub use failure_model::FailureModel;
+pub(crate) use fingerprint::fingerprint_of;
+pub use gaussian::Gaussian;
+pub(crate) use gaussian::{Orthant, normal_cdf, normal_quantile};
 pub use impact::Impact;
-pub(crate) use problem::fingerprint_of;
-pub use problem::{ComponentId, Problem};
+pub use scenario::{ComponentId, RiskGroup, Scenario};
+pub(crate) use scenario::{EventId, check_chances};

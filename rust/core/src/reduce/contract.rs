@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::model::{Chance, Problem};
+use crate::model::Chance;
+use crate::service::Problem;
 use crate::topology::{DisjointSets, Edge};
 
 /// Keeps every node's id; one that is merged into another is left without edges.
@@ -11,7 +12,7 @@ pub(super) fn contract(mut problem: Problem) -> Problem {
         problem = pair_opposite_arcs(problem);
         undirect_outer_arcs(&mut problem);
     }
-    if problem.criterion.max_hops.is_none() {
+    if problem.connectivity().is_some() {
         merge_perfect_edges(&mut problem);
     }
     without_loops(problem)

@@ -5,7 +5,8 @@ use std::collections::hash_map::Entry;
 use rustc_hash::FxHashMap;
 
 use super::part::Cutter;
-use crate::model::{Chance, Problem};
+use crate::model::Chance;
+use crate::service::Problem;
 use crate::topology::{Edge, EdgeId, NodeId};
 
 /// Reduces one part of a split. It is up when the returned chance and the rest, if any, both are.
@@ -100,7 +101,7 @@ impl Reducer {
                 }
             }
         } else if !self.is_named[node] {
-            if self.problem.criterion.max_hops.is_none() {
+            if self.problem.connectivity().is_some() {
                 self.join_in_series(node, first, last);
             }
         } else if self.is_undirected && self.is_named[before] && self.is_named[after] {
@@ -143,7 +144,7 @@ impl Reducer {
         let edges: Vec<_> = (0..self.is_live.len()).filter(|&id| self.is_live[id]).collect();
         let mut criterion = problem.criterion.clone();
         criterion.terminals.retain(|&node| self.is_named[node]);
-        if let ([only], None) = (&edges[..], criterion.max_hops) {
+        if let ([only], Some(_)) = (&edges[..], problem.connectivity()) {
             let edge = problem.graph.edges[*only];
             let carries = edge.ways().any(|(from, _)| from == criterion.sources[0]);
             let is_served = criterion.terminals.iter().all(|node| edge.ends().contains(node));

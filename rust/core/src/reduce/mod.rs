@@ -12,8 +12,9 @@ pub(crate) use prune::{Pruned, prune};
 pub(crate) use split::{split, with_one_source};
 
 use crate::Result;
-use crate::model::{Chance, Criterion, Problem};
+use crate::model::Chance;
 use crate::run::Meter;
+use crate::service::{Criterion, Problem};
 use crate::topology::{Edge, Graph};
 
 /// The original is up exactly when `settled` and every one of the independent `parts` are.

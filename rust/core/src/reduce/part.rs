@@ -1,6 +1,7 @@
 //! A piece of a problem that remembers where its components came from.
 
-use crate::model::{ComponentId, Criterion, Problem};
+use crate::model::ComponentId;
+use crate::service::{Criterion, Problem};
 use crate::topology::{Edge, EdgeId, Graph, NodeId};
 
 pub(crate) struct Part {

@@ -1,7 +1,8 @@
 //! Removes what can never lie on a way from a source to a terminal.
 
 use super::part::{Cutter, Part};
-use crate::model::{Chance, Criterion, Problem};
+use crate::model::Chance;
+use crate::service::{Criterion, Problem};
 use crate::topology::{UNREACHED, hop_distances};
 
 pub(crate) enum Pruned {
@@ -13,7 +14,7 @@ pub(crate) enum Pruned {
 
 pub(crate) fn prune(problem: &Problem) -> Pruned {
     let Problem { graph, criterion, chances } = problem;
-    let limit = criterion.max_hops.unwrap_or(UNREACHED - 1);
+    let limit = criterion.max_hops().unwrap_or(UNREACHED - 1);
     let distances_using = |usable: fn(Chance) -> bool| {
         let ways = graph.ways().filter(move |&(from, to, edge)| {
             usable(chances[edge]) && usable(problem.node_chance(to)) && from != to

@@ -5,12 +5,13 @@ use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::estimate::{ErrorLaw, Estimate};
-use super::sampler::{BLOCK_WORK, Sampler, Stream, Worker};
+use super::sampler::{BLOCK_WORK, Sampler, Worker};
 use super::tally::{Moments, Tally};
 use crate::Result;
-use crate::bits::{BitSource, Circuit, LANES, Lanes, Signals, VectorPath, WideRng};
-use crate::model::{Chance, Problem};
-use crate::run::Meter;
+use crate::bits::{Circuit, CircuitState};
+use crate::model::{BitSource, Chance, WideRng};
+use crate::run::{LANES, Lanes, Meter, Stream, VectorPath};
+use crate::service::Problem;
 
 /// With fewer replicates, or fewer of the rarer outcome, fixed-count sequences keep the binomial
 /// error. Fixing the counts does not raise the variance, so that errs on the safe side.
@@ -61,7 +62,7 @@ impl Bitstream {
     fn independent<S: Simd>(
         &self,
         simd: S,
-        signals: &mut Signals,
+        state: &mut CircuitState,
         rng: &mut Stream,
         samples: u64,
         meter: &mut Meter,
@@ -69,8 +70,8 @@ impl Bitstream {
         let (mut wide, mut working) = (WideRng::new(simd, rng), 0);
         for done in (0..samples).step_by(LANES) {
             meter.spend(self.source.work())?;
-            self.source.fill(&mut signals.rows, &mut wide, rng);
-            let up = self.circuit.evaluate(simd, signals, meter)?;
+            self.source.fill(&mut state.rows, &mut wide, rng);
+            let up = self.circuit.evaluate(simd, state, meter)?;
             working += up.count_first((samples - done) as usize);
         }
         Ok(Tally::of(samples, [Moments::of_hits(samples - working, samples), Moments::default()]))
@@ -81,7 +82,7 @@ impl Bitstream {
     fn replicate<S: Simd>(
         &self,
         simd: S,
-        signals: &mut Signals,
+        state: &mut CircuitState,
         stored: &mut [Lanes],
         length: u32,
         rng: &mut Stream,
@@ -95,10 +96,10 @@ impl Bitstream {
         let mut working = 0;
         for row in 0..rows {
             let column = stored.iter().skip(row).step_by(rows);
-            signals.rows.iter_mut().zip(column).for_each(|(lanes, stored)| *lanes = *stored);
+            state.rows.iter_mut().zip(column).for_each(|(lanes, stored)| *lanes = *stored);
             working += self
                 .circuit
-                .evaluate(simd, signals, meter)?
+                .evaluate(simd, state, meter)?
                 .count_first(length as usize - row * LANES);
         }
         Ok(working)
@@ -132,23 +133,23 @@ impl Sampler for Bitstream {
     }
 
     fn worker_bytes(&self) -> usize {
-        self.circuit.signal_bytes() + self.chances.len() * self.stored_rows() * size_of::<Lanes>()
+        self.circuit.state_bytes() + self.chances.len() * self.stored_rows() * size_of::<Lanes>()
     }
 
     fn worker(&self) -> Worker<'_> {
-        let mut signals = self.circuit.signals();
+        let mut state = self.circuit.new_state();
         let mut stored = vec![Lanes::NONE; self.chances.len() * self.stored_rows()];
         let level = self.vectors.level;
         Box::new(move |rng, samples, meter| {
             let Sequences::FixedCount { length } = self.sequences else {
                 return dispatch!(level, simd => {
-                    self.independent(simd, &mut signals, rng, samples, meter)
+                    self.independent(simd, &mut state, rng, samples, meter)
                 });
             };
             let (mut tally, bits) = (Tally::default(), u64::from(length));
             while tally.samples < samples {
                 let working = dispatch!(level, simd => {
-                    self.replicate(simd, &mut signals, &mut stored, length, rng, meter)
+                    self.replicate(simd, &mut state, &mut stored, length, rng, meter)
                 })?;
                 tally.samples += bits;
                 tally.series[0].merge(&Moments::of_hits(bits - working, bits));

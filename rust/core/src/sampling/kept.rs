@@ -7,10 +7,10 @@ use rand::Rng;
 use serde::Serialize;
 
 use super::run_loop::{Run, Target, run_block};
-use super::{Sampler, Streams, Tally};
+use super::{Sampler, Tally};
 use crate::error::within_limits;
 use crate::model::fingerprint_of;
-use crate::run::{Control, Keeper, Need, lock};
+use crate::run::{Control, Keeper, Need, Streams, lock};
 use crate::{Error, Result};
 
 const KEEP_EVERY: Duration = Duration::from_secs(1);

@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::Stream;
+use crate::run::Stream;
 
 /// Picks an index in proportion to its weight.
 pub(crate) struct Lottery {

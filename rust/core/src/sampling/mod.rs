@@ -1,11 +1,11 @@
 //! Methods that estimate the probability, with an error bar.
 
 mod bitstream;
-mod blame;
 mod choice;
 mod correlated;
 mod cuts;
 mod estimate;
+mod importance;
 mod kept;
 mod lottery;
 mod orders;
@@ -17,20 +17,20 @@ mod tally;
 mod turnip;
 
 pub use bitstream::Sequences;
-pub use blame::Repairs;
-pub(crate) use blame::{Blaming, Ledger, Xor};
 pub(crate) use choice::{
-    Brief, Evidence, Recipe, assumes_independence, choose, choose_correlated, survival_is_rare,
+    CrossChecks, Job, Recipe, assumes_independence, choose, choose_correlated, survival_is_rare,
 };
 pub(crate) use correlated::known_probability;
-pub(crate) use cuts::{CutBlame, WeightedFailures, listed_bounds};
+pub(crate) use cuts::{CutImportance, WeightedFailures, listed_bounds};
 pub use estimate::ErrorLaw;
 pub(crate) use estimate::Estimate;
+pub use importance::Repairs;
+pub(crate) use importance::{GainReader, ImportanceSampler, Xor};
 pub(crate) use lottery::Lottery;
 pub(crate) use orders::{ImportanceSpectrum, Lifetimes, Spectrum};
 pub use orders::{LifetimeTables, Strata};
 pub(crate) use run_loop::{Run, Target};
-pub(crate) use sampler::{BLOCK_WORK, Sampler, Stream, Streams, Worker};
+pub(crate) use sampler::{BLOCK_WORK, Sampler, Worker};
 pub use splitting::Move;
 pub(crate) use tally::{Moments, Tally, length};
 pub(crate) use turnip::TurnipGradient;

@@ -9,14 +9,15 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use super::estimate::{ErrorLaw, Estimate, ROUNDING};
-use super::sampler::{Sampler, Stream, Worker};
+use super::sampler::{Sampler, Worker};
 use super::tally::Tally;
 use crate::Result;
 use crate::bounds::sweep_orders;
 use crate::exact::frontier::Program;
-use crate::model::{Chance, Problem};
+use crate::model::Chance;
 use crate::reduce::{Reduced, join, reduce};
-use crate::run::Meter;
+use crate::run::{Meter, Stream};
+use crate::service::Problem;
 
 /// Sweeps that differ by more than this share of their mean are too skewed to judge.
 pub(super) const MOST_VARIATION: f64 = 0.6;

@@ -10,10 +10,10 @@ use serde::{Deserialize, Serialize};
 
 use super::estimate::Estimate;
 use super::kept::Kept;
-use super::sampler::{Sampler, Streams, Worker};
+use super::sampler::{Sampler, Worker};
 use super::tally::Tally;
 use crate::model::Chance;
-use crate::run::{Control, Meter, lock};
+use crate::run::{Control, Meter, Streams, lock};
 use crate::{Error, Result};
 
 /// A run shorter than this is over before another thread could help.
@@ -60,7 +60,7 @@ impl Target {
     }
 }
 
-struct Ledger<'a> {
+struct Schedule<'a> {
     run: &'a mut Run,
     next_block: u64,
     samples_left: u64,
@@ -140,7 +140,7 @@ impl Run {
         }
         control.reserve(sampler.worker_bytes())?;
         let solo_until = self.tally.work + SOLO_WORK;
-        let ledger = Mutex::new(Ledger {
+        let schedule = Mutex::new(Schedule {
             next_block: self.blocks,
             samples_left: target.samples.map_or(u64::MAX, |samples| samples - self.tally.samples),
             early: BTreeMap::new(),
@@ -149,19 +149,19 @@ impl Run {
         });
         let work_until = |worker: &mut Worker, pause: f64| {
             loop {
-                let Some((block, samples)) = lock(&ledger).claim(sampler, pause) else { return };
+                let Some((block, samples)) = lock(&schedule).claim(sampler, pause) else { return };
                 let tally = run_block(worker, streams, (block, samples), control);
-                let mut ledger = lock(&ledger);
-                let tally = watch(ledger.run).and(tally);
-                ledger.record(block, tally, sampler, target, control);
+                let mut schedule = lock(&schedule);
+                let tally = watch(schedule.run).and(tally);
+                schedule.record(block, tally, sampler, target, control);
             }
         };
         work_until(&mut sampler.worker(), solo_until);
-        if lock(&ledger).has_work() {
+        if lock(&schedule).has_work() {
             let workers = control.workers_holding(sampler.worker_bytes())?;
             control.on_threads(workers, || work_until(&mut sampler.worker(), f64::INFINITY));
         }
-        lock(&ledger).outcome.take().unwrap_or(Ok(()))
+        lock(&schedule).outcome.take().unwrap_or(Ok(()))
     }
 }
 
@@ -177,7 +177,7 @@ pub(super) fn run_block(
     Ok(Tally { work: meter.spent(), ..tally })
 }
 
-impl Ledger<'_> {
+impl Schedule<'_> {
     fn has_work(&self) -> bool {
         self.outcome.is_none() && self.samples_left > 0
     }

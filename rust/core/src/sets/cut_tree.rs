@@ -14,8 +14,9 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::Search;
 use super::flow::{Flow, Ground};
 use crate::Result;
-use crate::model::{ArcGraph, ComponentId, Costs, Problem, Vertex, VertexSet, Way};
+use crate::model::ComponentId;
 use crate::run::Meter;
+use crate::service::{ArcGraph, Connectivity, Costs, Vertex, VertexSet, Way};
 
 /// What every thread's [`CutSolver`] shares.
 pub(crate) struct CutTree {
@@ -62,9 +63,8 @@ pub(crate) struct Cut {
 }
 
 impl CutTree {
-    /// Ignores any hop limit.
-    pub fn new(problem: &Problem, costs: Costs) -> Self {
-        let graph = ArcGraph::new(problem);
+    pub fn new(problem: Connectivity, costs: Costs) -> Self {
+        let graph = ArcGraph::new(&problem);
         let mut order: Vec<_> = (0..graph.terminals.len()).collect();
         order.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(0));
         let mut ranks = vec![u32::MAX; graph.vertex_count()];

@@ -4,8 +4,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::Result;
-use crate::model::{ArcGraph, ArcId, ComponentId, Costs, Vertex, VertexSet, Way};
+use crate::model::ComponentId;
 use crate::run::Meter;
+use crate::service::{ArcGraph, ArcId, Costs, Vertex, VertexSet, Way};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Status {

@@ -1,8 +1,8 @@
 //! Maximum flow by shortest augmenting paths, in time that depends only on the region searched.
 
 use crate::Result;
-use crate::model::{ArcGraph, ArcId, Costs, Vertex, VertexSet, Way};
 use crate::run::Meter;
+use crate::service::{ArcGraph, ArcId, Costs, Vertex, VertexSet, Way};
 
 const INFINITE_CAPACITY: i64 = 4 * Costs::INFINITE;
 

@@ -8,8 +8,9 @@ use std::collections::BinaryHeap;
 use super::minimality::Minimality;
 use super::{Family, RankedSets};
 use crate::Result;
-use crate::model::{Chance, ComponentId, Correlated, Costs, EventId, Problem};
+use crate::model::{Chance, ComponentId, EventId};
 use crate::run::{Control, Meter};
+use crate::service::{Case, Costs, Problem};
 
 /// Groups that strike, and components that fail besides.
 #[derive(Clone, Debug, PartialEq)]
@@ -43,69 +44,68 @@ pub struct GroupCuts {
 /// The likeliest way for a component to fail once the groups in `struck` have: an event, or `None`
 /// for its signal.
 pub(crate) fn likeliest_cause(
-    model: &Correlated,
+    case: &Case,
     struck: &[usize],
     component: ComponentId,
 ) -> (Option<EventId>, Chance) {
     let has_struck = |group: EventId| {
-        model.events[group].never_works() || struck.contains(&(group - model.component_count()))
+        case.events[group].never_works() || struck.contains(&(group - case.component_count()))
     };
-    let hits = model.exposures[component]
+    let hits = case.exposures[component]
         .iter()
         .filter(|exposure| has_struck(exposure.group))
         .map(|exposure| exposure.hit);
-    let causes =
-        [component].into_iter().chain(hits).map(|event| (Some(event), model.events[event]));
-    causes.fold((None, model.signals.chance(component)), |best, cause| {
+    let causes = [component].into_iter().chain(hits).map(|event| (Some(event), case.events[event]));
+    causes.fold((None, case.signals.chance(component)), |best, cause| {
         if cause.1.down > best.1.down { cause } else { best }
     })
 }
 
-fn after(model: &Correlated, struck: &[usize]) -> Problem {
-    model.marginal.with_chances(
-        (0..model.component_count()).map(|c| likeliest_cause(model, struck, c).1).collect(),
+fn after(case: &Case, struck: &[usize]) -> Problem {
+    case.marginal.with_chances(
+        (0..case.component_count()).map(|c| likeliest_cause(case, struck, c).1).collect(),
     )
 }
 
 impl GroupCuts {
     const MOST_UNLIMITED_WORK: f64 = 5e9;
 
-    pub fn new(model: &Correlated, wants_all: bool) -> Self {
+    pub fn new(case: &Case, wants_all: bool) -> Self {
         let mut ranked: Vec<_> =
-            model.groups().filter(|&group| model.events[group].is_uncertain()).collect();
-        ranked.sort_by(|&a, &b| model.events[b].down.total_cmp(&model.events[a].down));
+            case.groups().filter(|&group| case.events[group].is_uncertain()).collect();
+        ranked.sort_by(|&a, &b| case.events[b].down.total_cmp(&case.events[a].down));
         Self {
             ranked,
             queue: BinaryHeap::from([(1f64.to_bits(), 0)]),
             entries: vec![Some(Entry::Unopened(Vec::new()))],
             wants_all,
-            any_cut: Minimality::new(&model.marginal, Family::Cuts),
+            any_cut: Minimality::new(&case.marginal, Family::Cuts),
             work_left: if wants_all { Self::MOST_UNLIMITED_WORK } else { f64::INFINITY },
         }
     }
 
     /// The next cut, or `None` after the last. `model` is the one that this was made for.
-    pub fn next_cut(&mut self, model: &Correlated, control: &Control) -> Result<Option<GroupCut>> {
+    pub fn next_cut(&mut self, case: &Case, control: &Control) -> Result<Option<GroupCut>> {
         let meter = &mut Meter::with_budget(control, self.work_left);
-        let cut = self.next_within(model, meter);
+        let cut = self.next_within(case, meter);
         self.work_left -= meter.spent();
         cut
     }
 
     pub(crate) fn next_within(
         &mut self,
-        model: &Correlated,
+        case: &Case,
         meter: &mut Meter,
     ) -> Result<Option<GroupCut>> {
         while let Some((_, index)) = self.queue.pop() {
             meter
                 .control()
-                .reserve(self.queue.len().saturating_mul(2000 + 400 * model.component_count()))?;
+                .reserve(self.queue.len().saturating_mul(2000 + 400 * case.component_count()))?;
             match self.entries[index].take() {
-                Some(Entry::Unopened(positions)) => self.open(model, positions, meter)?,
+                Some(Entry::Unopened(positions)) => self.open(case, positions, meter)?,
                 Some(Entry::Opened(cut, rest)) => {
-                    self.advance(model, cut.groups.clone(), rest, meter)?;
-                    if self.needs_every_group(model, &cut, meter)? {
+                    self.advance(case, cut.groups.clone(), rest, meter)?;
+                    if self.needs_every_group(case, &cut, meter)? {
                         return Ok(Some(cut));
                     }
                 }
@@ -122,14 +122,14 @@ impl GroupCuts {
 
     /// Queues the set's first cut, the set with the next group added, and the set with its last
     /// group exchanged for that one.
-    fn open(&mut self, model: &Correlated, positions: Vec<usize>, meter: &mut Meter) -> Result<()> {
-        meter.spend(3000 + 200 * model.component_count())?;
+    fn open(&mut self, case: &Case, positions: Vec<usize>, meter: &mut Meter) -> Result<()> {
+        meter.spend(3000 + 200 * case.component_count())?;
         let mut groups: Vec<_> = positions
             .iter()
-            .map(|&position| self.ranked[position] - model.component_count())
+            .map(|&position| self.ranked[position] - case.component_count())
             .collect();
         groups.sort_unstable();
-        let problem = after(model, &groups);
+        let problem = after(case, &groups);
         let is_cut_already = self.any_cut.is_cut(lost_in(&problem), meter)?;
         let next = positions.last().map_or(0, |last| last + 1);
         if next < self.ranked.len() {
@@ -138,29 +138,29 @@ impl GroupCuts {
                 let positions = [kept, &[next]].concat();
                 let probability = positions
                     .iter()
-                    .map(|&position| model.events[self.ranked[position]].down)
+                    .map(|&position| case.events[self.ranked[position]].down)
                     .product();
                 self.push(probability, Entry::Unopened(positions));
             }
         }
         let costs = Costs::new(&problem, Chance::down_cost);
         let cuts = RankedSets::by_cost(&problem, Family::Cuts, costs, self.wants_all, meter)?;
-        self.advance(model, groups, Box::new(cuts), meter)
+        self.advance(case, groups, Box::new(cuts), meter)
     }
 
     fn advance(
         &mut self,
-        model: &Correlated,
+        case: &Case,
         groups: Vec<usize>,
         mut rest: Box<RankedSets>,
         meter: &mut Meter,
     ) -> Result<()> {
         if let Some(components) = rest.next_costing(i64::MAX, meter)? {
             let of_groups =
-                groups.iter().map(|group| model.events[model.component_count() + group].down);
+                groups.iter().map(|group| case.events[case.component_count() + group].down);
             let of_components = components
                 .iter()
-                .map(|&component| likeliest_cause(model, &groups, component).1.down);
+                .map(|&component| likeliest_cause(case, &groups, component).1.down);
             let probability = of_groups.chain(of_components).product();
             self.push(
                 probability,
@@ -173,18 +173,18 @@ impl GroupCuts {
     /// A group is needed if the rest is no cut without it, or if it is the cause of a member.
     fn needs_every_group(
         &mut self,
-        model: &Correlated,
+        case: &Case,
         cut: &GroupCut,
         meter: &mut Meter,
     ) -> Result<bool> {
         for spared in &cut.groups {
-            meter.spend(20 * model.component_count())?;
+            meter.spend(20 * case.component_count())?;
             let others: Vec<_> =
                 cut.groups.iter().copied().filter(|group| group != spared).collect();
             let changes = |&c: &ComponentId| {
-                likeliest_cause(model, &others, c).0 != likeliest_cause(model, &cut.groups, c).0
+                likeliest_cause(case, &others, c).0 != likeliest_cause(case, &cut.groups, c).0
             };
-            let without = after(model, &others);
+            let without = after(case, &others);
             let failed = lost_in(&without).chain(cut.components.iter().copied());
             if !cut.components.iter().any(changes) && self.any_cut.is_cut(failed, meter)? {
                 return Ok(false);

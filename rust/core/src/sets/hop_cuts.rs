@@ -2,8 +2,9 @@
 
 use super::{Finder, Search, Status};
 use crate::Result;
-use crate::model::{ComponentId, Costs};
+use crate::model::ComponentId;
 use crate::run::Meter;
+use crate::service::Costs;
 
 pub(super) struct HopCuts {
     /// Finds the path with the fewest undecided components.

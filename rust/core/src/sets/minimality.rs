@@ -4,13 +4,14 @@ use fearless_simd::dispatch;
 
 use super::Family;
 use crate::Result;
-use crate::bits::{Circuit, LANES, Lanes, Signals, VectorPath};
-use crate::model::{ComponentId, Problem};
-use crate::run::Meter;
+use crate::bits::{Circuit, CircuitState};
+use crate::model::ComponentId;
+use crate::run::{LANES, Lanes, Meter, VectorPath};
+use crate::service::Problem;
 
 pub(super) struct Minimality {
     circuit: Circuit,
-    signals: Signals,
+    state: CircuitState,
     /// The state of the members; all other components have the opposite one.
     member_is_up: bool,
     vectors: VectorPath,
@@ -20,7 +21,7 @@ impl Minimality {
     pub fn new(problem: &Problem, family: Family) -> Self {
         let circuit = Circuit::new(problem);
         Self {
-            signals: circuit.signals(),
+            state: circuit.new_state(),
             circuit,
             member_is_up: family == Family::Paths,
             vectors: VectorPath::best(),
@@ -33,16 +34,16 @@ impl Minimality {
         failed: impl Iterator<Item = ComponentId>,
         meter: &mut Meter,
     ) -> Result<bool> {
-        let Self { circuit, signals, vectors, .. } = self;
-        signals.rows.fill(Lanes::ALL);
+        let Self { circuit, state, vectors, .. } = self;
+        state.rows.fill(Lanes::ALL);
         failed
             .filter_map(|component| circuit.row(component))
-            .for_each(|row| signals.rows[row] = Lanes::NONE);
-        Ok(!dispatch!(vectors.level, simd => circuit.evaluate(simd, signals, meter))?.get(0))
+            .for_each(|row| state.rows[row] = Lanes::NONE);
+        Ok(!dispatch!(vectors.level, simd => circuit.evaluate(simd, state, meter))?.get(0))
     }
 
     pub fn holds(&mut self, set: &[ComponentId], meter: &mut Meter) -> Result<bool> {
-        let Self { circuit, signals, member_is_up, vectors } = self;
+        let Self { circuit, state, member_is_up, vectors } = self;
         let Some(rows) =
             set.iter().map(|&component| circuit.row(component)).collect::<Option<Vec<_>>>()
         else {
@@ -51,13 +52,13 @@ impl Minimality {
         let (member, other) =
             if *member_is_up { (Lanes::ALL, Lanes::NONE) } else { (Lanes::NONE, Lanes::ALL) };
         for tested in rows.chunks(LANES) {
-            signals.rows[..circuit.components().len()].fill(other);
-            rows.iter().for_each(|&row| signals.rows[row] = member);
+            state.rows[..circuit.components().len()].fill(other);
+            rows.iter().for_each(|&row| state.rows[row] = member);
             tested
                 .iter()
                 .enumerate()
-                .for_each(|(lane, &row)| signals.rows[row].set(lane, !*member_is_up));
-            let up = dispatch!(vectors.level, simd => circuit.evaluate(simd, signals, meter))?;
+                .for_each(|(lane, &row)| state.rows[row].set(lane, !*member_is_up));
+            let up = dispatch!(vectors.level, simd => circuit.evaluate(simd, state, meter))?;
             if up.count_first(tested.len()) != if *member_is_up { 0 } else { tested.len() as u64 } {
                 return Ok(false);
             }

@@ -9,8 +9,9 @@ use std::collections::{BinaryHeap, VecDeque};
 
 use super::Search;
 use crate::Result;
-use crate::model::{ArcGraph, ArcId, ComponentId, Costs, Vertex, VertexSet, Way};
+use crate::model::ComponentId;
 use crate::run::Meter;
+use crate::service::{ArcGraph, ArcId, Costs, Vertex, VertexSet, Way};
 
 #[derive(Clone, Default)]
 pub(super) struct PartialTree {

@@ -8,8 +8,9 @@ use super::hop_cuts::HopCuts;
 use super::minimality::Minimality;
 use super::path_tree::PathTree;
 use super::{BestFirst, Cut, CutSolver, CutTree, Finder, Search};
-use crate::model::{ArcGraph, Chance, ComponentId, Costs, Problem};
+use crate::model::{Chance, ComponentId};
 use crate::run::{Control, Meter};
+use crate::service::{ArcGraph, Costs, Problem};
 use crate::{Error, Result};
 
 /// A listing without a limit is sized up after this much work, and refused if its search tree
@@ -89,16 +90,16 @@ impl RankedSets {
         meter: &mut Meter,
     ) -> Result<Self> {
         let control = meter.control();
-        let candidates: Box<dyn Candidates> = match (family, problem.criterion.max_hops) {
+        let candidates: Box<dyn Candidates> = match (family, problem.connectivity()) {
             (Family::Paths, _) => Box::new(BestFirst::new(
                 PathTree::new(ArcGraph::within_hops(problem, control)?, costs),
                 meter,
             )?),
-            (Family::Cuts, None) => Box::new(BestFirst::new(
-                CutSolver::new(Arc::new(CutTree::new(problem, costs))),
+            (Family::Cuts, Some(connectivity)) => Box::new(BestFirst::new(
+                CutSolver::new(Arc::new(CutTree::new(connectivity, costs))),
                 meter,
             )?),
-            (Family::Cuts, Some(_)) => {
+            (Family::Cuts, None) => {
                 let finder = Finder::new(
                     ArcGraph::within_hops(problem, control)?,
                     Costs::new(problem, |_| 1.0),

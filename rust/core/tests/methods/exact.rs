@@ -1,10 +1,12 @@
-use netrel_core::{Chance, Control, Criterion, Family, Graph, Method, Problem, reliability};
+use netrel_core::{
+    Chance, Control, Criterion, Family, Graph, Method, Problem, independent_reliability,
+};
 use proptest::prelude::*;
 
 use crate::support::*;
 
 fn solve(problem: &Problem, method: Method, control: &Control) -> Chance {
-    let answer = reliability(problem, &method.into(), control).unwrap();
+    let answer = independent_reliability(problem, &method.into(), control).unwrap();
     assert!(answer.exact);
     answer.chance
 }

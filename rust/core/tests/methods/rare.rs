@@ -1,4 +1,4 @@
-use netrel_core::{Error, Method, Move, Request, reliability};
+use netrel_core::{Error, Method, Move, Request, independent_reliability};
 use proptest::prelude::*;
 
 use crate::support::*;
@@ -19,7 +19,7 @@ proptest! {
         let truth = brute_force(&problem);
         for method in RARE_EVENT_METHODS {
             let request = Request { samples: Some(3000), seed, ..method.into() };
-            match reliability(&problem, &request, &on_threads(1)) {
+            match independent_reliability(&problem, &request, &on_threads(1)) {
                 Ok(answer) => prop_assert!((answer.chance.down - truth.down).abs() <= 5.0 * answer.std_error + 1e-12, "{answer:?} {truth:?}"),
                 Err(error) => prop_assert!(matches!((method, &error), (Method::Cuts | Method::Turnip, Error::Input(_))), "{error}"),
             }
@@ -29,7 +29,7 @@ proptest! {
     #[test]
     fn the_chosen_sampler_converges_on_either_rare_side(problem in problems(any_chance), seed: u64) {
         let truth = brute_force(&problem);
-        let answer = reliability(&problem, &Request { seed, ..Method::Sampling.into() }, &on_threads(1)).unwrap();
+        let answer = independent_reliability(&problem, &Request { seed, ..Method::Sampling.into() }, &on_threads(1)).unwrap();
         let error = if truth.down < truth.up { answer.chance.down - truth.down } else { answer.chance.up - truth.up };
         prop_assert!(answer.converged && error.abs() <= 5.0 * answer.std_error + 1e-12 * truth.smaller(), "{answer:?} {truth:?}");
         prop_assert!(answer.std_error <= 0.0105 * truth.smaller());

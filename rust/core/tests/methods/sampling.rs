@@ -1,5 +1,5 @@
 use netrel_core::{
-    Control, Criterion, Method, Problem, Request, Sequences, VectorPath, reliability,
+    Control, Criterion, Method, Problem, Request, Sequences, VectorPath, independent_reliability,
 };
 use proptest::prelude::*;
 
@@ -18,7 +18,7 @@ proptest! {
         let truth = brute_force(&problem);
         for method in SAMPLERS {
             let request = Request { samples: Some(40_000), seed, ..method.into() };
-            let answer = reliability(&problem, &request, &on_threads(1)).unwrap();
+            let answer = independent_reliability(&problem, &request, &on_threads(1)).unwrap();
             prop_assert!((answer.chance.down - truth.down).abs() <= 5.0 * answer.std_error + 1e-12, "{answer:?} {truth:?}");
         }
     }
@@ -31,10 +31,13 @@ fn a_seed_fixes_the_result_on_every_thread_count_and_vector_path() {
         for method in SAMPLERS {
             let request =
                 Request { rel_error: if q < 0.01 { 0.2 } else { 0.003 }, seed: 7, ..method.into() };
-            let first = reliability(&problem, &request, &Control::default()).unwrap();
+            let first = independent_reliability(&problem, &request, &Control::default()).unwrap();
             for (threads, vectors) in (1..).zip(VectorPath::available()) {
                 let request = Request { vectors, ..request.clone() };
-                assert_eq!(reliability(&problem, &request, &on_threads(threads)).unwrap(), first);
+                assert_eq!(
+                    independent_reliability(&problem, &request, &on_threads(threads)).unwrap(),
+                    first
+                );
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Random problems, and a brute force that shares no code with the methods.
 
-use netrel_core::{Chance, Control, Criterion, Edge, Graph, Limits, Problem};
+use netrel_core::{Chance, Control, Criterion, Edge, Graph, Limits, Problem, Routes};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -81,7 +81,8 @@ fn criteria(nodes: usize) -> impl Strategy<Value = Criterion> {
     (terminals, prop::option::weighted(0.3, vec(0..nodes, 1..4)), hops).prop_map(
         |(terminals, sources, max_hops)| {
             let connecting = Criterion::connecting(terminals);
-            Criterion { sources: sources.unwrap_or(connecting.sources), max_hops, ..connecting }
+            let routes = max_hops.map_or(Routes::Any, Routes::WithinHops);
+            Criterion { sources: sources.unwrap_or(connecting.sources), routes, ..connecting }
         },
     )
 }
@@ -90,7 +91,11 @@ pub fn is_up(problem: &Problem, works: impl Fn(usize) -> bool) -> bool {
     let (graph, criterion) = (problem.graph(), problem.criterion());
     let alive = |node: usize| u64::from(works(graph.edges.len() + node)) << node;
     let mut reached = criterion.sources.iter().fold(0, |set, &source| set | alive(source));
-    for _ in 0..criterion.max_hops.unwrap_or(graph.node_count) {
+    let hops = match criterion.routes {
+        Routes::Any => graph.node_count,
+        Routes::WithinHops(hops) => hops,
+    };
+    for _ in 0..hops {
         let before = reached;
         for (_, edge) in graph.edges.iter().enumerate().filter(|&(id, _)| works(id)) {
             if before >> edge.tail & 1 == 1 {

@@ -4,9 +4,10 @@ use rand::RngExt;
 
 use super::ways::Ways;
 use crate::Result;
-use crate::model::{Chance, Correlated, Orthant};
-use crate::run::Meter;
-use crate::sampling::{Moments, Streams, known_probability};
+use crate::model::{Chance, Orthant};
+use crate::run::{Meter, Streams};
+use crate::sampling::{Moments, known_probability};
+use crate::service::Case;
 use crate::topology::EdgeId;
 
 /// Lattice points while searching, and for each of the shifts of a final value.
@@ -15,20 +16,20 @@ const FINAL_POINTS: usize = 512;
 const FINAL_SHIFTS: usize = 12;
 
 pub(super) struct Joint<'a> {
-    pub model: &'a Correlated,
+    pub case: &'a Case,
     pub ways: &'a Ways<'a>,
     /// The probability of the known signals, and its relative error.
     known: (f64, f64),
 }
 
 impl<'a> Joint<'a> {
-    pub fn new(model: &'a Correlated, ways: &'a Ways) -> Result<Self> {
-        Ok(Self { model, ways, known: known_probability(&model.signals)? })
+    pub fn new(case: &'a Case, ways: &'a Ways) -> Result<Self> {
+        Ok(Self { case, ways, known: known_probability(&case.signals)? })
     }
 
     /// The known states, and the path's signals all strong, except perhaps the last.
     fn orthant(&self, path: &[EdgeId], last_is_up: bool) -> Orthant {
-        let signals = &self.model.signals;
+        let signals = &self.case.signals;
         let driven = path.iter().enumerate().filter(|&(_, &edge)| signals.drives(edge));
         let states =
             driven.map(|(position, &edge)| (edge, last_is_up || position + 1 < path.len()));
@@ -43,13 +44,13 @@ impl<'a> Joint<'a> {
         path: &[EdgeId],
         meter: &mut Meter,
     ) -> Result<Chance> {
-        if !path.last().is_some_and(|&edge| self.model.signals.drives(edge)) {
+        if !path.last().is_some_and(|&edge| self.case.signals.drives(edge)) {
             return Ok(before);
         }
         let is_poor = before.down > 0.5;
         let orthant = self.orthant(path, is_poor);
         meter.spend(
-            SEARCH_POINTS * 2 * orthant.work() + path.len().pow(2) * self.model.signals.rank / 8,
+            SEARCH_POINTS * 2 * orthant.work() + path.len().pow(2) * self.case.signals.shared / 8,
         )?;
         let probability = orthant.probability(SEARCH_POINTS, || 0.3) / self.known.0;
         Ok(if is_poor {
@@ -60,13 +61,13 @@ impl<'a> Joint<'a> {
     }
 
     pub fn with_events(&self, signals: Chance, path: &[EdgeId]) -> Chance {
-        signals.and(self.model.all_up_but_for_signals(&self.ways.components(path)))
+        signals.and(self.case.all_up_but_for_signals(&self.ways.components(path)))
     }
 
     /// The path's chance and its standard error.
     pub fn precisely(&self, path: &[EdgeId]) -> (Chance, f64) {
         let driven: Vec<_> =
-            path.iter().copied().filter(|&edge| self.model.signals.drives(edge)).collect();
+            path.iter().copied().filter(|&edge| self.case.signals.drives(edge)).collect();
         let events = self.with_events(Chance::UP, path);
         let rng = &mut Streams::new(0).block(0);
         let mut integrate = |orthants: &[Orthant]| {
@@ -95,7 +96,7 @@ impl<'a> Joint<'a> {
 
     /// Eq. 5.9 needs correlations that are not negative. Groups never make them so.
     pub fn lower_bound(&self, path: &[EdgeId]) -> f64 {
-        let Correlated { marginal, signals, .. } = self.model;
+        let (marginal, signals) = (&self.case.marginal, &self.case.signals);
         let driven = path.iter().copied().filter(|&edge| signals.drives(edge));
         let components = self.ways.components(path);
         // The factoring of the covariance leaves noise of about this size.

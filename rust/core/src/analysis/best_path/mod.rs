@@ -10,8 +10,9 @@ use joint::Joint;
 use ways::Ways;
 
 use crate::Result;
-use crate::model::{Chance, Correlated};
+use crate::model::Chance;
 use crate::run::{Control, Meter};
+use crate::service::Case;
 use crate::topology::{EdgeId, NodeId};
 
 /// Under correlation, this many more of the best independent paths are the first candidates.
@@ -40,18 +41,18 @@ pub struct ReliablePath {
 /// The `count` most reliable simple paths from the criterion's first source to its last terminal,
 /// the best first.
 pub fn most_reliable_paths(
-    model: &Correlated,
+    case: &Case,
     count: usize,
     control: &Control,
 ) -> Result<Vec<ReliablePath>> {
-    let (ways, meter) = (Ways::new(&model.marginal), &mut Meter::new(control));
-    let is_independent = model.group_count == 0 && model.signals.edge_count() == 0;
+    let (ways, meter) = (Ways::new(&case.marginal), &mut Meter::new(control));
+    let is_independent = case.groups().len() == 0 && case.signals.row_count() == 0;
     let mut paths = independent::best_paths(
         &ways,
         count + if is_independent { 0 } else { SPARE_CANDIDATES },
         meter,
     )?;
-    let joint = Joint::new(model, &ways)?;
+    let joint = Joint::new(case, &ways)?;
     let widest = ways.widest_to_target(meter)?;
     let mut overlooked = None;
     if !is_independent {
@@ -59,9 +60,9 @@ pub fn most_reliable_paths(
         (paths, overlooked) = search::best_paths(&joint, &widest, paths, count, budget, meter)?;
     }
     // Marginal probabilities bound nothing once some signals are known.
-    let has_bounds = model.signals.known.is_empty();
+    let has_bounds = case.signals.known.is_empty();
     let at_most = if has_bounds {
-        widest[ways.source].up.min(model.marginal.node_chance(ways.source).up)
+        widest[ways.source].up.min(case.marginal.node_chance(ways.source).up)
     } else {
         1.0
     };

@@ -16,8 +16,7 @@ use super::ways::rank;
 use crate::Result;
 use crate::error::within_limits;
 use crate::model::Chance;
-use crate::run::Meter;
-use crate::sampling::Streams;
+use crate::run::{Meter, Streams};
 use crate::topology::{EdgeId, NodeId};
 
 /// Probabilities are rough while searching, so paths this near the best are kept to be compared
@@ -81,14 +80,14 @@ pub(super) fn best_paths(
     budget: f64,
     meter: &mut Meter,
 ) -> Result<(Vec<Vec<EdgeId>>, Option<Chance>)> {
-    let slack = if joint.model.has_signals() { NEAR } else { -TIE };
+    let slack = if joint.case.has_signals() { NEAR } else { -TIE };
     let mut leaders = Leaders { paths: BTreeSet::new(), count, slack };
     for path in candidates {
         let signals = (1..=path.len())
             .try_fold(Chance::UP, |before, end| joint.signals_after(before, &path[..end], meter))?;
         leaders.offer(joint.with_events(signals, &path), path);
     }
-    let outlook = Outlook::new(joint.model, leaders.cutoff(), meter)?;
+    let outlook = Outlook::new(joint.case, leaders.cutoff(), meter)?;
     let floor = outlook.best_rank(Chance::UP, &[], joint.ways.source);
     let mut search = Search { joint, widest, outlook, leaders, floor };
     let limited = &mut Meter::with_budget(meter.control(), budget);
@@ -178,7 +177,7 @@ impl Search<'_> {
         meter: &mut Meter,
     ) -> Result<Vec<(u64, Prefix)>> {
         let (joint, ways) = (self.joint, self.joint.ways);
-        let has_bounds = joint.model.signals.known.is_empty();
+        let has_bounds = joint.case.signals.known.is_empty();
         let nodes: Vec<_> = ways.nodes(&prefix.edges).collect();
         let (before, mut found) = (prefix.signals.unwrap_or(Chance::UP), Vec::new());
         for &(edge, next) in &ways.onward[nodes[prefix.edges.len()]] {
@@ -194,7 +193,7 @@ impl Search<'_> {
             meter.spend(500 + 60 * nodes.len())?;
             let edges = [&prefix.edges[..], &[edge]].concat();
             let components = ways.components(&edges);
-            let events = joint.model.all_up_but_for_signals(&components);
+            let events = joint.case.all_up_but_for_signals(&components);
             let best =
                 |signals: Chance| self.outlook.best_rank(signals.and(events), &components, next);
             // The integral is dear, and can only make the outlook worse.

@@ -4,8 +4,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::Result;
-use crate::model::{Chance, ComponentId, Problem};
+use crate::model::{Chance, ComponentId};
 use crate::run::Meter;
+use crate::service::Problem;
 use crate::topology::{EdgeId, Lists, NodeId};
 
 pub(super) struct Ways<'a> {

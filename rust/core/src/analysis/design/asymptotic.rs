@@ -1,11 +1,12 @@
 //! Judges plans by the smallest cuts alone (Gertsbakh and Shpungin, 11.2 and 13.2.3).
 
+use super::candidates::{Candidates, improvement};
 use super::judge::{Judge, Verdict};
-use super::market::{Market, improvement};
 use crate::Result;
 use crate::analysis::burtin_pittel;
-use crate::model::{Chance, Problem};
+use crate::model::Chance;
 use crate::run::Meter;
+use crate::service::Problem;
 
 /// Its chance is the leading term for the first network, which is gone once no cut is that small.
 pub(super) struct Asymptotic<'a> {
@@ -33,16 +34,16 @@ impl Judge for Asymptotic<'_> {
 
     fn gains(
         &mut self,
-        market: &Market,
+        candidates: &Candidates,
         plan: &[usize],
         offers: &[usize],
         meter: &mut Meter,
     ) -> Result<(Chance, Vec<f64>)> {
-        let chance = self.verdict(market, plan, meter)?.chance;
-        let plans: Vec<_> = offers.iter().map(|&offer| market.with(plan, offer)).collect();
+        let chance = self.verdict(candidates, plan, meter)?.chance;
+        let plans: Vec<_> = offers.iter().map(|&offer| candidates.with(plan, offer)).collect();
         Ok((
             chance,
-            self.chances(market, &plans, meter)?
+            self.chances(candidates, &plans, meter)?
                 .into_iter()
                 .map(|after| improvement(chance, after))
                 .collect(),

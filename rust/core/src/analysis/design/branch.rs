@@ -6,8 +6,8 @@
 
 use std::rc::Rc;
 
+use super::candidates::{Plan, fits, odds};
 use super::judge::{BATCH, Verdict};
-use super::market::{Plan, fits, odds};
 use super::search::{Goal, Search, TIE};
 use crate::Result;
 use crate::model::Chance;
@@ -83,7 +83,7 @@ impl Tree {
                 return Ok(());
             }
             let scenarios: Vec<_> =
-                batch.iter().map(|node| search.market.chances(&node.plan)).collect();
+                batch.iter().map(|node| search.candidates.chances(&node.plan)).collect();
             let work = batch.iter().map(|node| 60 * (node.offers.len() - node.first)).sum();
             let verdicts = meter.spend(work).and_then(|()| search.judge.judge(&scenarios, meter));
             let verdicts = verdicts.inspect_err(|_| self.0.append(&mut batch))?;
@@ -100,20 +100,20 @@ impl Tree {
     pub fn bound(&self, search: &Search) -> Option<f64> {
         let least = |node: &Node| match search.goal {
             Goal::Budget(_) => node.hope.down,
-            Goal::Target(_) => search.market.cost(&node.plan),
+            Goal::Target(_) => search.candidates.cost(&node.plan),
         };
         self.0.iter().filter(|node| is_promising(node, search)).map(least).reduce(f64::min)
     }
 
     fn branch(&mut self, node: &Node, Verdict { chance, slopes }: &Verdict, search: &Search) {
-        let (market, budget) = (search.market, budget(search));
-        let (stock, spent) = (market.stock(&node.plan), market.cost(&node.plan));
+        let (candidates, budget) = (search.candidates, budget(search));
+        let (stock, spent) = (candidates.stock(&node.plan), candidates.cost(&node.plan));
         let (mut offers, mut risks) = (Vec::new(), Vec::new());
         for &offer in &node.offers[node.first..] {
-            let cost = market.offers[offer].cost;
+            let cost = candidates.offers[offer].cost;
             // The gain alone, and the probability that it mends something in a failed state.
             let [mut relief, mut gain, mut risk] = [0.0; 3];
-            for change in &market.offers[offer].changes {
+            for change in &candidates.offers[offer].changes {
                 let (own, slope) = (stock.relief(change), slopes[change.event]);
                 relief += own;
                 gain += own * slope;
@@ -121,12 +121,12 @@ impl Tree {
             }
             if relief > 0.0
                 && fits(spent + cost, budget)
-                && market.rival(&node.plan, offer).is_none()
+                && candidates.rival(&node.plan, offer).is_none()
             {
                 offers.push((
                     relief,
                     gain,
-                    if market.offers[offer].changes.len() == 1 { risk } else { 0.0 },
+                    if candidates.offers[offer].changes.len() == 1 { risk } else { 0.0 },
                 ));
                 risks.push(Item { offer, cost, worth: risk });
             }
@@ -159,7 +159,7 @@ impl Tree {
             };
             if is_enough(hope, search) {
                 self.0.push(Node {
-                    plan: market.with(&node.plan, item.offer),
+                    plan: candidates.with(&node.plan, item.offer),
                     offers: Rc::clone(&offers),
                     first: index + 1,
                     hope,
@@ -185,5 +185,5 @@ fn is_enough(hope: Chance, search: &Search) -> bool {
 }
 
 fn is_promising(node: &Node, search: &Search) -> bool {
-    is_enough(node.hope, search) && fits(search.market.cost(&node.plan), budget(search))
+    is_enough(node.hope, search) && fits(search.candidates.cost(&node.plan), budget(search))
 }

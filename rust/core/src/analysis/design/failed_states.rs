@@ -12,12 +12,13 @@ use super::judge::{Judge, Verdict};
 use crate::Result;
 use crate::analysis::importance::suited_method;
 use crate::analysis::{Method, Request};
-use crate::bits::{BitSource, Circuit, Floods, LANES, Lanes, Pivots, Signals, VectorPath, WideRng};
+use crate::bits::{Circuit, CircuitState, Floods, Pivots};
 use crate::error::within_limits;
-use crate::model::{Chance, Correlated, Gaussian, Problem};
+use crate::model::{BitSource, Chance, Gaussian, Scenario, WideRng};
 use crate::reduce::{Part, Pruned, prune};
-use crate::run::{Control, Meter};
-use crate::sampling::{Stream, Streams, WeightedFailures};
+use crate::run::{Control, LANES, Lanes, Meter, Stream, Streams, VectorPath};
+use crate::sampling::WeightedFailures;
+use crate::service::{Case, Problem};
 
 /// The states over the square of the relative error, and the least rows and most bytes of them.
 const STATES: f64 = 2.0;
@@ -35,7 +36,7 @@ struct Row {
 pub(super) struct FailedStates {
     circuit: Circuit,
     pivots: Pivots,
-    workspace: (Signals, Floods),
+    workspace: (CircuitState, Floods),
     drawn_at: Vec<Chance>,
     rows: Vec<Row>,
     scale: f64,
@@ -53,19 +54,19 @@ impl FailedStates {
         request: &Request,
         control: &Control,
     ) -> Result<Self> {
-        let model =
-            Correlated::new(problem, &[], Gaussian::new(Vec::new(), Vec::new(), Vec::new())?)?;
-        let circuit = Circuit::new(&model.structure(is_variable));
+        let scenario = Scenario::new(problem.chances.clone(), &[], Gaussian::default())?;
+        let case = Case::new(&problem.graph, &problem.criterion, scenario)?;
+        let circuit = Circuit::new(&case.structure(is_variable));
         let pivots = Pivots::new(&circuit);
         let states =
             request.samples.map_or(STATES / request.rel_error.powi(2), |samples| samples as f64);
         let wanted = (states as usize)
             .div_ceil(LANES)
-            .min(MOST_BYTES.min(control.memory_limit() / 2) / (circuit.signal_bytes() + 8 * LANES))
+            .min(MOST_BYTES.min(control.memory_limit() / 2) / (circuit.state_bytes() + 8 * LANES))
             .max(LEAST_ROWS);
-        control.reserve(wanted * circuit.signal_bytes() + pivots.bytes())?;
+        control.reserve(wanted * circuit.state_bytes() + pivots.bytes())?;
         let mut states = Self {
-            workspace: (circuit.signals(), pivots.floods()),
+            workspace: (circuit.new_state(), pivots.floods()),
             circuit,
             pivots,
             drawn_at: problem.chances.clone(),
@@ -80,7 +81,7 @@ impl FailedStates {
         let drawing = match prune(problem) {
             Pruned::Certain(chance) if chance.never_fails() => Ok(()),
             Pruned::Open(part)
-                if !matches!(suited_method(&model, request, control)?.0, Method::Bitstream(_)) =>
+                if !matches!(suited_method(&case, request, control)?.0, Method::Bitstream(_)) =>
             {
                 let failures = WeightedFailures::new(&part.problem, request.vectors, control)?;
                 dispatch!(request.vectors.level, simd => {
@@ -118,17 +119,17 @@ impl FailedStates {
         rng: &mut Stream,
         meter: &mut Meter,
     ) -> Result<()> {
-        let (source, mut wide, signals) =
+        let (source, mut wide, state) =
             (self.source(), WideRng::new(simd, rng), &mut self.workspace.0);
         let (mut kept, mut drawn) = (0, 0);
         while kept < wanted * LANES {
             meter.spend(source.work())?;
-            source.fill(&mut signals.rows, &mut wide, rng);
-            let failed = !self.circuit.evaluate(simd, signals, meter)?;
+            source.fill(&mut state.rows, &mut wide, rng);
+            let failed = !self.circuit.evaluate(simd, state, meter)?;
             failed.each(|lane| {
                 if kept % LANES == 0 {
                     self.rows.push(Row {
-                        up: vec![Lanes::ALL; signals.rows.len()],
+                        up: vec![Lanes::ALL; state.rows.len()],
                         failed: Lanes::NONE,
                         weights: vec![1.0; LANES],
                     });
@@ -137,13 +138,13 @@ impl FailedStates {
                 row.failed.set(kept % LANES, true);
                 row.up
                     .iter_mut()
-                    .zip(&signals.rows)
+                    .zip(&state.rows)
                     .for_each(|(own, all)| own.set(kept % LANES, all.get(lane)));
                 kept += 1;
             });
             drawn += LANES;
             self.scale = (drawn as f64).recip();
-            meter.spend(failed.count() as usize * signals.rows.len())?;
+            meter.spend(failed.count() as usize * state.rows.len())?;
         }
         Ok(())
     }
@@ -185,7 +186,7 @@ impl FailedStates {
         chances: &[Chance],
         meter: &mut Meter,
     ) -> Result<Verdict> {
-        let (components, (signals, floods)) = (self.circuit.components(), &mut self.workspace);
+        let (components, (state, floods)) = (self.circuit.components(), &mut self.workspace);
         let kept_share = |component: usize| chances[component].down / self.drawn_at[component].down;
         let changed: Vec<_> =
             (0..components.len()).filter(|&row| kept_share(components[row]) < 1.0).collect();
@@ -194,18 +195,18 @@ impl FailedStates {
             self.rows.iter().enumerate().take(self.in_use.end).skip(self.in_use.start)
         {
             meter.spend(2 * up.len() + 300 * changed.len() + LANES)?;
-            signals.rows.copy_from_slice(up);
+            state.rows.copy_from_slice(up);
             for &row in &changed {
                 let mut rng = self.streams.family(components[row] as u64).block(index as u64);
                 let threshold = (kept_share(components[row]) * u64::MAX as f64) as u64;
                 (*failed & !up[row])
-                    .each(|lane| signals.rows[row].set(lane, rng.next_u64() >= threshold));
+                    .each(|lane| state.rows[row].set(lane, rng.next_u64() >= threshold));
             }
-            let failed = *failed & !self.circuit.evaluate(simd, signals, meter)?;
+            let failed = *failed & !self.circuit.evaluate(simd, state, meter)?;
             failed.each(|lane| down += weights[lane]);
             self.pivots.repairs(
                 (simd, &self.circuit),
-                (signals, floods),
+                (state, floods),
                 failed,
                 meter,
                 |row, lanes| {

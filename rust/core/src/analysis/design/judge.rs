@@ -2,12 +2,11 @@
 
 use fearless_simd::dispatch;
 
-use super::market::{Market, improvement};
+use super::candidates::{Candidates, improvement};
 use crate::Result;
-use crate::bits::VectorPath;
 use crate::exact::diagram::Diagram;
 use crate::model::Chance;
-use crate::run::Meter;
+use crate::run::{Meter, VectorPath};
 
 /// Scenarios that are best judged together.
 pub(super) const BATCH: usize = 8;
@@ -21,20 +20,25 @@ pub(super) struct Verdict {
 pub(super) trait Judge {
     fn judge(&mut self, scenarios: &[Vec<Chance>], meter: &mut Meter) -> Result<Vec<Verdict>>;
 
-    fn verdict(&mut self, market: &Market, plan: &[usize], meter: &mut Meter) -> Result<Verdict> {
-        Ok(self.judge(&[market.chances(plan)], meter)?.swap_remove(0))
+    fn verdict(
+        &mut self,
+        candidates: &Candidates,
+        plan: &[usize],
+        meter: &mut Meter,
+    ) -> Result<Verdict> {
+        Ok(self.judge(&[candidates.chances(plan)], meter)?.swap_remove(0))
     }
 
     /// The network's chance under each plan.
     fn chances(
         &mut self,
-        market: &Market,
+        candidates: &Candidates,
         plans: &[Vec<usize>],
         meter: &mut Meter,
     ) -> Result<Vec<Chance>> {
         let mut chances = Vec::new();
         for plans in plans.chunks(BATCH) {
-            let scenarios: Vec<_> = plans.iter().map(|plan| market.chances(plan)).collect();
+            let scenarios: Vec<_> = plans.iter().map(|plan| candidates.chances(plan)).collect();
             chances
                 .extend(self.judge(&scenarios, meter)?.into_iter().map(|verdict| verdict.chance));
         }
@@ -45,18 +49,18 @@ pub(super) trait Judge {
     /// change a single component.
     fn gains(
         &mut self,
-        market: &Market,
+        candidates: &Candidates,
         plan: &[usize],
         offers: &[usize],
         meter: &mut Meter,
     ) -> Result<(Chance, Vec<f64>)> {
         let (Verdict { chance, slopes }, stock) =
-            (self.verdict(market, plan, meter)?, market.stock(plan));
-        let bundles = offers.iter().filter(|&&offer| market.offers[offer].changes.len() > 1);
-        let plans: Vec<_> = bundles.map(|&offer| market.with(plan, offer)).collect();
-        let mut bundled = self.chances(market, &plans, meter)?.into_iter();
+            (self.verdict(candidates, plan, meter)?, candidates.stock(plan));
+        let bundles = offers.iter().filter(|&&offer| candidates.offers[offer].changes.len() > 1);
+        let plans: Vec<_> = bundles.map(|&offer| candidates.with(plan, offer)).collect();
+        let mut bundled = self.chances(candidates, &plans, meter)?.into_iter();
         meter.spend(10 * offers.len())?;
-        let gain = |&offer: &usize| match &market.offers[offer].changes[..] {
+        let gain = |&offer: &usize| match &candidates.offers[offer].changes[..] {
             [change] => stock.relief(change) * slopes[change.event],
             _ => bundled.next().map_or(0.0, |after| improvement(chance, after).max(0.0)),
         };

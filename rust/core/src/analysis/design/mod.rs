@@ -2,18 +2,18 @@
 
 mod asymptotic;
 mod branch;
+mod candidates;
 mod failed_states;
 mod judge;
-mod market;
 mod ranking;
 mod search;
 
 use asymptotic::Asymptotic;
 use branch::Tree;
+use candidates::{Candidates, Plan};
+pub use candidates::{Change, Offer};
 use failed_states::FailedStates;
 use judge::{Compiled, Judge};
-pub use market::{Change, Offer};
-use market::{Market, Plan};
 pub use ranking::{Gains, gains};
 pub use search::Goal;
 use search::Search;
@@ -21,8 +21,9 @@ use search::Search;
 use super::family::affordable_diagram;
 use super::{Method, Request};
 use crate::error::within_limits;
-use crate::model::{Chance, Correlated};
+use crate::model::Chance;
 use crate::run::{Control, Meter};
+use crate::service::Case;
 use crate::{Error, Result};
 
 /// The search is usually over after this many evaluations.
@@ -56,8 +57,8 @@ pub struct Purchase {
     pub warnings: Vec<String>,
 }
 
-fn require_independence(model: &Correlated) -> Result<()> {
-    if model.is_independent() {
+fn require_independence(case: &Case) -> Result<()> {
+    if case.is_independent() {
         return Ok(());
     }
     Err(Error::TooLarge(
@@ -70,22 +71,22 @@ fn require_independence(model: &Correlated) -> Result<()> {
 /// Finds a plan for each goal, or for the first few if time runs out. The model holds all that
 /// could be added, as never working.
 pub fn reinforce(
-    model: &Correlated,
+    case: &Case,
     offers: &[Offer],
     goals: &[Goal],
     strategy: &Strategy,
     request: &Request,
     control: &Control,
 ) -> Result<Vec<Purchase>> {
-    let market = Market::new(&model.events, offers)?;
-    let is_variable = market.variables(0..offers.len());
+    let candidates = Candidates::new(&case.events, offers)?;
+    let is_variable = candidates.variables(0..offers.len());
     let mut compiled =
-        affordable_diagram(model, &is_variable, request.method, USES, control)?.map(Compiled::new);
+        affordable_diagram(case, &is_variable, request.method, USES, control)?.map(Compiled::new);
     let mut sampled = None;
     if compiled.is_none() {
-        require_independence(model)?;
+        require_independence(case)?;
         sampled = Some(FailedStates::new(
-            &model.marginal,
+            &case.marginal,
             &is_variable,
             request,
             &control.for_share(0.5),
@@ -101,8 +102,8 @@ pub fn reinforce(
         control.report("planning", done as f64 / goals.len() as f64);
         let share = 1.0 / goals.len() as f64;
         let planner = Planner {
-            model,
-            market: &market,
+            case,
+            candidates: &candidates,
             goal,
             strategy,
             request,
@@ -118,8 +119,8 @@ pub fn reinforce(
 }
 
 struct Planner<'a> {
-    model: &'a Correlated,
-    market: &'a Market<'a>,
+    case: &'a Case,
+    candidates: &'a Candidates<'a>,
     goal: Goal,
     strategy: &'a Strategy,
     request: &'a Request,
@@ -131,7 +132,7 @@ struct Planner<'a> {
 impl Planner<'_> {
     /// The heuristic of the strategy, which for the best one is local search.
     fn improve(&self, search: &mut Search, meter: &mut Meter) -> Result<()> {
-        let market = self.market;
+        let candidates = self.candidates;
         let plan = match self.strategy {
             Strategy::Gradient => return search.fill(Vec::new(), |_| false, meter).map(drop),
             Strategy::Best => {
@@ -139,19 +140,21 @@ impl Planner<'_> {
                 return search.exchange(meter);
             }
             Strategy::BurtinPittel => {
-                require_independence(self.model)?;
-                let judge = &mut Asymptotic::new(&self.model.marginal, meter)?;
-                let mut own = Search::new(market, judge, self.goal, Vec::new(), meter)?;
+                require_independence(self.case)?;
+                let judge = &mut Asymptotic::new(&self.case.marginal, meter)?;
+                let mut own = Search::new(candidates, judge, self.goal, Vec::new(), meter)?;
                 own.fill(Vec::new(), |_| false, meter)?;
                 own.best.plan
             }
             Strategy::InOrder(order) => {
                 let mut plan = Plan::new();
-                for &offer in order.iter().filter(|&&offer| offer < market.offers.len()) {
-                    let is_open = market.rival(&plan, offer).is_none()
-                        && self.goal.affords(market.cost(&plan) + market.offers[offer].cost);
+                for &offer in order.iter().filter(|&&offer| offer < candidates.offers.len()) {
+                    let is_open = candidates.rival(&plan, offer).is_none()
+                        && self
+                            .goal
+                            .affords(candidates.cost(&plan) + candidates.offers[offer].cost);
                     if is_open
-                        && !self.goal.is_met(search.judge.verdict(market, &plan, meter)?.chance)
+                        && !self.goal.is_met(search.judge.verdict(candidates, &plan, meter)?.chance)
                     {
                         plan.push(offer);
                     }
@@ -159,17 +162,17 @@ impl Planner<'_> {
                 plan
             }
         };
-        let chance = search.judge.verdict(market, &plan, meter)?.chance;
+        let chance = search.judge.verdict(candidates, &plan, meter)?.chance;
         search.consider(&plan, chance);
         Ok(())
     }
 
     fn exactly(&self, judge: &mut Compiled) -> Result<Purchase> {
-        let (market, untimed) = (self.market, &self.control.untimed());
+        let (candidates, untimed) = (self.candidates, &self.control.untimed());
         let least = &mut Meter::new(untimed);
-        let mut search = Search::new(market, judge, self.goal, Vec::new(), least)?;
-        let (evaluation, everything) = (least.spent(), market.everything());
-        let ideal = search.judge.verdict(market, &everything, least)?.chance;
+        let mut search = Search::new(candidates, judge, self.goal, Vec::new(), least)?;
+        let (evaluation, everything) = (least.spent(), candidates.everything());
+        let ideal = search.judge.verdict(candidates, &everything, least)?.chance;
         if matches!(self.goal, Goal::Target(_)) && !self.goal.is_met(ideal) {
             return Err(Error::Input(format!(
                 "no plan meets the target: all upgrades together leave an unreliability of {:.4e}",
@@ -180,12 +183,12 @@ impl Planner<'_> {
         if within_limits(self.improve(&mut search, &mut Meter::new(self.control)))?.is_none() {
             warnings.push("the time limit cut the search short".into());
         }
-        let mut tree = Tree::new(market.offers.len());
+        let mut tree = Tree::new(candidates.offers.len());
         if *self.strategy == Strategy::Best {
             search.consider(&everything, ideal);
             search.trim(least)?;
             let is_thorough =
-                self.request.method != Method::Auto || market.offers.len() <= FEW_OFFERS;
+                self.request.method != Method::Auto || candidates.offers.len() <= FEW_OFFERS;
             let work = if is_thorough {
                 f64::INFINITY
             } else {
@@ -195,8 +198,8 @@ impl Planner<'_> {
                 || Meter::with_budget(self.control, work.min(self.control.work_in(self.share)));
             if within_limits(tree.explore(&mut search, &mut meter()))?.is_none() {
                 // Those that gain nothing alone come first: the greedy choice never takes them.
-                let all = Vec::from_iter(0..market.offers.len());
-                let (_, gains) = search.judge.gains(market, &[], &all, least)?;
+                let all = Vec::from_iter(0..candidates.offers.len());
+                let (_, gains) = search.judge.gains(candidates, &[], &all, least)?;
                 let idle = all.into_iter().filter(|&offer| gains[offer] == 0.0);
                 within_limits(
                     search.exchange(&mut meter()).and_then(|()| search.restart(idle, &mut meter())),
@@ -208,7 +211,7 @@ impl Planner<'_> {
             Goal::Budget(_) => tree
                 .bound(&search)
                 .map(|bound| bound.max(ideal.down))
-                .filter(|_| market::odds(ideal) < market::odds(search.best.chance)),
+                .filter(|_| candidates::odds(ideal) < candidates::odds(search.best.chance)),
             Goal::Target(_) => tree.bound(&search),
         };
         let plan = search.best.plan;
@@ -216,10 +219,10 @@ impl Planner<'_> {
     }
 
     fn by_sampling(&self, states: &mut FailedStates) -> Result<Purchase> {
-        let (market, untimed) = (self.market, &self.control.untimed());
+        let (candidates, untimed) = (self.candidates, &self.control.untimed());
         let (least, count) = (&mut Meter::new(untimed), states.state_count());
         let meter = &mut Meter::with_budget(self.control, self.control.work_in(self.share / 4.0));
-        let mut search = Search::new(market, states, self.goal, Vec::new(), least)?;
+        let mut search = Search::new(candidates, states, self.goal, Vec::new(), least)?;
         let mut drawn_at = search.best.chance.down;
         let mut warnings = Vec::new();
         if within_limits(self.improve(&mut search, meter))?.is_none() {
@@ -230,34 +233,35 @@ impl Planner<'_> {
         while matches!(self.strategy, Strategy::Best | Strategy::Gradient)
             && best.chance.down < WORN_OUT * drawn_at
         {
-            let problem = self.model.marginal.with_chances(market.chances(&best.plan));
+            let problem = self.case.marginal.with_chances(candidates.chances(&best.plan));
             let request = Request {
                 seed: self.request.seed.wrapping_add(best.plan.len() as u64),
                 ..self.request.clone()
             };
             let Some(mut fresh) = within_limits(FailedStates::new(
                 &problem,
-                &market.variables(0..market.offers.len()),
+                &candidates.variables(0..candidates.offers.len()),
                 &request,
                 self.control,
             ))?
             else {
                 break;
             };
-            let mut search = Search::new(market, &mut fresh, self.goal, best.plan.clone(), least)?;
+            let mut search =
+                Search::new(candidates, &mut fresh, self.goal, best.plan.clone(), least)?;
             drawn_at = search.best.chance.down;
             // These states cannot judge a plan without what is held, so no level is traded in.
             let held = std::mem::take(&mut best.plan);
             within_limits(search.fill(
                 held.clone(),
-                |offer| market.rival(&held, offer).is_some(),
+                |offer| candidates.rival(&held, offer).is_some(),
                 meter,
             ))?;
             best = search.best;
             for end in held.len()..best.plan.len() {
                 purchase.steps.push((
                     best.plan[end],
-                    fresh.verdict(market, &best.plan[..=end], least)?.chance,
+                    fresh.verdict(candidates, &best.plan[..=end], least)?.chance,
                 ));
             }
         }
@@ -272,19 +276,20 @@ impl Planner<'_> {
         mut plan: Plan,
         meter: &mut Meter,
     ) -> Result<Purchase> {
-        let market = self.market;
+        let candidates = self.candidates;
         for done in (0..plan.len()).filter(|_| *self.strategy == Strategy::Best) {
             if done >= FEW_OFFERS && !self.control.has_time()? {
                 break;
             }
-            let (_, gains) = judge.gains(market, &plan[..done], &plan[done..], meter)?;
-            let worth =
-                |index: usize| gains[index] / market.offers[plan[done + index]].cost.max(1e-300);
+            let (_, gains) = judge.gains(candidates, &plan[..done], &plan[done..], meter)?;
+            let worth = |index: usize| {
+                gains[index] / candidates.offers[plan[done + index]].cost.max(1e-300)
+            };
             let next = (0..gains.len()).rev().max_by(|&a, &b| worth(a).total_cmp(&worth(b)));
             plan.swap(done, done + next.unwrap_or(0));
         }
         let prefixes: Vec<_> = (0..=plan.len()).map(|end| plan[..end].to_vec()).collect();
-        let chances = judge.chances(market, &prefixes, meter)?;
+        let chances = judge.chances(candidates, &prefixes, meter)?;
         let steps = plan.into_iter().zip(chances[1..].iter().copied()).collect();
         Ok(Purchase { steps, before: chances[0], bound: None, states: None, warnings: Vec::new() })
     }

@@ -1,16 +1,17 @@
 //! What each offer would gain alone, with the work on the network shared (Dotson 1974, 5.2).
 
+use super::candidates::{Candidates, Offer};
 use super::failed_states::FailedStates;
 use super::judge::{Compiled, Judge};
-use super::market::{Market, Offer};
 use super::require_independence;
 use crate::analysis::family::exactly;
 use crate::analysis::{Method, Request};
 use crate::error::within_limits;
 use crate::exact::diagram::Diagram;
-use crate::model::{Chance, Correlated};
+use crate::model::Chance;
 use crate::run::{Control, Meter};
 use crate::sampling::{Moments, length};
+use crate::service::Case;
 use crate::{Error, Result};
 
 /// New links widen the frontier, so many are compiled a few at a time.
@@ -28,49 +29,44 @@ pub struct Gains {
     pub states: Option<u64>,
 }
 
-pub fn gains(
-    model: &Correlated,
-    offers: &[Offer],
-    request: &Request,
-    control: &Control,
-) -> Result<Gains> {
-    let market = Market::new(&model.events, offers)?;
+pub fn gains(case: &Case, offers: &[Offer], request: &Request, control: &Control) -> Result<Gains> {
+    let candidates = Candidates::new(&case.events, offers)?;
     match exactly(request.method, control, |budget, control| {
-        exact(model, &market, request.method, budget, control)
+        exact(case, &candidates, request.method, budget, control)
     })? {
         Some(gains) => Ok(gains),
-        None => sampled(model, &market, request, control),
+        None => sampled(case, &candidates, request, control),
     }
 }
 
 fn exact(
-    model: &Correlated,
-    market: &Market,
+    case: &Case,
+    candidates: &Candidates,
     method: Method,
     budget: f64,
     control: &Control,
 ) -> Result<Gains> {
-    let (meter, all) = (&mut Meter::new(control), Vec::from_iter(0..market.offers.len()));
-    let plain = Diagram::of_events(model, &[], budget, meter)?;
+    let (meter, all) = (&mut Meter::new(control), Vec::from_iter(0..candidates.offers.len()));
+    let plain = Diagram::of_events(case, &[], budget, meter)?;
     let apart = all.len() as f64 * (ORDER_WORK + NODE_WORK * plain.node_count() as f64);
     let mut gains = Gains {
-        before: Compiled::new(plain).verdict(market, &[], meter)?.chance,
+        before: Compiled::new(plain).verdict(candidates, &[], meter)?.chance,
         offers: Vec::new(),
         states: None,
     };
     let mut add = |offers: &[usize], budget: f64| -> Result<()> {
         let mut judge = Compiled::new(Diagram::of_events(
-            model,
-            &market.variables(offers.iter().copied()),
+            case,
+            &candidates.variables(offers.iter().copied()),
             budget,
             meter,
         )?);
         let after = judge.chances(
-            market,
+            candidates,
             &offers.iter().map(|&offer| vec![offer]).collect::<Vec<_>>(),
             meter,
         )?;
-        let (_, own) = judge.gains(market, &[], offers, meter)?;
+        let (_, own) = judge.gains(candidates, &[], offers, meter)?;
         gains
             .offers
             .extend(own.into_iter().zip(after).map(|(gain, after)| [gain, 0.0, after.down]));
@@ -89,16 +85,16 @@ fn exact(
 }
 
 fn sampled(
-    model: &Correlated,
-    market: &Market,
+    case: &Case,
+    candidates: &Candidates,
     request: &Request,
     control: &Control,
 ) -> Result<Gains> {
-    require_independence(model)?;
-    let (meter, all) = (&mut Meter::new(control), Vec::from_iter(0..market.offers.len()));
+    require_independence(case)?;
+    let (meter, all) = (&mut Meter::new(control), Vec::from_iter(0..candidates.offers.len()));
     let mut states = FailedStates::new(
-        &model.marginal,
-        &market.variables(all.iter().copied()),
+        &case.marginal,
+        &candidates.variables(all.iter().copied()),
         request,
         control,
     )?;
@@ -107,7 +103,7 @@ fn sampled(
     let batches = BATCHES.min(rows);
     for batch in 0..batches {
         states.in_use = batch * rows / batches..(batch + 1) * rows / batches;
-        let (chance, gains) = states.gains(market, &[], &all, meter)?;
+        let (chance, gains) = states.gains(candidates, &[], &all, meter)?;
         // Batches differ in size by a row at most, and the last row may be short.
         let weight = (states.in_use.len() * batches) as f64 / rows as f64;
         before.add(weight * chance.down);

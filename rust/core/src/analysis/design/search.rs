@@ -1,7 +1,7 @@
 //! Greedy choice (Gertsbakh and Shpungin, Algorithms 11.1 and 11.2), and local search around it.
 
+use super::candidates::{Candidates, Plan, fits, odds};
 use super::judge::Judge;
-use super::market::{Market, Plan, fits, odds};
 use crate::Result;
 use crate::model::Chance;
 use crate::run::Meter;
@@ -50,7 +50,7 @@ impl Goal {
 
 /// Holds the best plan so far, which a search that runs out of time leaves behind.
 pub(super) struct Search<'a> {
-    pub market: &'a Market<'a>,
+    pub candidates: &'a Candidates<'a>,
     pub judge: &'a mut dyn Judge,
     pub goal: Goal,
     pub best: Judged,
@@ -58,23 +58,23 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(
-        market: &'a Market,
+        candidates: &'a Candidates,
         judge: &'a mut dyn Judge,
         goal: Goal,
         plan: Plan,
         meter: &mut Meter,
     ) -> Result<Self> {
         let best = Judged {
-            cost: market.cost(&plan),
-            chance: judge.verdict(market, &plan, meter)?.chance,
+            cost: candidates.cost(&plan),
+            chance: judge.verdict(candidates, &plan, meter)?.chance,
             plan,
         };
-        Ok(Self { market, judge, goal, best })
+        Ok(Self { candidates, judge, goal, best })
     }
 
     /// Returns whether it is the new best.
     pub fn consider(&mut self, plan: &[usize], chance: Chance) -> bool {
-        let judged = Judged { plan: plan.to_vec(), cost: self.market.cost(plan), chance };
+        let judged = Judged { plan: plan.to_vec(), cost: self.candidates.cost(plan), chance };
         let is_better = self.goal.prefers(&judged, &self.best);
         if is_better {
             self.best = judged;
@@ -90,19 +90,21 @@ impl<'a> Search<'a> {
         barred: impl Fn(usize) -> bool,
         meter: &mut Meter,
     ) -> Result<bool> {
-        let (market, mut is_better) = (self.market, false);
+        let (candidates, mut is_better) = (self.candidates, false);
         loop {
-            meter.spend(market.offers.len() * (5 + plan.len()))?;
-            let spent = market.cost(&plan);
+            meter.spend(candidates.offers.len() * (5 + plan.len()))?;
+            let spent = candidates.cost(&plan);
             let extra = |offer: usize| {
-                market.offers[offer].cost
-                    - market.rival(&plan, offer).map_or(0.0, |rival| market.offers[rival].cost)
+                candidates.offers[offer].cost
+                    - candidates
+                        .rival(&plan, offer)
+                        .map_or(0.0, |rival| candidates.offers[rival].cost)
             };
             let is_open = |&offer: &usize| {
                 !plan.contains(&offer) && !barred(offer) && self.goal.affords(spent + extra(offer))
             };
-            let open: Vec<_> = (0..market.offers.len()).filter(is_open).collect();
-            let (chance, gains) = self.judge.gains(market, &plan, &open, meter)?;
+            let open: Vec<_> = (0..candidates.offers.len()).filter(is_open).collect();
+            let (chance, gains) = self.judge.gains(candidates, &plan, &open, meter)?;
             is_better |= self.consider(&plan, chance);
             let mut choice = None;
             for (&offer, gain) in
@@ -114,7 +116,9 @@ impl<'a> Search<'a> {
                 }
             }
             match choice {
-                Some((offer, _)) if !self.goal.is_met(chance) => plan = market.with(&plan, offer),
+                Some((offer, _)) if !self.goal.is_met(chance) => {
+                    plan = candidates.with(&plan, offer)
+                }
                 _ => return Ok(is_better),
             }
         }
@@ -122,19 +126,19 @@ impl<'a> Search<'a> {
 
     /// Gives up one purchase, or one level of it, and spends the money anew, while that helps.
     pub fn exchange(&mut self, meter: &mut Meter) -> Result<()> {
-        let market = self.market;
+        let candidates = self.candidates;
         let mut position = 0;
         while let Some(&given_up) = self.best.plan.get(position) {
             let mut rest = self.best.plan.clone();
             rest.remove(position);
             let is_level =
-                |offer: usize| offer == given_up || market.rival(&[given_up], offer).is_some();
-            let cost = |offer: usize| market.offers[offer].cost;
-            let lower = (0..market.offers.len())
+                |offer: usize| offer == given_up || candidates.rival(&[given_up], offer).is_some();
+            let cost = |offer: usize| candidates.offers[offer].cost;
+            let lower = (0..candidates.offers.len())
                 .filter(|&offer| is_level(offer) && cost(offer) < cost(given_up));
             let stepped_down = lower
                 .max_by(|&a, &b| cost(a).total_cmp(&cost(b)))
-                .map(|lower| market.with(&rest, lower));
+                .map(|lower| candidates.with(&rest, lower));
             let mut is_better = false;
             for start in stepped_down.into_iter().chain([rest]) {
                 is_better = is_better || self.fill(start, is_level, meter)?;
@@ -151,7 +155,7 @@ impl<'a> Search<'a> {
         meter: &mut Meter,
     ) -> Result<()> {
         for seed in seeds {
-            if self.goal.affords(self.market.offers[seed].cost)
+            if self.goal.affords(self.candidates.offers[seed].cost)
                 && !self.best.plan.contains(&seed)
                 && self.fill(vec![seed], |_| false, meter)?
             {
@@ -166,9 +170,9 @@ impl<'a> Search<'a> {
         for position in (0..self.best.plan.len()).rev() {
             let mut rest = self.best.plan.clone();
             rest.remove(position);
-            let chance = self.judge.verdict(self.market, &rest, meter)?.chance;
+            let chance = self.judge.verdict(self.candidates, &rest, meter)?.chance;
             if !self.consider(&rest, chance) && chance == self.best.chance {
-                self.best = Judged { cost: self.market.cost(&rest), plan: rest, chance };
+                self.best = Judged { cost: self.candidates.cost(&rest), plan: rest, chance };
             }
         }
         Ok(())

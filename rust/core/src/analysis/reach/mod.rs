@@ -9,9 +9,10 @@ use selectors::Selectors;
 use super::{Method, Request};
 use crate::error::within_limits;
 use crate::exact::{AUTO_TIME_SHARE, auto_budget, full_budget};
-use crate::model::{Chance, Problem};
+use crate::model::Chance;
 use crate::run::Control;
 use crate::sampling::Sequences;
+use crate::service::Problem;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

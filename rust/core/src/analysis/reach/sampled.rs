@@ -6,12 +6,10 @@ use super::ReachTable;
 use super::selectors::Selectors;
 use crate::Result;
 use crate::analysis::Request;
-use crate::bits::{BitSource, Circuit, LANES, Lanes, Signals, VectorPath, WideRng};
-use crate::model::Chance;
-use crate::run::{Control, Meter};
-use crate::sampling::{
-    BLOCK_WORK, Estimate, Moments, Run, Sampler, Stream, Streams, Tally, Target, Worker,
-};
+use crate::bits::{Circuit, CircuitState};
+use crate::model::{BitSource, Chance, WideRng};
+use crate::run::{Control, LANES, Lanes, Meter, Stream, Streams, VectorPath};
+use crate::sampling::{BLOCK_WORK, Estimate, Moments, Run, Sampler, Tally, Target, Worker};
 
 pub(super) fn sample(
     selectors: &Selectors,
@@ -67,14 +65,14 @@ impl ReachBits {
         };
 
         // An entry is certain if it is the same with everything up and with everything down.
-        let mut signals = sampler.circuit.signals();
+        let mut state = sampler.circuit.new_state();
         let mut extremes = Lanes::NONE;
         extremes.set(0, true);
-        signals.rows[..sampler.circuit.components().len()].fill(extremes);
+        state.rows[..sampler.circuit.components().len()].fill(extremes);
         let (mut failures, untimed) =
             (vec![0; selectors.rows() * selectors.nodes], control.untimed());
         dispatch!(vectors.level, simd => {
-            sampler.count(simd, &mut signals, 2, &mut failures, &mut Meter::new(&untimed))
+            sampler.count(simd, &mut state, 2, &mut failures, &mut Meter::new(&untimed))
         })?;
         sampler.is_certain = failures.into_iter().map(|failures| failures != 1).collect();
         Ok(sampler)
@@ -85,20 +83,20 @@ impl ReachBits {
     fn count<S: Simd>(
         &self,
         simd: S,
-        signals: &mut Signals,
+        state: &mut CircuitState,
         lanes: usize,
         failures: &mut [u64],
         meter: &mut Meter,
     ) -> Result<()> {
-        self.selector_rows.iter().flatten().for_each(|&row| signals.rows[row] = Lanes::NONE);
+        self.selector_rows.iter().flatten().for_each(|&row| state.rows[row] = Lanes::NONE);
         for (selector, failures) in
             self.selector_rows.iter().zip(failures.chunks_exact_mut(self.nodes))
         {
-            selector.iter().for_each(|&row| signals.rows[row] = Lanes::ALL);
-            self.circuit.evaluate(simd, signals, meter)?;
-            selector.iter().for_each(|&row| signals.rows[row] = Lanes::NONE);
+            selector.iter().for_each(|&row| state.rows[row] = Lanes::ALL);
+            self.circuit.evaluate(simd, state, meter)?;
+            selector.iter().for_each(|&row| state.rows[row] = Lanes::NONE);
             for (node, failures) in failures.iter_mut().enumerate() {
-                *failures += lanes as u64 - self.circuit.reached(signals, node).count_first(lanes);
+                *failures += lanes as u64 - self.circuit.reached(state, node).count_first(lanes);
             }
         }
         Ok(())
@@ -108,7 +106,7 @@ impl ReachBits {
     fn block<S: Simd>(
         &self,
         simd: S,
-        signals: &mut Signals,
+        state: &mut CircuitState,
         rng: &mut Stream,
         samples: u64,
         meter: &mut Meter,
@@ -116,10 +114,10 @@ impl ReachBits {
         let (mut wide, mut counts) = (WideRng::new(simd, rng), vec![0; self.is_certain.len()]);
         for done in (0..samples).step_by(LANES) {
             meter.spend(self.source.work())?;
-            self.source.fill(&mut signals.rows, &mut wide, rng);
+            self.source.fill(&mut state.rows, &mut wide, rng);
             self.count(
                 simd,
-                signals,
+                state,
                 (samples - done).min(LANES as u64) as usize,
                 &mut counts,
                 meter,
@@ -138,14 +136,14 @@ impl Sampler for ReachBits {
     }
 
     fn worker_bytes(&self) -> usize {
-        self.circuit.signal_bytes() + 16 * self.is_certain.len()
+        self.circuit.state_bytes() + 16 * self.is_certain.len()
     }
 
     fn worker(&self) -> Worker<'_> {
-        let mut signals = self.circuit.signals();
+        let mut state = self.circuit.new_state();
         Box::new(move |rng, samples, meter| {
             dispatch!(self.vectors.level, simd => {
-                self.block(simd, &mut signals, rng, samples, meter)
+                self.block(simd, &mut state, rng, samples, meter)
             })
         })
     }

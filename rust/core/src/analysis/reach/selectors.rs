@@ -4,9 +4,9 @@
 //! down, the extra node stands for that one node. So one compiled structure serves all of them.
 
 use super::Origins;
-use crate::exact::diagram::VARIABLE;
-use crate::model::{Chance, ComponentId, Criterion, Problem};
+use crate::model::{Chance, ComponentId};
 use crate::reduce::{Part, pair_opposite_arcs, with_one_source};
+use crate::service::{Criterion, Problem, Routes, VARIABLE};
 use crate::topology::{Edge, NodeId};
 
 pub(super) struct Selectors {
@@ -56,7 +56,9 @@ impl Selectors {
                 chances.splice(first..first, std::iter::repeat_n(VARIABLE, self.nodes));
                 chances.push(Chance::UP);
                 *role(criterion) = vec![extra];
-                criterion.max_hops = criterion.max_hops.map(|hops| hops + 1);
+                if let Routes::WithinHops(hops) = &mut criterion.routes {
+                    *hops += 1;
+                }
             }
             first..graph.edges.len()
         };

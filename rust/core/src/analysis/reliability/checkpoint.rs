@@ -2,10 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Chance, Problem};
+use crate::model::Chance;
 use crate::reduce::{Reduced, join, reduce};
 use crate::run::{Control, Meter};
-use crate::sampling::{Evidence, Recipe, Run};
+use crate::sampling::{CrossChecks, Recipe, Run};
+use crate::service::Problem;
 use crate::{Error, Result};
 
 /// Changes whenever the same recipe and seed would give another sampler.
@@ -61,14 +62,14 @@ pub(super) struct Checkpoint {
     version: u32,
     pub scope: Scope,
     pub recipe: Recipe,
-    pub evidence: Evidence,
+    pub checks: CrossChecks,
     pub seed: u64,
     pub run: Run,
 }
 
 impl Checkpoint {
-    pub fn new(scope: Scope, recipe: Recipe, evidence: Evidence, seed: u64) -> Self {
-        Self { version: VERSION, scope, recipe, evidence, seed, run: Run::default() }
+    pub fn new(scope: Scope, recipe: Recipe, checks: CrossChecks, seed: u64) -> Self {
+        Self { version: VERSION, scope, recipe, checks, seed, run: Run::default() }
     }
 
     pub fn to_text(&self) -> Option<String> {

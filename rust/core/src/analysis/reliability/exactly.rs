@@ -4,8 +4,9 @@ use super::{Answer, Method};
 use crate::Result;
 use crate::error::within_limits;
 use crate::exact::{Labelling, by_frontier, enumerate, factor, full_budget, include_and_exclude};
-use crate::model::{Chance, Problem};
+use crate::model::Chance;
 use crate::run::Control;
+use crate::service::Problem;
 use crate::sets::Family;
 
 pub(super) fn solve(problem: &Problem, method: Method, control: &Control) -> Result<Answer> {

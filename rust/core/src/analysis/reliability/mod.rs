@@ -14,24 +14,44 @@ pub use request::{Method, Request};
 
 use crate::Result;
 use crate::exact::{AUTO_TIME_SHARE, auto_budget, solve_what_fits};
-use crate::model::Problem;
+use crate::model::FailureModel;
 use crate::reduce::{join, reduce};
 use crate::run::{Control, Meter};
+use crate::service::{Case, Criterion, Problem};
 
 /// Finds the probabilities that the network is down and up.
+pub fn reliability(
+    model: &FailureModel,
+    criterion: &Criterion,
+    request: &Request,
+    control: &Control,
+) -> Result<Answer> {
+    let case = Case::of_only_scenario(model, criterion)?;
+    if case.is_independent() {
+        independent_reliability(&case.marginal, request, control)
+    } else {
+        correlated_reliability(&case, request, control)
+    }
+}
+
+/// The same for independent components.
 ///
 /// A sampler that is interrupted returns what it has, not converged.
 ///
 /// ```
-/// use netrel_core::{Control, Criterion, Graph, Problem, Request, reliability};
+/// use netrel_core::{Control, Criterion, Graph, Problem, Request, independent_reliability};
 ///
 /// let triangle = Graph::undirected(3, [(0, 1), (1, 2), (0, 2)]);
 /// let problem = Problem::uniform(triangle, Criterion::connecting(0..3), 0.1)?;
-/// let answer = reliability(&problem, &Request::default(), &Control::default())?;
+/// let answer = independent_reliability(&problem, &Request::default(), &Control::default())?;
 /// assert!(answer.exact && (answer.chance.down - 0.028).abs() < 1e-15);
 /// # Ok::<(), netrel_core::Error>(())
 /// ```
-pub fn reliability(problem: &Problem, request: &Request, control: &Control) -> Result<Answer> {
+pub fn independent_reliability(
+    problem: &Problem,
+    request: &Request,
+    control: &Control,
+) -> Result<Answer> {
     if let Some(checkpoint) = &request.resume {
         return sampled::resume(problem, checkpoint, request, control);
     }

@@ -1,6 +1,6 @@
 //! How the caller wants the question answered.
 
-use crate::bits::VectorPath;
+use crate::run::VectorPath;
 use crate::sampling::{Move, Recipe, Sequences};
 use crate::sets::Family;
 

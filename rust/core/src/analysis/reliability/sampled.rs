@@ -3,13 +3,14 @@
 use super::checkpoint::{Checkpoint, Scope};
 use super::{Answer, Method, Request};
 use crate::bounds::cheap_bounds;
-use crate::model::{Bounds, Problem};
+use crate::model::Bounds;
 use crate::reduce::{Pruned, join, prune, reduce};
-use crate::run::{Control, Meter};
+use crate::run::{Control, Meter, Streams};
 use crate::sampling::{
-    Brief, Estimate, Evidence, Recipe, Sampler, Sequences, Streams, Target, choose, listed_bounds,
+    CrossChecks, Estimate, Job, Recipe, Sampler, Sequences, Target, choose, listed_bounds,
     survival_is_rare,
 };
+use crate::service::Problem;
 use crate::{Error, Result};
 
 /// The cuts that check a named method get this share of the run's work, within these limits.
@@ -31,11 +32,11 @@ pub(super) fn sample(
             return Ok(Answer::exact(scope.settled.and(chance), name));
         }
     };
-    let brief = brief(&problem, &scope, request.seed, request, control);
+    let job = job(&problem, &scope, request.seed, request, control);
     let bounds = cheap_bounds(&problem, control)?;
     let is_rare_event_method =
         matches!(request.method, Method::Cuts | Method::Turnip | Method::Splitting { .. });
-    let is_poor = is_rare_event_method && survival_is_rare(&brief, bounds)?;
+    let is_poor = is_rare_event_method && survival_is_rare(&job, bounds)?;
     if is_poor && scope.is_whole() {
         return sample_poor_network(question, request, control);
     }
@@ -45,15 +46,11 @@ pub(super) fn sample(
         return Err(Error::Input(message.into()));
     }
     let mut choice = match named {
-        Some(recipe) => recipe.prepare(&brief)?,
-        None => choose(&brief, bounds)?,
+        Some(recipe) => recipe.prepare(&job)?,
+        None => choose(&job, bounds)?,
     };
-    choice.evidence.bounds = choice.evidence.bounds.within(bounds);
-    run(
-        &*choice.sampler,
-        Checkpoint::new(scope, choice.recipe, choice.evidence, request.seed),
-        &brief,
-    )
+    choice.checks.bounds = choice.checks.bounds.within(bounds);
+    run(&*choice.sampler, Checkpoint::new(scope, choice.recipe, choice.checks, request.seed), &job)
 }
 
 /// A poor network is mostly a long series, along which the variance of a sampler multiplies. The
@@ -77,41 +74,37 @@ pub(super) fn resume(
     let Pruned::Open(part) = prune(&checkpoint.scope.within(problem, control)?) else {
         return Err(Error::Input("resume: that result has no run to extend".into()));
     };
-    let brief = brief(&part.problem, &checkpoint.scope, checkpoint.seed, request, control);
-    run(&*checkpoint.recipe.prepare(&brief)?.sampler, checkpoint, &brief)
+    let job = job(&part.problem, &checkpoint.scope, checkpoint.seed, request, control);
+    run(&*checkpoint.recipe.prepare(&job)?.sampler, checkpoint, &job)
 }
 
-pub(super) fn brief<'a>(
+pub(super) fn job<'a>(
     problem: &'a Problem,
     scope: &Scope,
     seed: u64,
     request: &Request,
     control: &'a Control,
-) -> Brief<'a> {
+) -> Job<'a> {
     let Request { rel_error, samples, vectors, .. } = *request;
     let target = Target { rel_error, samples, work: f64::INFINITY, settled: scope.settled };
-    Brief { problem, model: None, target, streams: Streams::new(seed), vectors, control }
+    Job { problem, case: None, target, streams: Streams::new(seed), vectors, control }
 }
 
-pub(super) fn run(
-    sampler: &dyn Sampler,
-    mut checkpoint: Checkpoint,
-    brief: &Brief,
-) -> Result<Answer> {
-    let Brief { target, streams, control, .. } = brief;
+pub(super) fn run(sampler: &dyn Sampler, mut checkpoint: Checkpoint, job: &Job) -> Result<Answer> {
+    let Job { target, streams, control, .. } = job;
     let mut warnings = Vec::from_iter(checkpoint.run.complete(sampler, *streams, target, control)?);
     let own = sampler.estimate(&checkpoint.run.tally);
-    let evidence = checked_by_cuts(&checkpoint, &own, brief);
-    let objections = evidence.objections(checkpoint.recipe.name(), &own);
+    let checks = checked_by_cuts(&checkpoint, &own, job);
+    let objections = checks.objections(checkpoint.recipe.name(), &own);
     let estimate = own.in_series_with(target.settled);
     if !estimate.meets(target.rel_error) {
         warnings.extend(estimate.doubt);
     }
     warnings.extend(objections);
-    let bounds = Bounds::exactly(target.settled).and(evidence.bounds).rounded_outwards(0);
+    let bounds = Bounds::exactly(target.settled).and(checks.bounds).rounded_outwards(0);
     // Moving into the bounds can only bring an estimate nearer. A named method with a fixed number
     // of samples is left alone, so that it stays unbiased.
-    let stays_unbiased = target.samples.is_some() && !checkpoint.evidence.was_chosen;
+    let stays_unbiased = target.samples.is_some() && !checkpoint.checks.was_chosen;
     let chance = if stays_unbiased { estimate.chance } else { bounds.nearest(estimate.chance) };
     // A move down keeps the relative error that the run reached.
     let shrinkage = if warnings.is_empty() {
@@ -135,18 +128,18 @@ pub(super) fn run(
 
 /// A sampler chosen by name has no pilots to contradict it. Those that can miss the likeliest
 /// failures without a sign are held against the bound that a short list of cuts proves.
-fn checked_by_cuts(checkpoint: &Checkpoint, own: &Estimate, brief: &Brief) -> Evidence {
-    let mut evidence = checkpoint.evidence.clone();
+fn checked_by_cuts(checkpoint: &Checkpoint, own: &Estimate, job: &Job) -> CrossChecks {
+    let mut checks = checkpoint.checks.clone();
     let can_miss = matches!(
         checkpoint.recipe,
         Recipe::Turnip | Recipe::Splitting { .. } | Recipe::ResampledFrontier { .. }
     );
-    let is_independent = brief.model.is_none();
-    if can_miss && is_independent && !evidence.was_chosen && own.chance.down < own.chance.up {
+    let is_independent = job.case.is_none();
+    if can_miss && is_independent && !checks.was_chosen && own.chance.down < own.chance.up {
         let work = (CHECK_SHARE * checkpoint.run.tally.work).clamp(CHECK_WORK[0], CHECK_WORK[1]);
         // An interrupted run still hands back what it has.
-        let listed = listed_bounds(brief.problem, work, brief.control).unwrap_or(Bounds::NONE);
-        evidence.bounds = evidence.bounds.within(listed);
+        let listed = listed_bounds(job.problem, work, job.control).unwrap_or(Bounds::NONE);
+        checks.bounds = checks.bounds.within(listed);
     }
-    evidence
+    checks
 }

@@ -16,27 +16,27 @@ pub use plan::Route;
 pub use request::{Capacity, Demand, Evolution, Method, Objective, Request, Routing, Traffic};
 pub use restoration::{Program, Solver};
 
-use crate::model::Correlated;
 use crate::run::Control;
+use crate::service::Case;
 use crate::{Error, Result};
 
 /// All that is needed to examine a state.
 struct Backbone<'a> {
-    model: &'a Correlated,
+    case: &'a Case,
     plan: plan::Plan<'a>,
     events: states::Events,
     solved: restoration::Solved,
 }
 
 impl<'a> Backbone<'a> {
-    fn new(model: &'a Correlated, plan: plan::Plan<'a>) -> Self {
-        let events = states::Events::new(model, |component| plan.matters(component));
-        Self { model, plan, events, solved: restoration::Solved::default() }
+    fn new(case: &'a Case, plan: plan::Plan<'a>) -> Self {
+        let events = states::Events::new(case, |component| plan.matters(component));
+        Self { case, plan, events, solved: restoration::Solved::default() }
     }
 
     /// The loss is broken down by demand, and then by component.
     fn parts(&self) -> usize {
-        self.plan.demands.len() + self.model.component_count()
+        self.plan.demands.len() + self.case.component_count()
     }
 
     fn worker_bytes(&self) -> usize {
@@ -47,10 +47,10 @@ impl<'a> Backbone<'a> {
     /// than for the likeliest states, in which hardly anything is down.
     fn average_state_work(&self) -> f64 {
         let plan = &self.plan;
-        let failures: f64 = self.model.events.iter().map(|chance| chance.down).sum();
+        let failures: f64 = self.case.events.iter().map(|chance| chance.down).sum();
         let search = match plan.routing {
             Routing::Protected => 0,
-            _ => self.model.marginal.graph.edges.len(),
+            _ => self.case.marginal.graph.edges.len(),
         };
         let at_risk =
             plan.ceilings.iter().zip(&plan.demands).filter(|(ceiling, _)| **ceiling > 0.0);
@@ -70,11 +70,11 @@ impl<'a> Backbone<'a> {
 ///
 /// ```
 /// use netrel_core::traffic::{Demand, Method, Routing, Traffic, traffic_loss};
-/// use netrel_core::{Control, Correlated, Criterion, Gaussian, Graph, Problem};
+/// use netrel_core::{Control, Case, Criterion, Graph, Problem};
 ///
 /// let triangle = Graph::undirected(3, [(0, 1), (1, 2), (0, 2)]);
 /// let problem = Problem::uniform(triangle, Criterion::connecting(0..3), 0.1)?;
-/// let model = Correlated::new(&problem, &[], Gaussian::default())?;
+/// let model = Case::of_only_scenario(&problem.model(), problem.criterion())?;
 /// let demands = [Demand { source: 0, target: 1, volume: 100.0, weight: 1.0 }];
 /// let traffic = Traffic { demands: &demands, routing: Routing::Protected, node_disjoint: false };
 /// let loss = traffic_loss(&model, traffic, &Method::Auto.into(), &Control::default())?;
@@ -82,20 +82,20 @@ impl<'a> Backbone<'a> {
 /// # Ok::<(), netrel_core::Error>(())
 /// ```
 pub fn traffic_loss(
-    model: &Correlated,
+    case: &Case,
     traffic: Traffic,
     request: &Request,
     control: &Control,
 ) -> Result<TrafficLoss> {
-    if model.signals.edge_count() > 0 {
+    if case.signals.row_count() > 0 {
         return Err(Error::Input(
             "traffic_loss takes independent failures and risk groups, but not Gaussian signals. \
              Use reliability for each demand."
                 .into(),
         ));
     }
-    let plan = plan::Plan::new(model, traffic, control).map_err(|error| {
+    let plan = plan::Plan::new(case, traffic, control).map_err(|error| {
         error.explained("cannot route the demands", "Raise the limit, or give fewer demands")
     })?;
-    methods::answer(model, plan, request, control)
+    methods::answer(case, plan, request, control)
 }

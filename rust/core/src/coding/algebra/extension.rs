@@ -5,8 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Echelon, Element, Field, Terms};
 use crate::Result;
-use crate::run::Meter;
-use crate::sampling::Streams;
+use crate::run::{Meter, Streams};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::coding) struct Extension {

@@ -6,7 +6,7 @@ use fearless_simd::{Bytes, Level, Simd, SimdBase, dispatch, i16x32, u16x32};
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-use crate::sampling::Stream;
+use crate::run::Stream;
 use crate::{Error, Result};
 
 /// A polynomial over GF(2), with the constant term in the lowest bit.

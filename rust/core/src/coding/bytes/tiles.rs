@@ -7,8 +7,7 @@ use fearless_simd::{Simd, dispatch};
 
 use super::Circuit;
 use super::kernel::{CHUNK, Chunk, Kernel};
-use crate::bits::VectorPath;
-use crate::run::{Control, Meter, lock};
+use crate::run::{Control, Meter, VectorPath, lock};
 use crate::{Error, Result};
 
 const TILE_BYTES: usize = 256 << 10;

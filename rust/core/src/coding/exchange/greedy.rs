@@ -5,8 +5,7 @@ use super::holdings::Rest;
 use crate::Result;
 use crate::coding::algebra::{Duals, combination_for_all};
 use crate::coding::{Field, Terms};
-use crate::run::Meter;
-use crate::sampling::Stream;
+use crate::run::{Meter, Stream};
 
 /// The speaker sends a random combination of its packets.
 pub(super) fn randomized(rest: &Rest, mut rng: Stream, meter: &mut Meter) -> Result<Schedule> {

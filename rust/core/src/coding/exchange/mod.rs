@@ -11,8 +11,7 @@ pub use holdings::Holdings;
 
 use crate::Result;
 use crate::coding::{Field, Terms};
-use crate::run::{Control, Meter};
-use crate::sampling::Streams;
+use crate::run::{Control, Meter, Streams};
 
 /// A random schedule is nearly always shortest at once. More are drawn only while the bound says
 /// that there is a shorter one, or might be.

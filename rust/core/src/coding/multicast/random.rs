@@ -3,8 +3,7 @@
 use super::verify::is_robust;
 use super::{Code, Construction, Session};
 use crate::coding::{Element, Field};
-use crate::run::Meter;
-use crate::sampling::Streams;
+use crate::run::{Meter, Streams};
 use crate::{Error, Result};
 
 /// The order of each field, and how many codes are drawn from it. The smaller is twice as fast on

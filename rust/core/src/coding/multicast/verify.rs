@@ -101,7 +101,7 @@ mod tests {
     use super::super::{Construction, Session};
     use super::*;
     use crate::coding::Field;
-    use crate::sampling::Streams;
+    use crate::run::Streams;
     use crate::{Control, Edge, Graph};
 
     /// The field is so small that both verdicts are common.

@@ -4,8 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Decision, Diagram};
 use crate::exact::frontier::{DOWN, UP};
-use crate::model::{Correlated, EventId};
+use crate::model::EventId;
 use crate::run::Meter;
+use crate::service::Case;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -55,24 +56,24 @@ impl Expansion {
 impl Diagram {
     /// Decides the groups, and the components that are uncertain or marked in `is_variable`.
     pub fn of_events(
-        model: &Correlated,
+        case: &Case,
         is_variable: &[bool],
         budget: f64,
         meter: &mut Meter,
     ) -> Result<Self> {
-        if model.has_signals() {
+        if case.has_signals() {
             return Err(Error::Input(
                 "Gaussian signals have no exact answer here: use method=\"auto\"".into(),
             ));
         }
-        let plain = Self::compile(&model.structure(is_variable), budget, meter)?;
-        if model.groups().is_empty() {
+        let plain = Self::compile(&case.structure(is_variable), budget, meter)?;
+        if case.groups().is_empty() {
             return Ok(plain);
         }
         let meter = &mut Meter::with_budget(meter.control(), budget);
         let mut expansion = Expansion { diagram: Self::default(), states: verdicts() };
         for (Decision { component, children }, visit) in
-            plain.decisions.iter().zip(plain.visits(model)?)
+            plain.decisions.iter().zip(plain.visits(case)?)
         {
             for &(bit, group) in &visit.met {
                 expansion.decide(Some(group), meter, |state, is_up| State {
@@ -82,7 +83,7 @@ impl Diagram {
             }
             let mut fatal = 0;
             for &(bit, hit) in &visit.hits {
-                if model.events[hit].never_works() {
+                if case.events[hit].never_works() {
                     fatal |= bit;
                 } else {
                     expansion.decide(Some(hit), meter, |state, is_up| State {

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use super::Diagram;
 use crate::exact::frontier::{DOWN, UP};
-use crate::model::{Chance, Correlated, EventId};
+use crate::model::{Chance, EventId};
 use crate::run::Meter;
+use crate::service::Case;
 use crate::{Error, Result};
 
 /// The groups that one level meets. Each has a bit while it is remembered.
@@ -20,9 +21,9 @@ pub(super) struct Visit {
 }
 
 impl Diagram {
-    pub(super) fn visits(&self, model: &Correlated) -> Result<Vec<Visit>> {
+    pub(super) fn visits(&self, case: &Case) -> Result<Vec<Visit>> {
         let exposures = |level: usize| {
-            self.decisions[level].component.map_or(&[][..], |component| &model.exposures[component])
+            self.decisions[level].component.map_or(&[][..], |component| &case.exposures[component])
         };
         let mut last_level = BTreeMap::new();
         for level in 0..self.decisions.len() {
@@ -52,25 +53,25 @@ impl Diagram {
     /// the components in `forced_down` fail for certain.
     pub fn probability_with_groups(
         &self,
-        model: &Correlated,
+        case: &Case,
         forced_down: &[usize],
         meter: &mut Meter,
     ) -> Result<Chance> {
         // The masses of the layer's nodes, for each set of remembered groups that have struck.
         let mut layers = BTreeMap::from([(0u64, vec![0.0, 1.0])]);
         for (level, (decision, Visit { met, hits, forgotten })) in
-            self.decisions.iter().zip(self.visits(model)?).enumerate()
+            self.decisions.iter().zip(self.visits(case)?).enumerate()
         {
             for (bit, group) in met {
                 let width = decision.children.len().max(self.width_after(level));
                 meter
                     .control()
                     .reserve(self.bytes().saturating_add(4 * layers.len() * (100 + 8 * width)))?;
-                layers = split(layers, bit, model.events[group], meter)?;
+                layers = split(layers, bit, case.events[group], meter)?;
             }
             let own = match decision.component {
                 Some(component) if forced_down.contains(&component) => Chance::DOWN,
-                component => component.map_or(Chance::UP, |component| model.events[component]),
+                component => component.map_or(Chance::UP, |component| case.events[component]),
             };
             meter.control().reserve(
                 self.bytes().saturating_add(2 * layers.len() * (100 + 8 * self.width_after(level))),
@@ -80,7 +81,7 @@ impl Diagram {
                 let chance = hits
                     .iter()
                     .filter(|(bit, _)| struck & bit != 0)
-                    .fold(own, |all, &(_, hit)| all.and(model.events[hit]));
+                    .fold(own, |all, &(_, hit)| all.and(case.events[hit]));
                 let next = layers
                     .entry(struck & !forgotten)
                     .or_insert_with(|| vec![0.0; self.width_after(level)]);

@@ -11,9 +11,10 @@ use rustc_hash::FxHashMap;
 
 use super::frontier::{DOWN, Plan, UP};
 use crate::Result;
-use crate::model::{Chance, ComponentId, Problem};
+use crate::model::ComponentId;
 use crate::reduce::{Part, Pruned, prune, split, with_one_source};
 use crate::run::{Control, Meter};
+use crate::service::Problem;
 
 /// One layer. Node 0 of every layer is "down", and node 1 is "up so far".
 pub(crate) struct Decision {
@@ -101,6 +102,3 @@ impl Diagram {
         Ok(pairs.get(&[UP as u32, DOWN as u32]).copied().unwrap_or(0.0))
     }
 }
-
-/// Stands for any probability while compiling.
-pub(crate) const VARIABLE: Chance = Chance { down: 0.5, up: 0.5 };

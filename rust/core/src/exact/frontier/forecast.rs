@@ -7,7 +7,7 @@
 use super::spec::Level;
 use super::specs::{self, NIBBLE_SLOTS};
 use super::walk::{End, Walker};
-use crate::model::Problem;
+use crate::service::Problem;
 use crate::topology::ordering::{Item, Route};
 use crate::{Error, Result};
 
@@ -55,7 +55,7 @@ impl Forecast {
                 }
                 let shares_a_slot = is_plain && hands_over(problem, item, ends).is_some();
                 width = width.max(gauge.width as usize - usize::from(shares_a_slot));
-                let states = if problem.criterion.max_hops.is_some() {
+                let states = if problem.criterion.max_hops().is_some() {
                     gauge.states.sqrt()
                 } else {
                     gauge.states

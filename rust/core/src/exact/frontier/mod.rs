@@ -16,8 +16,9 @@ pub(crate) use plan::{Plan, Program};
 pub(crate) use table::{DOWN, UP};
 
 use crate::Result;
-use crate::model::{Chance, Problem};
+use crate::model::Chance;
 use crate::run::Meter;
+use crate::service::Problem;
 
 /// The exact answer for one reduced part. `budget` is the work that it may take, and is lowered by
 /// what it took.

@@ -5,8 +5,9 @@ use super::forecast::Forecast;
 use super::spec::Fold;
 use super::specs::{self, Distances, Partitions};
 use crate::exact::diagram::Diagram;
-use crate::model::{Chance, ComponentId, Problem};
+use crate::model::{Chance, ComponentId};
 use crate::run::{Control, Meter};
+use crate::service::Problem;
 use crate::topology::ordering::{Goal, Route, find_route};
 use crate::{Error, Result};
 
@@ -45,7 +46,7 @@ impl<'a> Plan<'a> {
     }
 
     pub fn along(problem: &'a Problem, route: Route) -> Result<Self> {
-        if problem.criterion.max_hops.is_some_and(|hops| hops > Distances::MAX_HOPS) {
+        if problem.criterion.max_hops().is_some_and(|hops| hops > Distances::MAX_HOPS) {
             let limit = Distances::MAX_HOPS;
             return Err(Error::TooLarge(format!("the frontier counts {limit} hops at most")));
         }

@@ -1,6 +1,7 @@
 //! What a problem tells the builder.
 
-use crate::model::{ComponentId, Problem};
+use crate::model::ComponentId;
+use crate::service::Problem;
 
 /// All that the rest of the sweep needs to know about the components decided so far.
 pub(super) trait State: Clone + Default + Eq + Send + Sync {

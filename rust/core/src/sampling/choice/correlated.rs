@@ -1,15 +1,15 @@
 //! Prepares and chooses the samplers of a correlated model.
 
-use super::evidence::Witness;
+use super::checks::Witness;
 use super::recipe::{LEVELS, PREPARATION};
 use super::trial::Trial;
-use super::{Brief, Choice, Evidence, Recipe};
+use super::{Choice, CrossChecks, Job, Recipe};
 use crate::error::within_limits;
-use crate::model::Correlated;
 use crate::run::Meter;
-use crate::sampling::correlated::{Direct, Integration, Mixture};
+use crate::sampling::correlated::{Aimed, Direct, Integration};
 use crate::sampling::splitting::{Field, Splitting};
 use crate::sampling::{Move, Sampler, Sequences};
+use crate::service::Case;
 use crate::{Error, Result};
 
 const PILOT_WORK: f64 = 5e5;
@@ -25,32 +25,32 @@ const LEVELS_WORK: f64 = 3.0;
 
 pub(super) fn prepare<'a>(
     mut recipe: Recipe,
-    model: &'a Correlated,
-    brief: &Brief,
+    case: &'a Case,
+    job: &Job,
     meter: &mut Meter,
 ) -> Result<Choice<'a>> {
-    let mut evidence = Evidence::default();
+    let mut checks = CrossChecks::default();
     let sampler: Box<dyn Sampler> = match &mut recipe {
-        Recipe::Bitstream(Sequences::Independent) => Box::new(Direct::new(model, brief.vectors)?),
+        Recipe::Bitstream(Sequences::Independent) => Box::new(Direct::new(case, job.vectors)?),
         Recipe::Integration { by_factoring } => {
-            Box::new(Integration::new(model, *by_factoring, meter)?)
+            Box::new(Integration::new(case, *by_factoring, meter)?)
         }
         Recipe::Cuts { expansions } => {
-            let budget = brief.control.work_in(PREPARATION).min(MOST_LISTING_WORK);
+            let budget = job.control.work_in(PREPARATION).min(MOST_LISTING_WORK);
             let meter = &mut Meter::with_budget(
-                brief.control,
+                job.control,
                 if expansions.is_some() { f64::INFINITY } else { budget },
             );
             let mixture =
-                Mixture::new(model, expansions.map(|count| count as usize), brief.vectors, meter)?;
+                Aimed::new(case, expansions.map(|count| count as usize), job.vectors, meter)?;
             *expansions = Some(mixture.cuts_examined() as u64);
-            evidence.is_exhaustive = mixture.has_every_cut();
+            checks.is_exhaustive = mixture.has_every_cut();
             Box::new(mixture)
         }
         Recipe::Splitting { factor, kind } => {
-            let rng = &mut brief.streams.family(LEVELS).block(0);
+            let rng = &mut job.streams.family(LEVELS).block(0);
             Box::new(Splitting::new(
-                Field::new(model, *kind, brief.vectors, rng, meter)?,
+                Field::new(case, *kind, job.vectors, rng, meter)?,
                 (*factor).max(2) as usize,
                 rng,
                 meter,
@@ -64,7 +64,7 @@ pub(super) fn prepare<'a>(
         }
         other => return Err(assumes_independence(other.name())),
     };
-    Ok(Choice { sampler, recipe, evidence })
+    Ok(Choice { sampler, recipe, checks })
 }
 
 pub(crate) fn assumes_independence(method: &str) -> Error {
@@ -76,22 +76,22 @@ pub(crate) fn assumes_independence(method: &str) -> Error {
 
 /// Direct sampling if that is quick, or else the cuts, checked by a short splitting run unless they
 /// are all listed or that is out of reach. Splitting itself is the last resort.
-pub(crate) fn choose_correlated<'a>(model: &'a Correlated, brief: &Brief) -> Result<Choice<'a>> {
-    let control = &brief.control.for_share(0.6);
-    let brief = &Brief { control, ..*brief };
+pub(crate) fn choose_correlated<'a>(case: &'a Case, job: &Job) -> Result<Choice<'a>> {
+    let control = &job.control.for_share(0.6);
+    let job = &Job { control, ..*job };
     let start = |recipe: Recipe, purpose: u64, budget: f64| {
         let choice =
-            within_limits(prepare(recipe, model, brief, &mut Meter::with_budget(control, budget)))?;
-        Ok(choice.map(|choice| Trial::new(choice, purpose, brief)))
+            within_limits(prepare(recipe, case, job, &mut Meter::with_budget(control, budget)))?;
+        Ok(choice.map(|choice| Trial::new(choice, purpose, job)))
     };
     let predicted = |trial: &Option<Trial>| {
         let sound = trial
             .as_ref()
             .filter(|trial| trial.estimate().is_some_and(|estimate| estimate.doubt.is_none()));
-        sound.map_or(f64::INFINITY, |trial| trial.predicted_work(brief))
+        sound.map_or(f64::INFINITY, |trial| trial.predicted_work(job))
     };
     let extend = |trial: &mut Option<Trial>, work: f64| {
-        trial.iter_mut().try_for_each(|trial| trial.extend(work, None, brief))
+        trial.iter_mut().try_for_each(|trial| trial.extend(work, None, job))
     };
 
     let mut direct = start(Recipe::Bitstream(Sequences::Independent), 0, f64::INFINITY)?;
@@ -113,7 +113,7 @@ pub(crate) fn choose_correlated<'a>(model: &'a Correlated, brief: &Brief) -> Res
     }
     let cuts_lead = predicted(&cuts) < predicted(&direct);
     let is_settled = if cuts_lead {
-        cuts.as_ref().is_some_and(|trial| trial.choice.evidence.is_exhaustive)
+        cuts.as_ref().is_some_and(|trial| trial.choice.checks.is_exhaustive)
     } else {
         predicted(&direct) < 2.0 * most
     };
@@ -132,26 +132,26 @@ pub(crate) fn choose_correlated<'a>(model: &'a Correlated, brief: &Brief) -> Res
 
     let mut trials: Vec<_> =
         [direct, cuts, splitting].into_iter().map(|trial| (predicted(&trial), trial)).collect();
-    let evidence = |own: usize, trials: &[(f64, Option<Trial>)]| {
+    let checks = |own: usize, trials: &[(f64, Option<Trial>)]| {
         let others = trials
             .iter()
             .enumerate()
             .filter(|&(other, _)| other != own)
             .filter_map(|(_, (_, trial))| Witness::of(trial.as_ref()?));
-        Evidence { was_chosen: true, witnesses: others.collect(), ..Evidence::default() }
+        CrossChecks { was_chosen: true, witnesses: others.collect(), ..CrossChecks::default() }
     };
     let rank = |own: usize| {
         let (predicted, trial) = &trials[own];
         let estimate = trial.as_ref()?.estimate()?;
         let stands =
-            predicted.is_finite() && evidence(own, &trials).objections("", &estimate).is_empty();
+            predicted.is_finite() && checks(own, &trials).objections("", &estimate).is_empty();
         Some(if stands { (0, *predicted) } else { (1, -estimate.promise()) })
     };
     let ranked = (0..trials.len()).filter_map(|own| Some((rank(own)?, own)));
     let winner = ranked
         .min_by(|a, b| a.0.0.cmp(&b.0.0).then(a.0.1.total_cmp(&b.0.1)))
         .map_or(0, |(_, own)| own);
-    let evidence = evidence(winner, &trials);
+    let checks = checks(winner, &trials);
     let choice = trials.swap_remove(winner).1.ok_or(Error::TimeLimit)?.choice;
-    Ok(Choice { evidence, ..choice })
+    Ok(Choice { checks, ..choice })
 }

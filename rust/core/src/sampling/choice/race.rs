@@ -4,13 +4,13 @@
 //! tried first. If neither is quick, all samplers get ever longer pilots, until one is both quick
 //! and confirmed by another. Every decision rests on counted work.
 
-use super::evidence::Witness;
+use super::checks::Witness;
 use super::trial::Trial;
 use super::tuning::Tuner;
-use super::{Brief, Choice, Evidence, Recipe};
+use super::{Choice, CrossChecks, Job, Recipe};
 use crate::model::Bounds;
 use crate::run::Meter;
-use crate::sampling::cuts::{Cuts, Listing};
+use crate::sampling::cuts::{CutList, Cuts};
 use crate::sampling::resampled::Resampled;
 use crate::sampling::{ErrorLaw, Estimate, Move, Sequences};
 use crate::{Error, Result};
@@ -33,11 +33,11 @@ const ALL_JOIN: f64 = 1.5e8;
 const TAME_VARIATION: f64 = 8.0;
 
 /// `bounds` are certain bounds that are known already.
-pub(crate) fn choose(brief: &Brief, bounds: Bounds) -> Result<Choice<'static>> {
-    let control = brief.control.for_share(0.5);
+pub(crate) fn choose(job: &Job, bounds: Bounds) -> Result<Choice<'static>> {
+    let control = job.control.for_share(0.5);
     let last_round = control.work_in(LAST_ROUND_SHARE).min(MOST_ROUND_WORK);
-    let mut race = Race::new(Brief { control: &control, ..*brief }, bounds)?;
-    let mut work = FIRST_ROUND_WORK + WORK_PER_COMPONENT * brief.problem.chances.len() as f64;
+    let mut race = Race::new(Job { control: &control, ..*job }, bounds)?;
+    let mut work = FIRST_ROUND_WORK + WORK_PER_COMPONENT * job.problem.chances.len() as f64;
     let stages = [Race::try_bitstream, Race::try_cuts, Race::try_sweeps, Race::try_slow_samplers];
     loop {
         for stage in stages {
@@ -64,10 +64,10 @@ enum Entrant {
 }
 
 struct Race<'a> {
-    brief: Brief<'a>,
+    job: Job<'a>,
     bounds: Bounds,
     bitstream: Trial<'static>,
-    listing: Option<Listing>,
+    listing: Option<CutList>,
     cuts: Option<Trial<'static>>,
     tuner: Option<Tuner>,
     turnip: Option<Trial<'static>>,
@@ -77,17 +77,17 @@ struct Race<'a> {
 }
 
 impl<'a> Race<'a> {
-    fn new(brief: Brief<'a>, bounds: Bounds) -> Result<Self> {
+    fn new(job: Job<'a>, bounds: Bounds) -> Result<Self> {
         let mut bitstream = Trial::new(
             Recipe::Bitstream(Sequences::Independent)
-                .prepare_independent(&brief, &mut Meter::new(brief.control))?,
+                .prepare_independent(&job, &mut Meter::new(job.control))?,
             0,
-            &brief,
+            &job,
         );
-        bitstream.extend(FIRST_PILOT_WORK, None, &brief)?;
+        bitstream.extend(FIRST_PILOT_WORK, None, &job)?;
         let (listing, cuts, tuner, turnip, splitting) = (None, None, None, None, None);
         Ok(Self {
-            brief,
+            job,
             bounds,
             bitstream,
             listing,
@@ -104,13 +104,13 @@ impl<'a> Race<'a> {
         &mut self,
         entrant: Entrant,
         budget: f64,
-        build: impl FnOnce(&Brief, &mut Meter) -> Result<T>,
+        build: impl FnOnce(&Job, &mut Meter) -> Result<T>,
     ) -> Result<Option<T>> {
         if self.withdrawn.contains(&entrant) {
             return Ok(None);
         }
-        let meter = &mut Meter::with_budget(self.brief.control, budget);
-        match self.brief.control.check().and_then(|()| build(&self.brief, meter)) {
+        let meter = &mut Meter::with_budget(self.job.control, budget);
+        match self.job.control.check().and_then(|()| build(&self.job, meter)) {
             Ok(built) => return Ok(Some(built)),
             Err(Error::Interrupted) => return Err(Error::Interrupted),
             Err(_) if meter.spent() > budget => {}
@@ -125,7 +125,7 @@ impl<'a> Race<'a> {
             self.cuts.as_ref().and_then(Trial::estimate).is_some_and(|cuts| cuts.doubt.is_some());
         work > ALL_JOIN
             && cuts_have_failed
-            && self.tuner.as_ref().is_some_and(|tuner| !tuner.is_tuned(&self.brief))
+            && self.tuner.as_ref().is_some_and(|tuner| !tuner.is_tuned(&self.job))
     }
 
     fn try_bitstream(&mut self, work: f64) -> Result<()> {
@@ -137,7 +137,7 @@ impl<'a> Race<'a> {
         if expected >= 10.0
             && self.bitstream.estimate().is_none_or(|estimate| estimate.doubt.is_some())
         {
-            self.bitstream.extend(work / 8.0, None, &self.brief)?;
+            self.bitstream.extend(work / 8.0, None, &self.job)?;
         }
         Ok(())
     }
@@ -151,27 +151,26 @@ impl<'a> Race<'a> {
             return Ok(());
         }
         if self.listing.is_none() {
-            self.listing = self.admit(Entrant::Cuts, 20.0 * work, |brief, meter| {
-                Ok(Listing::new(brief.problem, meter)?.aiming_at(brief.target.rel_error))
+            self.listing = self.admit(Entrant::Cuts, 20.0 * work, |job, meter| {
+                Ok(CutList::new(job.problem, meter)?.aiming_at(job.target.rel_error))
             })?;
         }
-        let (Some(listing), brief) = (&mut self.listing, &self.brief) else { return Ok(()) };
+        let (Some(listing), job) = (&mut self.listing, &self.job) else { return Ok(()) };
         let before = listing.expansions;
-        listing.grow(work, brief.control)?;
+        listing.grow(work, job.control)?;
         // An unfinished list is sampled only as a witness, which the first rounds do not need.
         if listing.is_enough() || work >= SWEEPS_JOIN {
             if self.cuts.is_none() || listing.expansions > before {
-                self.bounds = self.bounds.within(listing.bounds(brief.problem));
-                let sampler =
-                    Box::new(Cuts::new(brief.problem, listing, brief.vectors, brief.control)?);
+                self.bounds = self.bounds.within(listing.bounds(job.problem));
+                let sampler = Box::new(Cuts::new(job.problem, listing, job.vectors, job.control)?);
                 let recipe = Recipe::Cuts { expansions: Some(listing.expansions) };
                 self.cuts = Some(Trial::new(
-                    Choice { sampler, recipe, evidence: Evidence::default() },
+                    Choice { sampler, recipe, checks: CrossChecks::default() },
                     1,
-                    brief,
+                    job,
                 ));
             }
-            self.cuts.iter_mut().try_for_each(|trial| trial.extend(work / 8.0, None, brief))?;
+            self.cuts.iter_mut().try_for_each(|trial| trial.extend(work / 8.0, None, job))?;
         }
         Ok(())
     }
@@ -179,15 +178,14 @@ impl<'a> Race<'a> {
     fn try_sweeps(&mut self, work: f64) -> Result<()> {
         // Without cuts to wait for, they start at once.
         if self.tuner.is_none() && (work >= SWEEPS_JOIN || self.listing.is_none()) {
-            self.tuner = self.admit(Entrant::Sweeps, 4.0 * work, |brief, meter| {
-                Tuner::new(brief.problem, meter)
-            })?;
+            self.tuner = self
+                .admit(Entrant::Sweeps, 4.0 * work, |job, meter| Tuner::new(job.problem, meter))?;
         }
-        self.tuner.iter_mut().try_for_each(|tuner| tuner.refine(2.0 * work, &self.brief))?;
+        self.tuner.iter_mut().try_for_each(|tuner| tuner.refine(2.0 * work, &self.job))?;
         // Sweeps that agree with each other may all miss the same thing, which more states mend.
         while self.sweeps_are_disputed()
             && let Some(tuner) = &mut self.tuner
-            && tuner.raise(2.0 * work, &self.brief)?
+            && tuner.raise(2.0 * work, &self.job)?
         {}
         Ok(())
     }
@@ -200,11 +198,11 @@ impl<'a> Race<'a> {
     }
 
     fn stands(&self, entrant: Entrant, trial: &Trial, estimate: &Estimate) -> bool {
-        self.evidence_on(entrant, trial).objections("", estimate).is_empty()
+        self.checks_on(entrant, trial).objections("", estimate).is_empty()
     }
 
     fn try_slow_samplers(&mut self, work: f64) -> Result<()> {
-        let sweeps_need_help = self.tuner.as_ref().is_none_or(|tuner| tuner.is_tuned(&self.brief));
+        let sweeps_need_help = self.tuner.as_ref().is_none_or(|tuner| tuner.is_tuned(&self.job));
         let joins_at = if sweeps_need_help { SWEEPS_JOIN } else { ALL_JOIN };
         if work < joins_at || self.sweeps_are_left_alone(work) {
             return Ok(());
@@ -216,12 +214,12 @@ impl<'a> Race<'a> {
             let mut trial =
                 if entrant == Entrant::Turnip { self.turnip.take() } else { self.splitting.take() };
             if trial.is_none() {
-                let choice = self.admit(entrant, work / 2.0, |brief, meter| {
-                    recipe.prepare_independent(brief, meter)
+                let choice = self.admit(entrant, work / 2.0, |job, meter| {
+                    recipe.prepare_independent(job, meter)
                 })?;
-                trial = choice.map(|choice| Trial::new(choice, entrant as u64, &self.brief));
+                trial = choice.map(|choice| Trial::new(choice, entrant as u64, &self.job));
             }
-            trial.iter_mut().try_for_each(|trial| trial.extend(work / 2.0, None, &self.brief))?;
+            trial.iter_mut().try_for_each(|trial| trial.extend(work / 2.0, None, &self.job))?;
             *if entrant == Entrant::Turnip { &mut self.turnip } else { &mut self.splitting } =
                 trial;
         }
@@ -245,7 +243,7 @@ impl<'a> Race<'a> {
     }
 
     /// What the other pilots say of the one that is given.
-    fn evidence_on(&self, entrant: Entrant, own: &Trial) -> Evidence {
+    fn checks_on(&self, entrant: Entrant, own: &Trial) -> CrossChecks {
         let others = self.trials().filter(|(_, trial)| !std::ptr::eq(*trial, own));
         let witnesses = others.filter_map(|(other, trial)| {
             Some(Witness {
@@ -255,7 +253,7 @@ impl<'a> Race<'a> {
         });
         let needs_witness = match entrant {
             Entrant::Bitstream => false,
-            Entrant::Cuts => !self.listing.as_ref().is_some_and(Listing::is_enough),
+            Entrant::Cuts => !self.listing.as_ref().is_some_and(CutList::is_enough),
             Entrant::Sweeps => Resampled::variation(&own.run.tally) > 0.0,
             // It is for failures that the turnip can miss a tail without a sign of it.
             Entrant::Turnip => {
@@ -265,14 +263,14 @@ impl<'a> Race<'a> {
             Entrant::Splitting => true,
         };
         let smaller_sweeps = self.tuner.iter().filter(|_| entrant == Entrant::Sweeps);
-        Evidence {
+        CrossChecks {
             bounds: self.bounds,
             was_chosen: true,
             witnesses: witnesses
                 .chain(smaller_sweeps.filter_map(Tuner::witness_of_survival))
                 .collect(),
             needs_witness,
-            ..Evidence::default()
+            ..CrossChecks::default()
         }
     }
 
@@ -287,12 +285,12 @@ impl<'a> Race<'a> {
             let estimate = trial.estimate()?;
             let is_count = matches!(estimate.law, ErrorLaw::Binomial { .. });
             let predicted = match &self.tuner {
-                Some(tuner) if entrant == Entrant::Sweeps => tuner.predicted_work(&self.brief),
+                Some(tuner) if entrant == Entrant::Sweeps => tuner.predicted_work(&self.job),
                 // Beside a settled part, even a count of zero may be all that is needed.
                 _ if estimate.doubt.is_none()
-                    || (is_count && self.brief.target.settled.down > 0.0) =>
+                    || (is_count && self.job.target.settled.down > 0.0) =>
                 {
-                    trial.predicted_work(&self.brief)
+                    trial.predicted_work(&self.job)
                 }
                 _ if is_count => self.bitstream_work_by_others()?,
                 _ => return None,
@@ -313,8 +311,8 @@ impl<'a> Race<'a> {
         let tally = &self.bitstream.run.tally;
         let for_one_outcome = tally.work / tally.samples as f64 / rare;
         // If it would see nothing, even an estimate that is in doubt says more.
-        (for_one_outcome < self.brief.control.work_in(0.1).min(MOST_ROUND_WORK))
-            .then(|| for_one_outcome / self.brief.target.rel_error.powi(2))
+        (for_one_outcome < self.job.control.work_in(0.1).min(MOST_ROUND_WORK))
+            .then(|| for_one_outcome / self.job.target.rel_error.powi(2))
     }
 
     /// Failing a leader, the one that has found the most, since these estimators err by missing.
@@ -333,7 +331,7 @@ impl<'a> Race<'a> {
             .first_trials()
             .find(|&(entrant, _)| entrant == winner)
             .map_or(&self.bitstream, |(_, trial)| trial);
-        let evidence = self.evidence_on(winner, own);
+        let checks = self.checks_on(winner, own);
         let choice = match winner {
             Entrant::Bitstream => None,
             Entrant::Cuts => self.cuts.map(|trial| trial.choice),
@@ -341,6 +339,6 @@ impl<'a> Race<'a> {
             Entrant::Turnip => self.turnip.map(|trial| trial.choice),
             Entrant::Splitting => self.splitting.map(|trial| trial.choice),
         };
-        Choice { evidence, ..choice.unwrap_or(self.bitstream.choice) }
+        Choice { checks, ..choice.unwrap_or(self.bitstream.choice) }
     }
 }

@@ -3,10 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::tuning::Tuner;
-use super::{Brief, Choice, Evidence, correlated};
+use super::{Choice, CrossChecks, Job, correlated};
 use crate::run::Meter;
 use crate::sampling::bitstream::Bitstream;
-use crate::sampling::cuts::{Cuts, Listing};
+use crate::sampling::cuts::{CutList, Cuts};
 use crate::sampling::resampled::{Resampled, Routes};
 use crate::sampling::splitting::{Births, Splitting};
 use crate::sampling::turnip::Turnip;
@@ -59,12 +59,12 @@ impl Recipe {
         }
     }
 
-    pub fn prepare<'a>(self, brief: &Brief<'a>) -> Result<Choice<'a>> {
+    pub fn prepare<'a>(self, job: &Job<'a>) -> Result<Choice<'a>> {
         let attempt = format!("method \"{}\" could not start", self.name());
-        let meter = &mut Meter::new(brief.control);
-        let prepared = match brief.model {
-            Some(model) => correlated::prepare(self, model, brief, meter),
-            None => self.prepare_independent(brief, meter),
+        let meter = &mut Meter::new(job.control);
+        let prepared = match job.case {
+            Some(case) => correlated::prepare(self, case, job, meter),
+            None => self.prepare_independent(job, meter),
         };
         prepared.map_err(|error| {
             error.explained(&attempt, "Raise the limit, or use method=\"sampling\"")
@@ -73,17 +73,17 @@ impl Recipe {
 
     pub(super) fn prepare_independent(
         mut self,
-        brief: &Brief,
+        job: &Job,
         meter: &mut Meter,
     ) -> Result<Choice<'static>> {
-        let Brief { problem, vectors, control, .. } = *brief;
-        let mut evidence = Evidence::default();
+        let Job { problem, vectors, control, .. } = *job;
+        let mut checks = CrossChecks::default();
         let sampler: Box<dyn Sampler> = match &mut self {
             Self::Bitstream(sequences) => Box::new(Bitstream::new(problem, *sequences, vectors)),
             Self::Turnip => Box::new(Turnip::new(problem, vectors)?),
             Self::Spectrum => Box::new(Spectrum::new(problem, USUAL_ORDERS, control)?),
             Self::Cuts { expansions } => {
-                let mut listing = Listing::new(problem, meter)?.aiming_at(brief.target.rel_error);
+                let mut listing = CutList::new(problem, meter)?.aiming_at(job.target.rel_error);
                 match *expansions {
                     Some(count) => listing.expand_to(count, f64::INFINITY, control)?,
                     None => listing.grow(
@@ -91,8 +91,7 @@ impl Recipe {
                         &control.for_share(0.6),
                     )?,
                 }
-                (*expansions, evidence.bounds) =
-                    (Some(listing.expansions), listing.bounds(problem));
+                (*expansions, checks.bounds) = (Some(listing.expansions), listing.bounds(problem));
                 Box::new(Cuts::new(problem, &mut listing, vectors, control)?)
             }
             Self::Integration { .. } | Self::Splitting { kind: Move::HitAndRun, .. } => {
@@ -101,7 +100,7 @@ impl Recipe {
                 ));
             }
             Self::Splitting { factor, .. } => {
-                let rng = &mut brief.streams.family(LEVELS).block(0);
+                let rng = &mut job.streams.family(LEVELS).block(0);
                 Box::new(Splitting::new(
                     Births::new(problem, rng, meter)?,
                     (*factor).max(2) as usize,
@@ -117,10 +116,10 @@ impl Recipe {
             Self::ResampledFrontier { tuning: None } => {
                 let mut tuner = Tuner::new(problem, meter)?;
                 let work = control.work_in(PREPARATION).min(MOST_TUNING_WORK);
-                tuner.refine(work, &Brief { control: &control.for_share(0.6), ..*brief })?;
-                return Ok(Choice { evidence, ..tuner.choice() });
+                tuner.refine(work, &Job { control: &control.for_share(0.6), ..*job })?;
+                return Ok(Choice { checks, ..tuner.choice() });
             }
         };
-        Ok(Choice { sampler, recipe: self, evidence })
+        Ok(Choice { sampler, recipe: self, checks })
     }
 }

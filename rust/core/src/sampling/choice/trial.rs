@@ -1,9 +1,10 @@
 //! A short run of a sampler, from which its full run is predicted.
 
-use super::{Brief, Choice};
+use super::{Choice, Job};
 use crate::Result;
 use crate::error::within_limits;
-use crate::sampling::{Estimate, Run, Streams, Target};
+use crate::run::Streams;
+use crate::sampling::{Estimate, Run, Target};
 
 pub(super) struct Trial<'a> {
     pub choice: Choice<'a>,
@@ -13,14 +14,14 @@ pub(super) struct Trial<'a> {
 
 impl<'a> Trial<'a> {
     /// Trials with different `purpose` are independent.
-    pub fn new(choice: Choice<'a>, purpose: u64, brief: &Brief) -> Self {
-        Self { choice, run: Run::default(), streams: brief.streams.family(100 + purpose) }
+    pub fn new(choice: Choice<'a>, purpose: u64, job: &Job) -> Self {
+        Self { choice, run: Run::default(), streams: job.streams.family(100 + purpose) }
     }
 
     /// Goes on until it has done `work` in all, has `samples`, or already meets the target.
-    pub fn extend(&mut self, work: f64, samples: Option<u64>, brief: &Brief) -> Result<()> {
-        let target = Target { work, samples, ..brief.target };
-        within_limits(self.run.extend(&*self.choice.sampler, self.streams, &target, brief.control))
+    pub fn extend(&mut self, work: f64, samples: Option<u64>, job: &Job) -> Result<()> {
+        let target = Target { work, samples, ..job.target };
+        within_limits(self.run.extend(&*self.choice.sampler, self.streams, &target, job.control))
             .map(drop)
     }
 
@@ -30,10 +31,9 @@ impl<'a> Trial<'a> {
     }
 
     /// The work that a fresh run would need to meet the target.
-    pub fn predicted_work(&self, brief: &Brief) -> f64 {
+    pub fn predicted_work(&self, job: &Job) -> f64 {
         let Some(estimate) = self.estimate() else { return f64::INFINITY };
-        let excess =
-            estimate.in_series_with(brief.target.settled).rel_error() / brief.target.rel_error;
+        let excess = estimate.in_series_with(job.target.settled).rel_error() / job.target.rel_error;
         self.run.tally.work * excess.powi(2).max(1.0)
     }
 }

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::evidence::Witness;
+use super::checks::Witness;
 use super::trial::Trial;
-use super::{Brief, Choice, Evidence, Recipe};
+use super::{Choice, CrossChecks, Job, Recipe};
 use crate::Result;
-use crate::model::Problem;
 use crate::run::Meter;
 use crate::sampling::resampled::{MOST_VARIATION, Resampled, Routes};
+use crate::service::Problem;
 
 const FIRST_POPULATION: usize = 24;
 const GROWTH: usize = 4;
@@ -46,7 +46,7 @@ impl Tuner {
         Choice {
             sampler: Box::new(Resampled { routes: Arc::clone(&self.routes), route, population }),
             recipe: Recipe::ResampledFrontier { tuning: Some((route, population)) },
-            evidence: Evidence::default(),
+            checks: CrossChecks::default(),
         }
     }
 
@@ -55,38 +55,38 @@ impl Tuner {
     }
 
     /// The work of a final run with the present choice, if its sweeps agree well enough to tell.
-    pub fn predicted_work(&self, brief: &Brief) -> f64 {
+    pub fn predicted_work(&self, job: &Job) -> f64 {
         let Some(trial) = self.trials.first() else { return f64::INFINITY };
         let tally = &trial.run.tally;
         match Resampled::variation(tally) {
             0.0 => tally.work / SWEEPS as f64,
             variation if variation > MOST_VARIATION / 2.0 => f64::INFINITY,
-            _ => trial.predicted_work(brief).max(FINAL_SWEEPS * tally.work / SWEEPS as f64),
+            _ => trial.predicted_work(job).max(FINAL_SWEEPS * tally.work / SWEEPS as f64),
         }
     }
 
     /// Whether a larger population would only make the final run dearer.
-    pub fn is_tuned(&self, brief: &Brief) -> bool {
+    pub fn is_tuned(&self, job: &Job) -> bool {
         let sweep_work = |trial: &Trial| trial.run.tally.work / SWEEPS as f64;
         let least_next = self.trials.first().map_or(0.0, |trial| {
             (FINAL_SWEEPS + SWEEPS as f64) * GROWTH as f64 * sweep_work(trial)
         });
-        self.predicted_work(brief) <= least_next
+        self.predicted_work(job) <= least_next
     }
 
     /// Raises the population until it is tuned, or another round would pass `work` in all.
-    pub fn refine(&mut self, work: f64, brief: &Brief) -> Result<()> {
-        while !self.is_tuned(brief) && self.raise(work, brief)? {}
+    pub fn refine(&mut self, work: f64, job: &Job) -> Result<()> {
+        while !self.is_tuned(job) && self.raise(work, job)? {}
         Ok(())
     }
 
     /// Tries the next population, unless that would pass `work` in all. Returns whether it did.
-    pub fn raise(&mut self, work: f64, brief: &Brief) -> Result<bool> {
+    pub fn raise(&mut self, work: f64, job: &Job) -> Result<bool> {
         let running = self.trials.iter().take(self.candidates.len());
         let last: f64 = running.map(|trial| trial.run.tally.work).sum();
         let can_gain =
             self.trials.first().is_none_or(|trial| Resampled::variation(&trial.run.tally) > 0.0);
-        Ok(can_gain && self.work + GROWTH as f64 * last <= work && self.round(work, brief)?)
+        Ok(can_gain && self.work + GROWTH as f64 * last <= work && self.round(work, job)?)
     }
 
     /// The sweeps of two rounds ago, if survival is the rare side. No list of cuts can check that
@@ -101,16 +101,16 @@ impl Tuner {
     }
 
     /// Returns whether it finished.
-    fn round(&mut self, work: f64, brief: &Brief) -> Result<bool> {
+    fn round(&mut self, work: f64, job: &Job) -> Result<bool> {
         let population = self.population * GROWTH;
         let mut trials = Vec::new();
         for &route in &self.candidates {
             let mut trial = Trial::new(
                 self.choice_of(route, population),
                 (10 * population + route) as u64,
-                brief,
+                job,
             );
-            trial.extend(4.0 * work, Some(SWEEPS), brief)?;
+            trial.extend(4.0 * work, Some(SWEEPS), job)?;
             self.work += trial.run.tally.work;
             if trial.run.tally.samples < SWEEPS {
                 return Ok(false);

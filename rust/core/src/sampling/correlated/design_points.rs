@@ -4,11 +4,10 @@ use rand::RngExt;
 
 use super::forcing::Forcing;
 use crate::Result;
-use crate::model::{Correlated, EventId, Gaussian, Orthant};
-use crate::run::Meter;
-use crate::sampling::Stream;
+use crate::model::{ComponentId, EventId, Gaussian, Orthant};
+use crate::run::{Meter, Stream};
+use crate::service::Case;
 use crate::sets::{GroupCut, likeliest_cause};
-use crate::topology::EdgeId;
 
 /// The share of a cut's samples that are forced rather than shifted.
 const FORCED: f64 = 0.5;
@@ -19,8 +18,8 @@ const FORCED: f64 = 0.5;
 pub(super) struct Design {
     pub events: Vec<EventId>,
     pub forcing: Forcing,
-    /// As multiples of these edges' rows of loadings.
-    shift: Vec<(EdgeId, f64)>,
+    /// As multiples of these components' rows of loadings.
+    shift: Vec<(ComponentId, f64)>,
     squared_length: f64,
     /// The log of the probability that the events strike.
     log_events: f64,
@@ -29,20 +28,20 @@ pub(super) struct Design {
 }
 
 impl Design {
-    pub fn of(model: &Correlated, cut: &GroupCut, meter: &mut Meter) -> Result<Self> {
-        let signals = &model.signals;
+    pub fn of(case: &Case, cut: &GroupCut, meter: &mut Meter) -> Result<Self> {
+        let signals = &case.signals;
         let mut events: Vec<_> =
-            cut.groups.iter().map(|group| model.component_count() + group).collect();
+            cut.groups.iter().map(|group| case.component_count() + group).collect();
         let mut states = signals.known.clone();
         for &component in &cut.components {
-            match likeliest_cause(model, &cut.groups, component).0 {
+            match likeliest_cause(case, &cut.groups, component).0 {
                 Some(event) => events.push(event),
                 None => states.push((component, false)),
             }
         }
         let orthant = Orthant::new(signals, &states);
-        meter.spend(16 * orthant.work() + states.len().pow(2) * (50 + signals.rank))?;
-        let log_events: f64 = events.iter().map(|&event| -model.events[event].down_cost()).sum();
+        meter.spend(16 * orthant.work() + states.len().pow(2) * (50 + signals.shared))?;
+        let log_events: f64 = events.iter().map(|&event| -case.events[event].down_cost()).sum();
         let (multiples, squared_length) = nearest_point(signals, &states);
         let shift = states.iter().zip(&multiples).filter(|&(_, &multiple)| multiple != 0.0);
         Ok(Self {
@@ -61,9 +60,11 @@ impl Design {
         if rng.random_bool(FORCED) {
             self.forcing.impose(signals, point, rng);
         } else {
-            self.shift.iter().for_each(|&(edge, multiple)| signals.shift(edge, multiple, point));
+            self.shift
+                .iter()
+                .for_each(|&(component, multiple)| signals.shift(component, multiple, point));
         }
-        self.forcing.work() + self.shift.len() * signals.rank / 2
+        self.forcing.work() + self.shift.len() * signals.shared / 2
     }
 
     /// The work of `densities`, apart from that of a forcing that holds.
@@ -76,10 +77,11 @@ impl Design {
     #[inline(always)]
     pub fn densities(
         &self,
-        signal: impl Fn(EdgeId) -> f64,
+        signal: impl Fn(ComponentId) -> f64,
         mut add: impl FnMut(f64, f64),
     ) -> usize {
-        let along: f64 = self.shift.iter().map(|&(edge, multiple)| multiple * signal(edge)).sum();
+        let along: f64 =
+            self.shift.iter().map(|&(component, multiple)| multiple * signal(component)).sum();
         add(1.0 - FORCED, along - self.squared_length / 2.0 - self.log_events);
         let Some(forced) = self.forcing.log_ratio(signal) else { return 0 };
         add(FORCED, forced - self.log_events);
@@ -90,7 +92,7 @@ impl Design {
 /// The point nearest the origin at which all `states` hold, as multiples of their loadings, and its
 /// squared length, by ascent on the dual. Any point leaves the estimate unbiased, so a rough one
 /// will do.
-fn nearest_point(signals: &Gaussian, states: &[(EdgeId, bool)]) -> (Vec<f64>, f64) {
+fn nearest_point(signals: &Gaussian, states: &[(ComponentId, bool)]) -> (Vec<f64>, f64) {
     let correlations: Vec<Vec<_>> = states
         .iter()
         .map(|a| states.iter().map(|b| signals.correlation(a.0, b.0)).collect())

@@ -1,29 +1,26 @@
 //! Direct sampling of a correlated model, one bit per sample (Wigmore 2021, 4.3).
 
 use fearless_simd::{Simd, dispatch};
-use rand::RngExt;
 
-use super::drawing::{Draw, Drawing};
 use super::integration::require_drawable;
+use super::simulation::{Draw, Simulation};
 use crate::Result;
-use crate::bits::{LANES, VectorPath};
-use crate::model::Correlated;
-use crate::run::Meter;
-use crate::sampling::{BLOCK_WORK, Estimate, Moments, Sampler, Stream, Tally, Worker};
+use crate::run::{LANES, Lanes, Meter, Stream, VectorPath};
+use crate::sampling::{BLOCK_WORK, Estimate, Moments, Sampler, Tally, Worker};
+use crate::service::Case;
 
 /// Series 0 counts failed samples.
-pub(in crate::sampling) struct Direct<'a> {
-    drawing: Drawing<'a>,
+pub(in crate::sampling) struct Direct {
+    simulation: Simulation,
     vectors: VectorPath,
 }
 
-impl<'a> Direct<'a> {
-    pub fn new(model: &'a Correlated, vectors: VectorPath) -> Result<Self> {
-        require_drawable(&model.signals)?;
-        Ok(Self { drawing: Drawing::new(model), vectors })
+impl Direct {
+    pub fn new(case: &Case, vectors: VectorPath) -> Result<Self> {
+        require_drawable(&case.signals)?;
+        Ok(Self { simulation: Simulation::new(case, &case.marginal), vectors })
     }
 
-    /// The rarest known signal is imposed, and samples that contradict another are rejected.
     #[inline(always)]
     fn block<S: Simd>(
         &self,
@@ -33,16 +30,11 @@ impl<'a> Direct<'a> {
         rng: &mut Stream,
         meter: &mut Meter,
     ) -> Result<Tally> {
-        let signals = &self.drawing.model.signals;
-        let imposed = signals.rarest_known();
         let (mut left, mut working) = (samples, 0);
         while left > 0 {
-            let impose = |_, point: &mut [f64], rng: &mut Stream| {
-                imposed.into_iter().for_each(|state| signals.impose(state, point, rng.random()))
-            };
-            self.drawing.fill(simd, draw, impose, rng, meter)?;
-            let (agreeing, up) = self.drawing.judge(simd, draw, meter)?;
-            if signals.known.len() < 2 {
+            let agreeing = self.simulation.drawing.draw(simd, &mut draw.states, rng, meter)?;
+            let up = self.simulation.judge(simd, draw, meter)?;
+            if agreeing == Lanes::ALL {
                 working += up.count_first(left as usize);
                 left = left.saturating_sub(LANES as u64);
                 continue;
@@ -56,17 +48,17 @@ impl<'a> Direct<'a> {
     }
 }
 
-impl Sampler for Direct<'_> {
+impl Sampler for Direct {
     fn block_samples(&self) -> u64 {
-        ((BLOCK_WORK / self.drawing.work()).max(1) * LANES) as u64
+        ((BLOCK_WORK / self.simulation.work()).max(1) * LANES) as u64
     }
 
     fn worker_bytes(&self) -> usize {
-        self.drawing.bytes()
+        self.simulation.bytes()
     }
 
     fn worker(&self) -> Worker<'_> {
-        let mut draw = self.drawing.workspace();
+        let mut draw = self.simulation.new_draw();
         Box::new(move |rng, samples, meter| {
             dispatch!(self.vectors.level, simd => {
                 self.block(simd, &mut draw, samples, rng, meter)

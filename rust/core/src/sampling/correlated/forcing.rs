@@ -3,9 +3,8 @@
 
 use rand::RngExt;
 
-use crate::model::{Gaussian, normal_cdf, normal_quantile};
-use crate::sampling::Stream;
-use crate::topology::EdgeId;
+use crate::model::{ComponentId, Gaussian, normal_cdf, normal_quantile};
+use crate::run::Stream;
 
 /// A signal with less variance than this left follows the earlier ones, and is not forced.
 const NEARLY_DETERMINED: f64 = 1e-3;
@@ -13,7 +12,7 @@ const MOST_STAGES: usize = 24;
 
 /// `sign * signal = weights . earlier + slope * own < bound`, in independent normals.
 struct Stage {
-    edge: EdgeId,
+    component: ComponentId,
     sign: f64,
     bound: f64,
     weights: Vec<f64>,
@@ -38,7 +37,7 @@ pub(super) struct Forcing {
 
 impl Forcing {
     /// `multiples` of the states' rows of loadings add up to the design point.
-    pub fn new(signals: &Gaussian, states: &[(EdgeId, bool)], multiples: &[f64]) -> Self {
+    pub fn new(signals: &Gaussian, states: &[(ComponentId, bool)], multiples: &[f64]) -> Self {
         let mut order: Vec<_> = states.iter().zip(multiples).collect();
         order.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
         let mut stages = Vec::<Stage>::new();
@@ -46,7 +45,7 @@ impl Forcing {
             let (sign, bound) = signals.limit(state);
             let mut weights = Vec::new();
             for stage in &stages {
-                let covariance = sign * stage.sign * signals.correlation(state.0, stage.edge);
+                let covariance = sign * stage.sign * signals.correlation(state.0, stage.component);
                 weights.push(stage.own(covariance, &weights));
             }
             let variance = 1.0 - dot(&weights, &weights);
@@ -55,7 +54,7 @@ impl Forcing {
             }
             if variance > NEARLY_DETERMINED {
                 let slope = variance.sqrt();
-                stages.push(Stage { edge: state.0, sign, bound, weights, slope, tilt: 0.0 });
+                stages.push(Stage { component: state.0, sign, bound, weights, slope, tilt: 0.0 });
             }
         }
         Self { stages }
@@ -71,7 +70,7 @@ impl Forcing {
     pub fn impose(&self, signals: &Gaussian, point: &mut [f64], rng: &mut Stream) {
         let [mut before, mut after, mut changes] = [[0.0; MOST_STAGES]; 3];
         for (i, stage) in self.stages.iter().enumerate() {
-            before[i] = stage.own(stage.sign * signals.signal(stage.edge, point), &before);
+            before[i] = stage.own(stage.sign * signals.signal(stage.component, point), &before);
             after[i] = stage.tilt + normal_quantile(rng.random::<f64>() * stage.room(&after));
             changes[i] = after[i] - before[i];
         }
@@ -80,18 +79,18 @@ impl Forcing {
             for (change, weight) in changes.iter_mut().zip(&stage.weights) {
                 *change -= multiple * weight;
             }
-            signals.shift(stage.edge, stage.sign * multiple, point);
+            signals.shift(stage.component, stage.sign * multiple, point);
         }
     }
 
     /// The log of this law's density over the standard one, unless it is zero.
-    pub fn log_ratio(&self, signal: impl Fn(EdgeId) -> f64) -> Option<f64> {
-        if self.stages.iter().any(|stage| stage.sign * signal(stage.edge) >= stage.bound) {
+    pub fn log_ratio(&self, signal: impl Fn(ComponentId) -> f64) -> Option<f64> {
+        if self.stages.iter().any(|stage| stage.sign * signal(stage.component) >= stage.bound) {
             return None;
         }
         let (mut normals, mut total) = ([0.0; MOST_STAGES], 0.0);
         for (i, stage) in self.stages.iter().enumerate() {
-            normals[i] = stage.own(stage.sign * signal(stage.edge), &normals);
+            normals[i] = stage.own(stage.sign * signal(stage.component), &normals);
             total += stage.tilt * (normals[i] - stage.tilt / 2.0) - stage.room(&normals).ln();
         }
         Some(total)

@@ -6,13 +6,13 @@
 
 use rand::RngExt;
 
-use crate::exact::diagram::{Diagram, VARIABLE};
+use crate::exact::diagram::Diagram;
 use crate::exact::pivot_among;
-use crate::model::{Chance, Correlated, Gaussian, Orthant, normal_cdf};
+use crate::model::{Chance, ComponentId, Gaussian, Orthant, normal_cdf};
 use crate::reduce::{Pruned, prune};
-use crate::run::Meter;
-use crate::sampling::{Estimate, Moments, Sampler, Streams, Tally, Worker};
-use crate::topology::EdgeId;
+use crate::run::{Meter, Streams};
+use crate::sampling::{Estimate, Moments, Sampler, Tally, Worker};
+use crate::service::{Case, VARIABLE};
 use crate::{Error, Result};
 
 const POINTS: usize = 128;
@@ -51,8 +51,8 @@ pub(in crate::sampling) struct Integration {
 
 impl Integration {
     /// Factoring stops as soon as the signals decided so far settle the outcome.
-    pub fn new(model: &Correlated, by_factoring: bool, meter: &mut Meter) -> Result<Self> {
-        let Correlated { marginal, signals, .. } = model;
+    pub fn new(case: &Case, by_factoring: bool, meter: &mut Meter) -> Result<Self> {
+        let (marginal, signals) = (&case.marginal, &case.signals);
         known_probability(signals)?;
         let too_many =
             || Error::TooLarge(format!("the signals have more than {MAX_ORTHANTS} orthants"));
@@ -63,32 +63,36 @@ impl Integration {
         let mut structure = marginal.clone();
         signals
             .driven()
-            .filter(|&edge| !model.events[edge].never_works())
-            .for_each(|edge| structure.chances[edge] = VARIABLE);
+            .filter(|&component| !case.events[component].never_works())
+            .for_each(|component| structure.chances[component] = VARIABLE);
         let mut diagram = None;
-        let (mut leaves, mut waiting) = (Vec::new(), vec![Vec::<(EdgeId, bool)>::new()]);
+        let (mut leaves, mut waiting) = (Vec::new(), vec![Vec::<(ComponentId, bool)>::new()]);
         while let Some(states) = waiting.pop() {
             meter.spend(2000 + 100 * structure.chances.len())?;
             let mut rest = structure.clone();
-            for &(edge, is_up) in &states {
-                rest.chances[edge] =
-                    if is_up { model.all_up_but_for_signals(&[edge]) } else { Chance::DOWN };
+            for &(component, is_up) in &states {
+                rest.chances[component] =
+                    if is_up { case.all_up_but_for_signals(&[component]) } else { Chance::DOWN };
             }
-            let is_open =
-                |edge: usize| signals.drives(edge) && !states.iter().any(|state| state.0 == edge);
+            let is_open = |component: usize| {
+                signals.drives(component) && !states.iter().any(|state| state.0 == component)
+            };
             let pruned = prune(&rest);
             let pivot = match &pruned {
                 _ if !by_factoring => signals.driven().nth(states.len()),
                 Pruned::Certain(_) => None,
                 Pruned::Open(part) => {
-                    let origin =
-                        |component: usize| part.origin[component].filter(|&edge| is_open(edge));
+                    let origin = |component: usize| {
+                        part.origin[component].filter(|&component| is_open(component))
+                    };
                     pivot_among(&part.problem, |component| origin(component).is_some())
                         .and_then(origin)
                 }
             };
-            if let Some(edge) = pivot {
-                waiting.extend([false, true].map(|is_up| [&states[..], &[(edge, is_up)]].concat()));
+            if let Some(component) = pivot {
+                waiting.extend(
+                    [false, true].map(|is_up| [&states[..], &[(component, is_up)]].concat()),
+                );
                 continue;
             }
             let chance = if let Pruned::Certain(chance) = pruned {
@@ -100,7 +104,7 @@ impl Integration {
                 };
                 let weak: Vec<_> =
                     states.iter().filter(|state| !state.1).map(|state| state.0).collect();
-                diagram.probability_with_groups(model, &weak, meter)?
+                diagram.probability_with_groups(case, &weak, meter)?
             };
             leaves.push((states, chance));
             if leaves.len() > MAX_ORTHANTS {
@@ -109,7 +113,7 @@ impl Integration {
         }
         let mut terms = Vec::new();
         for (states, chance) in leaves {
-            meter.spend((states.len() + signals.known.len()).pow(2) * (20 + signals.rank))?;
+            meter.spend((states.len() + signals.known.len()).pow(2) * (20 + signals.shared))?;
             terms.push((Orthant::new(signals, &[&signals.known[..], &states].concat()), chance));
         }
         Ok(Self { terms, is_conditional: !signals.known.is_empty() })

@@ -11,10 +11,10 @@ use rand_distr::StandardNormal;
 use super::design_points::Design;
 use crate::Result;
 use crate::error::within_limits;
-use crate::model::{ComponentId, Correlated};
-use crate::run::Meter;
+use crate::model::ComponentId;
+use crate::run::{Meter, Stream, Streams};
 use crate::sampling::cuts::cuts_that_matter;
-use crate::sampling::{Stream, Streams};
+use crate::service::Case;
 use crate::sets::{GroupCut, GroupCuts};
 
 /// The list stops growing once its newer half weighs less than this share.
@@ -47,9 +47,9 @@ impl Designs {
     ///
     /// Cuts come in the order of their marginal probabilities. Correlation favours large cuts over
     /// that order, so the list doubles until its newer half is negligible.
-    pub fn new(model: &Correlated, count: Option<usize>, meter: &mut Meter) -> Result<Self> {
-        let (mut cuts, mut listing) = (GroupCuts::new(model, false), Listing::new(model));
-        let least = cuts_that_matter(&model.marginal, MOST_SOUNDING_WORK, meter.control())?;
+    pub fn new(case: &Case, count: Option<usize>, meter: &mut Meter) -> Result<Self> {
+        let (mut cuts, mut listing) = (GroupCuts::new(case, false), DesignSearch::new(case));
+        let least = cuts_that_matter(&case.marginal, MOST_SOUNDING_WORK, meter.control())?;
         let first = if least > MOST_CUTS { FIRST_CUTS } else { FIRST_CUTS.max(least) };
         let mut is_complete = false;
         while listing.added.len() < count.unwrap_or(MOST_CUTS) {
@@ -60,7 +60,7 @@ impl Designs {
                 break;
             }
             let next = cuts
-                .next_within(model, meter)
+                .next_within(case, meter)
                 .and_then(|cut| cut.map(|cut| listing.examine(&cut, meter)).transpose());
             let outcome = if may_stop { within_limits(next)? } else { Some(next?) };
             if outcome != Some(Some(())) {
@@ -75,7 +75,7 @@ impl Designs {
         } else {
             listing.tail()
         };
-        let Listing { designs: mut list, added, .. } = listing;
+        let DesignSearch { designs: mut list, added, .. } = listing;
         list.sort_by(|a, b| b.weight.total_cmp(&a.weight));
         let mut allowance = DROPPED * added.iter().sum::<f64>();
         while let Some(lightest) = list.pop_if(|lightest| lightest.weight <= allowance) {
@@ -86,8 +86,8 @@ impl Designs {
     }
 }
 
-struct Listing<'a> {
-    model: &'a Correlated,
+struct DesignSearch<'a> {
+    case: &'a Case,
     designs: Vec<Design>,
     /// For each component, the designs after the leaders whose cuts hold it.
     holders: Vec<Vec<usize>>,
@@ -97,12 +97,12 @@ struct Listing<'a> {
     rng: Stream,
 }
 
-impl<'a> Listing<'a> {
-    fn new(model: &'a Correlated) -> Self {
+impl<'a> DesignSearch<'a> {
+    fn new(case: &'a Case) -> Self {
         Self {
-            model,
+            case,
             designs: Vec::new(),
-            holders: vec![Vec::new(); model.component_count()],
+            holders: vec![Vec::new(); case.component_count()],
             added: Vec::new(),
             rng: Streams::new(0).block(0),
         }
@@ -113,7 +113,7 @@ impl<'a> Listing<'a> {
     }
 
     fn examine(&mut self, cut: &GroupCut, meter: &mut Meter) -> Result<()> {
-        let mut design = Design::of(self.model, cut, meter)?;
+        let mut design = Design::of(self.case, cut, meter)?;
         let rivals = self.rivals(&design, &cut.components);
         meter.spend(20 * rivals.len())?;
         let mut new = 0;
@@ -146,15 +146,15 @@ impl<'a> Listing<'a> {
 
     /// Draws a failure of `design`, and returns whether it is new.
     fn probe(&mut self, design: &Design, rivals: &[usize], meter: &mut Meter) -> Result<bool> {
-        let signals = &self.model.signals;
+        let signals = &self.case.signals;
         let mut point: Vec<f64> =
             (0..signals.rank).map(|_| self.rng.sample(StandardNormal)).collect();
         design.forcing.impose(signals, &mut point, &mut self.rng);
-        let known = vec![OnceCell::new(); signals.edge_count()];
+        let known = vec![OnceCell::new(); signals.row_count()];
         let work = Cell::new(known.len() + 10 * signals.rank + design.forcing.work());
         let signal = |edge: usize| {
             *known[edge].get_or_init(|| {
-                work.update(|work| work + signals.rank / 3);
+                work.update(|work| work + signals.shared / 3);
                 signals.signal(edge, &point)
             })
         };

@@ -3,8 +3,7 @@
 use rand::RngExt;
 
 use crate::Result;
-use crate::run::Meter;
-use crate::sampling::Stream;
+use crate::run::{Meter, Stream};
 use crate::sets::{Cut, CutNode, CutSolver, Search};
 
 /// A node that stands for at least this share of the branch's first cut is always visited.

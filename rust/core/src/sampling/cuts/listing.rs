@@ -10,10 +10,11 @@ use std::sync::Arc;
 use super::descent::{branch_chances, sound};
 use crate::bounds::from_cuts;
 use crate::error::within_limits;
-use crate::model::{Bounds, Chance, Costs, Problem};
-use crate::run::{Control, Meter};
+use crate::model::{Bounds, Chance};
+use crate::run::{Control, Meter, Stream, Streams};
+use crate::sampling::Lottery;
 use crate::sampling::estimate::ROUNDING;
-use crate::sampling::{Lottery, Stream, Streams};
+use crate::service::{Costs, Problem};
 use crate::sets::{BestFirst, Cut, CutNode, CutSolver, CutTree};
 use crate::{Error, Result};
 
@@ -27,7 +28,7 @@ const BURIED_PER_ERROR: f64 = 0.2;
 /// The least number of soundings of each kind. Their number and their depth grow with the list.
 const SOUNDINGS: usize = 10;
 
-pub(in crate::sampling) struct Listing {
+pub(in crate::sampling) struct CutList {
     search: BestFirst<CutSolver>,
     pub cuts: Vec<Cut>,
     pub least_cost: i64,
@@ -42,15 +43,15 @@ pub(in crate::sampling) struct Listing {
     bytes: usize,
 }
 
-impl Listing {
+impl CutList {
     pub fn new(problem: &Problem, meter: &mut Meter) -> Result<Self> {
-        if problem.criterion.max_hops.is_some() {
+        let Some(connectivity) = problem.connectivity() else {
             return Err(Error::Input(
                 "method \"cuts\" cannot serve a hop limit: use \"splitting\" or \"sampling\""
                     .into(),
             ));
-        }
-        let tree = CutTree::new(problem, Costs::new(problem, Chance::down_cost));
+        };
+        let tree = CutTree::new(connectivity, Costs::new(problem, Chance::down_cost));
         let search = BestFirst::new(CutSolver::new(Arc::new(tree)), meter)?;
         let least_cost = search.least_cost().unwrap_or(0);
         Ok(Self {

@@ -5,28 +5,29 @@
 //! the chance that, having failed, it is the one charged. The likeliest cuts are listed, and the
 //! others are reached by random descents of the tree, so nothing is left out.
 
-mod blame;
 mod descent;
+mod importance;
 mod listing;
 mod survey;
 
 use std::sync::Arc;
 
-pub(crate) use blame::{CutBlame, WeightedFailures};
 use descent::{branch_chances, descend};
 use fearless_simd::{Simd, dispatch};
-pub(super) use listing::Listing;
+pub(crate) use importance::{CutImportance, WeightedFailures};
+pub(super) use listing::CutList;
 pub(super) use survey::cuts_that_matter;
 pub(crate) use survey::listed_bounds;
 
 use super::estimate::{ErrorLaw, Estimate, ROUNDING};
 use super::lottery::Lottery;
-use super::sampler::{BLOCK_WORK, Sampler, Stream, Worker};
+use super::sampler::{BLOCK_WORK, Sampler, Worker};
 use super::tally::{Moments, Tally, length};
 use crate::Result;
-use crate::bits::{BitSource, Circuit, LANES, Lanes, Signals, VectorPath, WideRng};
-use crate::model::{Chance, Problem};
-use crate::run::{Control, Meter};
+use crate::bits::{Circuit, CircuitState};
+use crate::model::{BitSource, Chance, WideRng};
+use crate::run::{Control, LANES, Lanes, Meter, Stream, VectorPath};
+use crate::service::Problem;
 use crate::sets::{Cut, CutNode, CutSolver, CutTree};
 use crate::topology::NodeId;
 
@@ -85,7 +86,7 @@ pub(super) struct Cuts {
 impl Cuts {
     pub fn new(
         problem: &Problem,
-        listing: &mut Listing,
+        listing: &mut CutList,
         vectors: VectorPath,
         control: &Control,
     ) -> Result<Self> {
@@ -136,7 +137,7 @@ impl Cuts {
     fn draw_row<S: Simd>(
         &self,
         simd: S,
-        (signals, solver): &mut (Signals, CutSolver),
+        (state, solver): &mut (CircuitState, CutSolver),
         lanes: usize,
         rng: &mut Stream,
         meter: &mut Meter,
@@ -154,18 +155,18 @@ impl Cuts {
         cuts.extend(picks.iter().map(|&pick| Some(&self.listed[pick])));
 
         meter.spend(self.source.work() + 60 * lanes + 2 * self.terminals.len())?;
-        self.source.fill(&mut signals.rows, &mut WideRng::new(simd, rng), rng);
+        self.source.fill(&mut state.rows, &mut WideRng::new(simd, rng), rng);
         for (lane, cut) in cuts.iter().enumerate() {
             let components = cut.iter().flat_map(|cut| &cut.components);
             components
                 .filter_map(|&c| self.circuit.row(c))
-                .for_each(|row| signals.rows[row].set(lane, false));
+                .for_each(|row| state.rows[row].set(lane, false));
         }
-        self.circuit.evaluate(simd, signals, meter)?;
-        let first_lost = self.first_lost_terminals(signals);
+        self.circuit.evaluate(simd, state, meter)?;
+        let first_lost = self.first_lost_terminals(state);
         let is_reached = |vertex, lane| match self.tree.graph.node_at(vertex) {
-            (node, true) => self.circuit.is_fed(signals, node, lane),
-            (node, false) => self.circuit.reached(signals, node).get(lane),
+            (node, true) => self.circuit.is_fed(state, node, lane),
+            (node, false) => self.circuit.reached(state, node).get(lane),
         };
         let is_charged = |lane: usize| {
             cuts[lane].is_some_and(|cut| {
@@ -177,10 +178,10 @@ impl Cuts {
         Ok(Row { descended: found.iter().map(|&(term, _)| term).collect(), picks, charged })
     }
 
-    fn first_lost_terminals(&self, signals: &Signals) -> [usize; LANES] {
+    fn first_lost_terminals(&self, state: &CircuitState) -> [usize; LANES] {
         let (mut first, mut served) = ([usize::MAX; LANES], Lanes::ALL);
         for (stage, &terminal) in self.terminals.iter().enumerate() {
-            let reached = self.circuit.reached(signals, terminal);
+            let reached = self.circuit.reached(state, terminal);
             (served & !*reached).each(|lane| first[lane] = stage);
             served = served & *reached;
         }
@@ -200,11 +201,11 @@ impl Sampler for Cuts {
     }
 
     fn worker_bytes(&self) -> usize {
-        self.circuit.signal_bytes() + CutSolver::bytes(&self.tree)
+        self.circuit.state_bytes() + CutSolver::bytes(&self.tree)
     }
 
     fn worker(&self) -> Worker<'_> {
-        let mut workspace = (self.circuit.signals(), CutSolver::new(Arc::clone(&self.tree)));
+        let mut workspace = (self.circuit.new_state(), CutSolver::new(Arc::clone(&self.tree)));
         Box::new(move |rng, samples, meter| {
             let mut tally = Tally::default();
             while tally.samples < samples {

@@ -1,20 +1,21 @@
 //! What a short list of cuts can tell the other samplers.
 
-use super::listing::{Listing, MOST_BURIED};
+use super::listing::{CutList, MOST_BURIED};
 use crate::Result;
 use crate::error::within_limits;
-use crate::model::{Bounds, Problem};
+use crate::model::Bounds;
 use crate::run::{Control, Meter};
+use crate::service::Problem;
 
 /// A list with this much work shows whether much is buried.
 const LOOK_WORK: f64 = 1e7;
 
 /// None if cuts cannot serve the criterion, or if finding the first takes more than `work`.
-fn start(problem: &Problem, work: f64, control: &Control) -> Result<Option<Listing>> {
-    if problem.criterion.max_hops.is_some() {
+fn start(problem: &Problem, work: f64, control: &Control) -> Result<Option<CutList>> {
+    if problem.connectivity().is_none() {
         return Ok(None);
     }
-    within_limits(Listing::new(problem, &mut Meter::with_budget(control, work)))
+    within_limits(CutList::new(problem, &mut Meter::with_budget(control, work)))
 }
 
 /// What the cuts that `work` can list prove.

@@ -6,9 +6,9 @@
 use rand::Rng;
 
 use crate::Result;
-use crate::model::{ArcGraph, ComponentId, Problem, VertexSet, Way};
-use crate::run::Control;
-use crate::sampling::Stream;
+use crate::model::ComponentId;
+use crate::run::{Control, Stream};
+use crate::service::{ArcGraph, Problem, VertexSet, Way};
 use crate::topology::{DisjointSets, Lists};
 
 /// Up to this many parts are all relabelled at each birth, which takes no branch to mispredict.

@@ -2,9 +2,9 @@
 
 use super::construction::{Construction, Item, deal};
 use crate::Result;
-use crate::model::Problem;
 use crate::run::Control;
 use crate::sampling::{BLOCK_WORK, Estimate, Moments, Sampler, Tally, Worker};
+use crate::service::Problem;
 
 /// The counts have a row for each component and a last for the network, by the number of births
 /// after which it is up together with the network.

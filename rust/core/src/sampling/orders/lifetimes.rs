@@ -3,9 +3,9 @@
 use rand::RngExt;
 
 use super::construction::{Construction, Item};
-use crate::model::Correlated;
-use crate::run::Control;
-use crate::sampling::{BLOCK_WORK, Estimate, Sampler, Stream, Tally, Worker};
+use crate::run::{Control, Stream};
+use crate::sampling::{BLOCK_WORK, Estimate, Sampler, Tally, Worker};
+use crate::service::Case;
 use crate::{Error, Result};
 
 /// Distribution functions on one grid of times. Between two times a failure is equally likely
@@ -21,30 +21,22 @@ pub struct LifetimeTables {
 /// Series 0 holds the finite lifetimes. The counts are by the first time of the grid at which the
 /// network is down, with a last for never.
 pub(crate) struct Lifetimes<'a> {
-    model: &'a Correlated,
+    case: &'a Case,
     tables: &'a LifetimeTables,
     construction: Construction,
 }
 
 impl<'a> Lifetimes<'a> {
-    pub fn new(
-        model: &'a Correlated,
-        tables: &'a LifetimeTables,
-        control: &Control,
-    ) -> Result<Self> {
+    pub fn new(case: &'a Case, tables: &'a LifetimeTables, control: &Control) -> Result<Self> {
         let LifetimeTables { times, cdfs, rows } = tables;
         if times.is_empty()
-            || rows.len() != model.groups().end
+            || rows.len() != case.groups().end
             || rows.iter().flatten().any(|row| (row + 1) * times.len() > cdfs.len())
         {
             return Err(Error::Input("the tables do not fit the network".into()));
         }
         let ages: Vec<_> = rows.iter().map(Option::is_some).collect();
-        Ok(Self {
-            model,
-            tables,
-            construction: Construction::new(&model.structure(&ages), control)?,
-        })
+        Ok(Self { case, tables, construction: Construction::new(&case.structure(&ages), control)? })
     }
 
     /// The moment of an event as a position on the grid.
@@ -52,7 +44,7 @@ impl<'a> Lifetimes<'a> {
         let width = self.tables.times.len();
         let share = 1.0 - rng.random::<f64>();
         let Some(&Some(row)) = self.tables.rows.get(event) else {
-            return if share <= self.model.events[event].down { 0.0 } else { width as f64 };
+            return if share <= self.case.events[event].down { 0.0 } else { width as f64 };
         };
         let cdf = &self.tables.cdfs[row * width..][..width];
         match cdf.partition_point(|&below| below < share) {
@@ -62,7 +54,7 @@ impl<'a> Lifetimes<'a> {
     }
 
     fn work(&self) -> usize {
-        self.construction.work() + 50 * self.construction.len() + 20 * self.model.groups().len()
+        self.construction.work() + 50 * self.construction.len() + 20 * self.case.groups().len()
     }
 }
 
@@ -78,7 +70,7 @@ impl Sampler for Lifetimes<'_> {
     fn worker(&self) -> Worker<'_> {
         let (mut site, mut strikes, mut failures) =
             (self.construction.site(), Vec::new(), Vec::new());
-        let (times, groups) = (&self.tables.times, self.model.groups());
+        let (times, groups) = (&self.tables.times, self.case.groups());
         Box::new(move |rng, samples, meter| {
             let mut tally = Tally { samples, counts: vec![0; times.len() + 1], ..Tally::default() };
             for _ in 0..samples {
@@ -88,7 +80,7 @@ impl Sampler for Lifetimes<'_> {
                 failures.clear();
                 for (&component, item) in self.construction.components.iter().zip(0 as Item..) {
                     let mut moment = self.moment(component, rng);
-                    for exposure in &self.model.exposures[component] {
+                    for exposure in &self.case.exposures[component] {
                         moment = moment.min(
                             self.moment(exposure.hit, rng)
                                 .max(strikes[exposure.group - groups.start]),

@@ -9,9 +9,9 @@ use rand_distr::Exp1;
 use super::Landscape;
 use super::bottleneck::{Bottleneck, Scratch};
 use crate::Result;
-use crate::model::{ComponentId, Problem};
-use crate::run::Meter;
-use crate::sampling::Stream;
+use crate::model::ComponentId;
+use crate::run::{Meter, Stream};
+use crate::service::Problem;
 
 pub(in crate::sampling) struct Births {
     bottleneck: Bottleneck,

@@ -7,8 +7,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::Result;
-use crate::model::{ArcGraph, ArcId, Problem, Vertex, VertexSet, Way};
 use crate::run::Meter;
+use crate::service::{ArcGraph, ArcId, Problem, Vertex, VertexSet, Way};
 
 /// States drawn to learn which outcome is the rarer.
 const FIRST_LOOK: usize = 25;

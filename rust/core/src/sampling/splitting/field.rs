@@ -12,11 +12,10 @@ use serde::{Deserialize, Serialize};
 use super::Landscape;
 use super::bottleneck::{Bottleneck, Scratch};
 use crate::Result;
-use crate::bits::VectorPath;
-use crate::model::{Chance, Correlated, normal_quantile};
-use crate::run::Meter;
-use crate::sampling::Stream;
+use crate::model::{Chance, normal_quantile};
+use crate::run::{Meter, Stream, VectorPath};
 use crate::sampling::correlated::require_drawable;
+use crate::service::Case;
 
 const MOVES_PER_STEP: usize = 3;
 /// Margins are put on the scale of birth times, where one is the threshold, by this much per unit.
@@ -40,7 +39,7 @@ pub(in crate::sampling) struct Point {
 }
 
 pub(in crate::sampling) struct Field<'a> {
-    model: &'a Correlated,
+    case: &'a Case,
     bottleneck: Bottleneck,
     /// For each event its margin, and the position of its normal if it is uncertain.
     events: Vec<(f64, Option<usize>)>,
@@ -51,14 +50,14 @@ pub(in crate::sampling) struct Field<'a> {
 
 impl<'a> Field<'a> {
     pub fn new(
-        model: &'a Correlated,
+        case: &'a Case,
         kind: Move,
         vectors: VectorPath,
         rng: &mut Stream,
         meter: &mut Meter,
     ) -> Result<Self> {
-        require_drawable(&model.signals)?;
-        let mut dimensions = model.signals.rank;
+        require_drawable(&case.signals)?;
+        let mut dimensions = case.signals.rank;
         let mut place = |chance: &Chance| {
             let size =
                 if chance.is_uncertain() { -normal_quantile(chance.smaller()) } else { 500.0 };
@@ -68,9 +67,9 @@ impl<'a> Field<'a> {
                 chance.is_uncertain().then(|| dimensions - 1),
             )
         };
-        let events = model.events.iter().map(&mut place).collect();
-        let bottleneck = Bottleneck::new(&model.marginal, meter)?;
-        let mut field = Self { model, bottleneck, events, dimensions, kind, vectors };
+        let events = case.events.iter().map(&mut place).collect();
+        let bottleneck = Bottleneck::new(&case.marginal, meter)?;
+        let mut field = Self { case, bottleneck, events, dimensions, kind, vectors };
         let mut point = Point::default();
         field.bottleneck.seeks_failure =
             field.bottleneck.is_failure_rarer(meter, |times, meter| {
@@ -83,19 +82,18 @@ impl<'a> Field<'a> {
 
     /// Works out the times from the normals. Returns whether the known signals hold.
     fn settle(&self, point: &mut Point, meter: &mut Meter) -> Result<bool> {
-        let Correlated { signals, exposures, .. } = self.model;
+        let signals = &self.case.signals;
         let Point { normals, times } = point;
         meter.spend(
-            5 * (self.dimensions + self.events.len()) + signals.edge_count() * signals.rank / 6,
+            5 * (self.dimensions + self.events.len()) + signals.row_count() * signals.shared / 6,
         )?;
         let event = |id: usize| {
             self.events[id].0 + self.events[id].1.map_or(0.0, |position| normals[position])
         };
         let behind = &normals[..signals.rank];
-        times.resize(self.model.component_count(), 0.0);
+        times.resize(self.case.component_count(), 0.0);
         dispatch!(self.vectors.level, _ => for (component, time) in times.iter_mut().enumerate() {
-            let exposed = exposures[component].iter().map(|e| event(e.group).max(event(e.hit)));
-            let mut margin = exposed.fold(event(component), f64::min);
+            let mut margin = self.case.standing(component, event);
             if signals.drives(component) {
                 margin = margin.min(signals.margins[component] + signals.signal(component, behind));
             }
@@ -137,7 +135,7 @@ impl Landscape for Field<'_> {
     }
 
     fn state_bytes(&self) -> usize {
-        8 * (self.dimensions + self.model.component_count())
+        8 * (self.dimensions + self.case.component_count())
     }
 
     fn scratch(&self) -> Self::Scratch {
@@ -145,7 +143,7 @@ impl Landscape for Field<'_> {
     }
 
     fn draw(&self, point: &mut Point, rng: &mut Stream, meter: &mut Meter) -> Result<()> {
-        let signals = &self.model.signals;
+        let signals = &self.case.signals;
         point.normals.resize(self.dimensions, 0.0);
         loop {
             point.normals.fill_with(|| rng.sample(StandardNormal));

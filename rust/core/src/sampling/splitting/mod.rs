@@ -11,9 +11,9 @@ pub(super) use field::Field;
 pub use field::Move;
 
 use super::estimate::Estimate;
-use super::sampler::{BLOCK_WORK, Sampler, Stream, Worker};
+use super::sampler::{BLOCK_WORK, Sampler, Worker};
 use super::tally::Tally;
-use crate::run::Meter;
+use crate::run::{Meter, Stream};
 use crate::{Error, Result};
 
 /// The states that pass each level of the pilot.

@@ -9,10 +9,10 @@ use super::convolution::exponential_sum_tails;
 use super::merging::{Forest, Merging, NEVER, Process};
 use super::{FEW_SAMPLES, Turnip};
 use crate::Result;
-use crate::bits::VectorPath;
 use crate::model::{Chance, ComponentId, Impact};
 use crate::reduce::{Part, with_one_source};
-use crate::sampling::blame::{Blaming, Borders, Ledger};
+use crate::run::VectorPath;
+use crate::sampling::importance::{Borders, GainReader, ImportanceSampler};
 use crate::sampling::{BLOCK_WORK, Estimate, Sampler, Tally, Worker};
 use crate::topology::NodeId;
 
@@ -84,11 +84,11 @@ pub(crate) struct TurnipGradient<'a> {
     origin: Vec<Option<ComponentId>>,
     /// The terminals that can fail, by event.
     required: Vec<ComponentId>,
-    ledger: Ledger<'a>,
+    reader: GainReader<'a>,
 }
 
 impl<'a> TurnipGradient<'a> {
-    pub fn new(pruned: Part, ledger: Ledger<'a>, vectors: VectorPath) -> Result<Self> {
+    pub fn new(pruned: Part, reader: GainReader<'a>, vectors: VectorPath) -> Result<Self> {
         let Part { problem, origin } = with_one_source(pruned);
         let is_named = problem.criterion.named_mask(problem.graph.node_count);
         let terminals: Vec<_> = (0..is_named.len()).filter(|&node| is_named[node]).collect();
@@ -99,7 +99,7 @@ impl<'a> TurnipGradient<'a> {
             terminals,
             origin,
             required,
-            ledger,
+            reader,
         })
     }
 
@@ -135,7 +135,7 @@ impl<'a> TurnipGradient<'a> {
         }
         let chance = settled.and(whole);
         for &event in &self.required {
-            let own = self.ledger.events[event];
+            let own = self.reader.events[event];
             borders.add(event, 0, chance.up * own.down / own.up);
         }
         chance
@@ -157,7 +157,7 @@ impl Sampler for TurnipGradient<'_> {
 
     fn worker(&self) -> Worker<'_> {
         let (mut merging, mut history, mut borders) =
-            (Merging::default(), History::default(), Borders::new(&self.ledger, 1));
+            (Merging::default(), History::default(), Borders::new(&self.reader, 1));
         Box::new(move |rng, samples, meter| {
             let mut tally = borders.tally();
             for _ in 0..samples {
@@ -178,9 +178,9 @@ impl Sampler for TurnipGradient<'_> {
     }
 }
 
-impl Blaming for TurnipGradient<'_> {
-    fn ledger(&self) -> &Ledger<'_> {
-        &self.ledger
+impl ImportanceSampler for TurnipGradient<'_> {
+    fn reader(&self) -> &GainReader<'_> {
+        &self.reader
     }
 
     fn network(&self, tally: &Tally) -> Estimate {
@@ -192,7 +192,7 @@ impl Blaming for TurnipGradient<'_> {
             / tally.samples.min(FEW_SAMPLES) as f64;
         // Terms that all agree still leave room for a rare one that does not.
         let odd_term = |event: usize| 1.5 * tally.many[event].largest / tally.samples as f64;
-        self.ledger
+        self.reader
             .impacts(tally, |event, is_scarce| if is_scarce { one_term } else { odd_term(event) })
     }
 }

@@ -3,8 +3,9 @@
 use rand::RngExt;
 use rand_distr::Exp1;
 
-use crate::model::{ComponentId, Problem};
-use crate::sampling::Stream;
+use crate::model::ComponentId;
+use crate::run::Stream;
+use crate::service::Problem;
 use crate::topology::{EdgeId, Lists, NodeId};
 
 pub(super) const NEVER: u32 = u32::MAX;

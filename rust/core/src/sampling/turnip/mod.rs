@@ -16,9 +16,10 @@ use merging::{Merging, Process};
 use super::estimate::{Estimate, ROUNDING};
 use super::sampler::{BLOCK_WORK, Sampler, Worker};
 use super::tally::Tally;
-use crate::bits::VectorPath;
-use crate::model::{Chance, Problem};
+use crate::model::Chance;
 use crate::reduce::{Part, pair_opposite_arcs, with_one_source};
+use crate::run::VectorPath;
+use crate::service::Problem;
 use crate::{Error, Result};
 
 /// The orders that matter most can be rare, so a short run proves little.

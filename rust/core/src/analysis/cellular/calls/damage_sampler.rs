@@ -9,10 +9,8 @@ use super::report::{Cause, FEW_SAMPLES, single, unseen};
 use super::state::{Layout, Luck, State, Survey};
 use crate::Result;
 use crate::model::Chance;
-use crate::run::{Control, Meter, lock};
-use crate::sampling::{
-    ErrorLaw, Estimate, Lottery, Moments, Sampler, Stream, Streams, Tally, Worker, length,
-};
+use crate::run::{Control, Meter, Stream, Streams, lock};
+use crate::sampling::{ErrorLaw, Estimate, Lottery, Moments, Sampler, Tally, Worker, length};
 
 /// A tally has a series for each design, cell and cause, and then one for the gap between every
 /// two designs.

@@ -19,8 +19,8 @@ use state::Layout;
 use study::Study;
 
 use crate::model::Chance;
-use crate::run::{Control, Meter};
-use crate::sampling::{Run, Sampler, Streams, Target, length};
+use crate::run::{Control, Meter, Streams};
+use crate::sampling::{Run, Sampler, Target, length};
 use crate::{Error, Result};
 
 /// The damage may take this much of the target error. The rest is left for the noise of the calls.

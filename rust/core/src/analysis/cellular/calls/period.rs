@@ -11,8 +11,7 @@ use rand_distr::weighted::WeightedAliasIndex;
 use super::exchange::{Exchange, Leg};
 use super::state::{Layout, State};
 use crate::Result;
-use crate::run::Meter;
-use crate::sampling::Stream;
+use crate::run::{Meter, Stream};
 
 const EVENT_WORK: usize = 20;
 const HOP_WORK: usize = 3;

@@ -10,8 +10,8 @@ use super::report::{FEW_SAMPLES, single};
 use super::state::{Layout, State};
 use crate::Result;
 use crate::model::Chance;
-use crate::run::Control;
-use crate::sampling::{Estimate, Run, Sampler, Streams, Tally, Target, Worker, length};
+use crate::run::{Control, Streams};
+use crate::sampling::{Estimate, Run, Sampler, Tally, Target, Worker, length};
 
 /// Blocked calls come in bursts, so a run may well have missed this many.
 const MISSED_CALLS: f64 = 4.0;

@@ -5,7 +5,8 @@ use rand_xoshiro::SplitMix64;
 
 use super::model::{Design, Routing, Traffic};
 use super::routes::{Hop, Routes, hops_from_each_node};
-use crate::sampling::{Lottery, Stream, Streams};
+use crate::run::{Stream, Streams};
+use crate::sampling::Lottery;
 use crate::topology::{EdgeId, Lists, NodeId};
 
 /// The towers that serve calls and the links that can carry them, a bit each. Damage that changes

@@ -18,9 +18,9 @@ use crate::analysis::traffic::scores::{Reading, Scores, for_stopping};
 use crate::analysis::traffic::states::{Ledger, State};
 use crate::analysis::traffic::{Backbone, Request};
 use crate::error::within_limits;
-use crate::model::Correlated;
-use crate::run::{Control, Meter};
-use crate::sampling::{Estimate, Lottery, Sampler, Streams, Tally, Worker};
+use crate::run::{Control, Meter, Streams};
+use crate::sampling::{Estimate, Lottery, Sampler, Tally, Worker};
+use crate::service::Case;
 use crate::sets::{GroupCut, GroupCuts, likeliest_cause};
 use crate::topology::Lists;
 
@@ -59,7 +59,7 @@ pub(super) fn run(
 
     let sampler = CutSampler::new(backbone, &cuts);
     // A cut is listed with the likeliest cause of each member, and a hit is a second cause.
-    let hits = &backbone.model.events[backbone.model.groups().end..];
+    let hits = &backbone.case.events[backbone.case.groups().end..];
     if is_whole_loss && is_complete == Some(true) && !hits.iter().any(|hit| hit.is_uncertain()) {
         let union = sampler.lottery.total() * (1.0 + backbone.rounding());
         findings.bounds[1] = findings.bounds[1].min(union);
@@ -92,8 +92,8 @@ fn state_of(backbone: &Backbone, events: &[u32]) -> State {
 }
 
 /// Questions whose minimal cuts include those of every demand.
-fn questions(backbone: &Backbone, control: &Control) -> Result<Vec<Correlated>> {
-    let (model, plan) = (backbone.model, &backbone.plan);
+fn questions(backbone: &Backbone, control: &Control) -> Result<Vec<Case>> {
+    let (case, plan) = (backbone.case, &backbone.plan);
     let at_risk = plan.demands.iter().zip(&plan.ceilings).filter(|&(_, &ceiling)| ceiling > 0.0);
     let mut pairs: Vec<_> = at_risk.map(|(demand, _)| [demand.source, demand.target]).collect();
     pairs.sort_unstable();
@@ -101,23 +101,23 @@ fn questions(backbone: &Backbone, control: &Control) -> Result<Vec<Correlated>> 
     // Where only two-way edges fail, a pair's minimal cut is minimal for all ends together.
     let edges = plan.graph.edges.len();
     let is_plain = !plan.has_arcs
-        && model.group_count == 0
-        && model.events[edges..].iter().all(|chance| chance.never_fails());
+        && case.groups().len() == 0
+        && case.events[edges..].iter().all(|chance| chance.never_fails());
     if is_plain {
-        let together = connecting(model, pairs.iter().flatten().copied());
+        let together = connecting(case, pairs.iter().flatten().copied());
         let first = GroupCuts::new(&together, false).next_cut(&together, control)?;
         if first.is_none_or(|cut| !cut.components.is_empty()) {
             return Ok(vec![together]);
         }
     }
-    control.reserve(pairs.len().saturating_mul(5000 + 1500 * model.events.len()))?;
-    Ok(pairs.into_iter().map(|pair| connecting(model, pair)).collect())
+    control.reserve(pairs.len().saturating_mul(5000 + 1500 * case.events.len()))?;
+    Ok(pairs.into_iter().map(|pair| connecting(case, pair)).collect())
 }
 
 /// Adds the most probable cuts that separate a demand. Returns whether there are no more.
 fn list(backbone: &Backbone, count: usize, cuts: &mut Vec<Cut>, control: &Control) -> Result<bool> {
     let questions = questions(backbone, control)?;
-    let mut lists: Vec<_> = questions.iter().map(|model| GroupCuts::new(model, false)).collect();
+    let mut lists: Vec<_> = questions.iter().map(|case| GroupCuts::new(case, false)).collect();
     let (mut heads, mut seen, mut bytes) = (BinaryHeap::new(), FxHashSet::default(), 0);
     let (mut assessor, meter) = (Assessor::new(backbone), &mut Meter::new(control));
     let mut due = Vec::from_iter(0..lists.len());
@@ -125,7 +125,7 @@ fn list(backbone: &Backbone, count: usize, cuts: &mut Vec<Cut>, control: &Contro
         for list in due.drain(..) {
             if let Some(cut) = lists[list].next_within(&questions[list], meter)? {
                 heads.push((cut.probability.to_bits(), list, events_of(backbone, &cut)));
-                bytes += 20 * backbone.model.component_count();
+                bytes += 20 * backbone.case.component_count();
             }
         }
         control.reserve(bytes)?;
@@ -152,9 +152,9 @@ fn list(backbone: &Backbone, count: usize, cuts: &mut Vec<Cut>, control: &Contro
 }
 
 fn events_of(backbone: &Backbone, cut: &GroupCut) -> Vec<u32> {
-    let model = backbone.model;
-    let groups = cut.groups.iter().map(|group| model.component_count() + group);
-    let causes = cut.components.iter().filter_map(|&c| likeliest_cause(model, &cut.groups, c).0);
+    let case = backbone.case;
+    let groups = cut.groups.iter().map(|group| case.component_count() + group);
+    let causes = cut.components.iter().filter_map(|&c| likeliest_cause(case, &cut.groups, c).0);
     let mut events: Vec<_> =
         groups.chain(causes).filter_map(|id| backbone.events.number_of(id)).collect();
     events.sort_unstable();

@@ -9,8 +9,8 @@ use crate::Result;
 use crate::analysis::traffic::answer::Findings;
 use crate::analysis::traffic::states::{Events, Ledger, State};
 use crate::analysis::traffic::{Backbone, Evolution, Request};
-use crate::run::{Control, Meter};
-use crate::sampling::{Lottery, Stream, Streams};
+use crate::run::{Control, Meter, Stream, Streams};
+use crate::sampling::Lottery;
 
 const CROSSOVER_RATE: f64 = 0.5;
 /// The chances of exchanging, adding and removing one event of a child.

@@ -14,16 +14,17 @@ use super::plan::Plan;
 use super::request::{Method, Request, Routing};
 use crate::error::within_limits;
 use crate::exact::{AUTO_TIME_SHARE, auto_budget, full_budget};
-use crate::model::{Chance, Correlated};
-use crate::run::Control;
-use crate::sampling::{Run, Sampler, Streams, Tally, Target};
+use crate::model::Chance;
+use crate::run::{Control, Streams};
+use crate::sampling::{Run, Sampler, Tally, Target};
+use crate::service::Case;
 use crate::{Error, Result};
 
 /// How many cuts `auto` falls back on when disconnection is too rare to be sampled.
 const FALLBACK_CUTS: usize = 1000;
 
 pub(super) fn answer<'a>(
-    model: &'a Correlated,
+    case: &'a Case,
     mut plan: Plan<'a>,
     request: &Request,
     control: &Control,
@@ -32,7 +33,7 @@ pub(super) fn answer<'a>(
     if let Method::Cuts(_) = request.method {
         plan.without_limits();
     }
-    let backbone = &Backbone::new(model, plan);
+    let backbone = &Backbone::new(case, plan);
     let (findings, totals) = match request.method {
         _ if backbone.plan.ceiling() == 0.0 => {
             (Findings::new("enumeration", backbone, Default::default(), 0.0), None)

@@ -15,8 +15,8 @@ use crate::analysis::traffic::scores::{Reading, Scores, for_stopping};
 use crate::analysis::traffic::states::{Ledger, Ranking, Remainder, State};
 use crate::analysis::traffic::{Backbone, Request};
 use crate::error::within_limits;
-use crate::run::{Control, Meter};
-use crate::sampling::{Estimate, Sampler, Stream, Streams, Tally, Worker};
+use crate::run::{Control, Meter, Stream, Streams};
+use crate::sampling::{Estimate, Sampler, Tally, Worker};
 
 /// The work of drawing a state and looking it up.
 const DRAW_WORK: usize = 60;

@@ -11,8 +11,8 @@ use crate::analysis::traffic::states::{Ledger, Ranking, Remainder, State};
 use crate::analysis::traffic::{Backbone, Request, Routing};
 use crate::error::within_limits;
 use crate::exact::full_budget;
-use crate::run::Control;
-use crate::sampling::{Estimate, Sampler, Streams, Tally, Worker};
+use crate::run::{Control, Streams};
+use crate::sampling::{Estimate, Sampler, Tally, Worker};
 use crate::{Error, Result};
 
 /// The work of listing one state, besides examining it.

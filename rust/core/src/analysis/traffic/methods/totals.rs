@@ -6,13 +6,12 @@ use rustc_hash::FxHashMap;
 use crate::analysis::reach::every_pair;
 use crate::analysis::traffic::answer::{Amount, Totals};
 use crate::analysis::traffic::{Backbone, Request, Routing};
-use crate::analysis::{self, correlated_reliability, reliability};
+use crate::analysis::{self, correlated_reliability, independent_reliability};
 use crate::error::within_limits;
 use crate::exact::by_frontier;
 use crate::exact::diagram::Diagram;
-use crate::model::{Correlated, Criterion};
-use crate::run::{Control, Meter};
-use crate::sampling::Streams;
+use crate::run::{Control, Meter, Streams};
+use crate::service::{Case, Criterion};
 use crate::topology::NodeId;
 use crate::{Error, Result};
 
@@ -60,20 +59,11 @@ fn sum(amounts: &[Amount]) -> f64 {
 }
 
 /// The model, with the criterion that some nodes are connected.
-pub(super) fn connecting(
-    model: &Correlated,
-    nodes: impl IntoIterator<Item = NodeId>,
-) -> Correlated {
-    let mut marginal = model.marginal.clone();
-    marginal.criterion = Criterion::connecting(nodes);
-    marginal.criterion.deduplicate(marginal.graph.node_count);
-    Correlated {
-        marginal,
-        events: model.events.clone(),
-        group_count: model.group_count,
-        exposures: model.exposures.clone(),
-        signals: model.signals.clone(),
-    }
+pub(super) fn connecting(case: &Case, nodes: impl IntoIterator<Item = NodeId>) -> Case {
+    let mut case = case.clone();
+    case.marginal.criterion = Criterion::connecting(nodes);
+    case.marginal.criterion.deduplicate(case.marginal.graph.node_count);
+    case
 }
 
 /// `None` for a routing that has no such method.
@@ -88,7 +78,7 @@ pub(super) fn exactly(
         }
         Routing::Any => {
             let pairs = Pairs::new(backbone);
-            let chances = disconnection(backbone.model, &pairs.ends, budget, control)?;
+            let chances = disconnection(backbone.case, &pairs.ends, budget, control)?;
             ("frontier", pairs.losses(backbone, |pair| Amount::exactly(chances[pair])))
         }
         Routing::Restored(_) | Routing::Optimal(..) => return Ok(None),
@@ -98,33 +88,33 @@ pub(super) fn exactly(
 }
 
 fn disconnection(
-    model: &Correlated,
+    case: &Case,
     pairs: &[[NodeId; 2]],
     budget: f64,
     control: &Control,
 ) -> Result<Vec<f64>> {
-    let nodes = model.marginal.graph.node_count;
+    let nodes = case.marginal.graph.node_count;
     // One diagram serves all pairs, but it forgoes the reductions that a single pair allows.
-    if model.group_count == 0
+    if case.groups().len() == 0
         && pairs.len() > 8 + nodes / 4
-        && let Some(table) = within_limits(every_pair(&model.marginal, budget, control))?
+        && let Some(table) = within_limits(every_pair(&case.marginal, budget, control))?
     {
         return Ok(pairs.iter().map(|[from, to]| table[from * nodes + to].down).collect());
     }
     let share = budget / pairs.len() as f64;
-    if share < SETUP_WORK * model.component_count() as f64 {
+    if share < SETUP_WORK * case.component_count() as f64 {
         return Err(Error::over_budget());
     }
     let one = |(done, &pair): (usize, &[NodeId; 2])| {
         control.report("solving each pair", done as f64 / pairs.len() as f64);
         control.check()?;
-        let model = connecting(model, pair);
-        if model.group_count == 0 {
-            return Ok(by_frontier(&model.marginal, share, control)?.down);
+        let case = connecting(case, pair);
+        if case.groups().len() == 0 {
+            return Ok(by_frontier(&case.marginal, share, control)?.down);
         }
         let meter = &mut Meter::with_budget(control, share);
-        let diagram = Diagram::compile(&model.marginal, share, meter)?;
-        Ok(diagram.probability_with_groups(&model, &[], meter)?.down)
+        let diagram = Diagram::compile(&case.marginal, share, meter)?;
+        Ok(diagram.probability_with_groups(&case, &[], meter)?.down)
     };
     pairs.iter().enumerate().map(one).collect()
 }
@@ -150,11 +140,11 @@ pub(super) fn pair_by_pair(
             ..analysis::Method::Sampling.into()
         };
         let control = control.for_share(1.0 / (pairs.ends.len() - done) as f64);
-        let model = connecting(backbone.model, pair);
-        let answer = if model.group_count == 0 {
-            reliability(&model.marginal, &request, &control)
+        let case = connecting(backbone.case, pair);
+        let answer = if case.groups().len() == 0 {
+            independent_reliability(&case.marginal, &request, &control)
         } else {
-            correlated_reliability(&model, &request, &control)
+            correlated_reliability(&case, &request, &control)
         };
         let Some(answer) = within_limits(answer)? else { return Ok(None) };
         control.untimed().check()?;

@@ -6,8 +6,9 @@ mod paths;
 pub use paths::Route;
 
 use super::request::{Capacity, Demand, Routing, Traffic};
-use crate::model::{ComponentId, Correlated};
+use crate::model::ComponentId;
 use crate::run::{Control, Meter};
+use crate::service::Case;
 use crate::topology::{EdgeId, Graph, Lists};
 use crate::{Error, Result};
 
@@ -38,10 +39,10 @@ pub(super) struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(model: &'a Correlated, traffic: Traffic<'a>, control: &Control) -> Result<Self> {
-        let graph = &model.marginal.graph;
+    pub fn new(case: &'a Case, traffic: Traffic<'a>, control: &Control) -> Result<Self> {
+        let graph = &case.marginal.graph;
         let offered = checked_value(graph, traffic.demands)?;
-        let (count, rows) = (traffic.demands.len(), model.component_count() + 1);
+        let (count, rows) = (traffic.demands.len(), case.component_count() + 1);
         control.reserve(count.saturating_mul(400 + rows / 4))?;
         let mut positions = Vec::from_iter(0..count);
         if capacity_of(traffic.routing).is_some() {
@@ -69,7 +70,7 @@ impl<'a> Plan<'a> {
             has_arcs: graph.has_arcs(),
             breaks: vec![[0; 2]; rows * count.div_ceil(64)],
         };
-        plan.note_breaks(model, &mut Meter::new(control))?;
+        plan.note_breaks(case, &mut Meter::new(control))?;
         Ok(plan)
     }
 
@@ -79,17 +80,17 @@ impl<'a> Plan<'a> {
         self.spare.fill(f64::INFINITY);
     }
 
-    fn note_breaks(&mut self, model: &Correlated, meter: &mut Meter) -> Result<()> {
+    fn note_breaks(&mut self, case: &Case, meter: &mut Meter) -> Result<()> {
         let (words, mut members) = (self.demands.len().div_ceil(64), Vec::new());
         for index in 0..self.demands.len() {
             let demand = self.demands[index];
             self.list_members(index, &mut members);
             meter.spend(100 + 50 * members.len())?;
             let outage = if members.is_empty() {
-                members.push((model.component_count(), 0b11));
+                members.push((case.component_count(), 0b11));
                 1.0
             } else {
-                outage::both_broken(model, &members)
+                outage::both_broken(case, &members)
             };
             self.ceilings.push(demand.value() * outage);
             for &(row, paths) in members.iter().filter(|_| demand.volume > 0.0) {

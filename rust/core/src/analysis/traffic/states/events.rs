@@ -10,8 +10,9 @@ use std::ops::Range;
 use rand::RngExt;
 use rand_distr::Exp1;
 
-use crate::model::{Chance, ComponentId, Correlated, EventId};
-use crate::sampling::Stream;
+use crate::model::{Chance, ComponentId, EventId};
+use crate::run::Stream;
+use crate::service::Case;
 
 /// Events in ascending order: the primary ones by falling chance of departing, and then hits.
 pub(in crate::analysis::traffic) type State = Vec<u32>;
@@ -58,38 +59,38 @@ impl Event {
 }
 
 impl Events {
-    pub fn new(model: &Correlated, matters: impl Fn(ComponentId) -> bool) -> Self {
+    pub fn new(case: &Case, matters: impl Fn(ComponentId) -> bool) -> Self {
         let (mut always_down, mut primaries) = (Vec::new(), Vec::new());
-        let mut members = vec![Vec::new(); model.group_count];
+        let mut members = vec![Vec::new(); case.groups().len()];
         let mut add = |id: EventId, event: Event, hits: Vec<(EventId, u32)>| {
-            if model.events[id].never_works() {
+            if case.events[id].never_works() {
                 always_down.extend(event.victims);
                 return hits;
             }
-            if !(model.events[id].never_fails() || event.victims.is_empty() && hits.is_empty()) {
+            if !(case.events[id].never_fails() || event.victims.is_empty() && hits.is_empty()) {
                 primaries.push((id, event, hits));
             }
             Vec::new()
         };
-        for component in (0..model.component_count()).filter(|&component| matters(component)) {
-            add(component, Event::new(model.events[component], vec![component as u32]), Vec::new());
-            for exposure in &model.exposures[component] {
-                let group = exposure.group - model.component_count();
+        for component in (0..case.component_count()).filter(|&component| matters(component)) {
+            add(component, Event::new(case.events[component], vec![component as u32]), Vec::new());
+            for exposure in &case.exposures[component] {
+                let group = exposure.group - case.component_count();
                 members[group].push((exposure.hit, component as u32));
             }
         }
-        for (group, (id, mut hits)) in model.groups().zip(members).enumerate() {
-            let sure = hits.iter().filter(|(hit, _)| model.events[*hit].never_works());
-            let event = Event::new(model.events[id], sure.map(|&(_, member)| member).collect());
-            hits.retain(|(hit, _)| model.events[*hit].is_uncertain());
+        for (group, (id, mut hits)) in case.groups().zip(members).enumerate() {
+            let sure = hits.iter().filter(|(hit, _)| case.events[*hit].never_works());
+            let event = Event::new(case.events[id], sure.map(|&(_, member)| member).collect());
+            hits.retain(|(hit, _)| case.events[*hit].is_uncertain());
             // The hits of a group that always strikes depend on nothing, so they are primary.
             for (hit, member) in add(id, Event { group: Some(group as u32), ..event }, hits) {
-                add(hit, Event::new(model.events[hit], vec![member]), Vec::new());
+                add(hit, Event::new(case.events[hit], vec![member]), Vec::new());
             }
         }
         primaries.sort_by(|a, b| b.1.departure.down.total_cmp(&a.1.departure.down));
 
-        let (count, mut numbers) = (primaries.len(), vec![None; model.events.len()]);
+        let (count, mut numbers) = (primaries.len(), vec![None; case.events.len()]);
         let mut events = vec![Event::default(); count];
         for (number, (id, event, hits)) in primaries.into_iter().enumerate() {
             let first = events.len() as u32;
@@ -97,7 +98,7 @@ impl Events {
             events[number] = Event { hits: first..first + hits.len() as u32, ..event };
             for (hit, member) in hits {
                 numbers[hit] = Some(events.len() as u32);
-                events.push(Event::new(model.events[hit], vec![member]));
+                events.push(Event::new(case.events[hit], vec![member]));
             }
         }
         let (mut onwards, mut hazards) = (vec![Chance::UP; count + 1], vec![0.0; count + 1]);

@@ -7,7 +7,8 @@
 use std::collections::BinaryHeap;
 
 use super::{Events, State};
-use crate::sampling::{Lottery, Stream};
+use crate::run::Stream;
+use crate::sampling::Lottery;
 
 /// In place of an event, for a piece that is one state.
 const ALONE: u32 = u32::MAX;

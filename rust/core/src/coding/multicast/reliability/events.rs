@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 
 use crate::coding::Code;
 use crate::coding::multicast::propagation::Propagation;
-use crate::model::{Chance, Correlated, EventId, Gaussian};
-use crate::run::Meter;
-use crate::sampling::Stream;
+use crate::model::{Chance, EventId, Gaussian};
+use crate::run::{Meter, Stream};
+use crate::service::Case;
 use crate::topology::EdgeId;
 use crate::{Error, Result};
 
@@ -25,14 +25,14 @@ pub(super) struct Events<'a> {
 }
 
 impl<'a> Events<'a> {
-    pub fn new(code: &'a Code, model: &'a Correlated, edges: &[EdgeId]) -> Result<Self> {
-        let problem = &model.marginal;
+    pub fn new(code: &'a Code, case: &'a Case, edges: &[EdgeId]) -> Result<Self> {
+        let problem = &case.marginal;
         if edges.len() != code.repairs.len()
             || edges.iter().any(|&id| id >= problem.graph.edges.len())
         {
             return Err(Error::Input("the network does not have the code's edges".into()));
         }
-        if !model.signals.known.is_empty() {
+        if !case.signals.known.is_empty() {
             let message = "A code cannot be judged on Gaussian signals with given edges: \
                            pass the network without given().";
             return Err(Error::Input(message.into()));
@@ -44,18 +44,18 @@ impl<'a> Events<'a> {
             for component in [edges[edge], ends[0], ends[1]] {
                 causes.push((edge, [component; 2]));
                 causes
-                    .extend(model.exposures[component].iter().map(|by| (edge, [by.group, by.hit])));
+                    .extend(case.exposures[component].iter().map(|by| (edge, [by.group, by.hit])));
             }
-            if model.signals.drives(edges[edge]) {
+            if case.signals.drives(edges[edge]) {
                 driven.push((edge, edges[edge]));
             }
         }
-        causes.retain(|(_, pair)| pair.iter().all(|&event| !model.events[event].never_fails()));
+        causes.retain(|(_, pair)| pair.iter().all(|&event| !case.events[event].never_fails()));
         let (mut numbers, mut chances) = (FxHashMap::default(), Vec::new());
         for event in causes.iter().flat_map(|&(_, pair)| pair) {
-            if model.events[event].is_uncertain() {
+            if case.events[event].is_uncertain() {
                 numbers.entry(event).or_insert_with(|| {
-                    chances.push(model.events[event]);
+                    chances.push(case.events[event]);
                     chances.len() - 1
                 });
             }
@@ -63,7 +63,7 @@ impl<'a> Events<'a> {
         for event in causes.iter_mut().flat_map(|(_, pair)| pair) {
             *event = numbers.get(event).copied().unwrap_or(chances.len());
         }
-        Ok(Self { code, chances, causes, signals: &model.signals, driven })
+        Ok(Self { code, chances, causes, signals: &case.signals, driven })
     }
 
     pub fn has_signals(&self) -> bool {

@@ -15,9 +15,10 @@ use strata::Strata;
 use super::Code;
 use crate::analysis::{Answer, Method, Request};
 use crate::error::within_limits;
-use crate::model::{Bounds, Chance, Correlated};
-use crate::run::{Control, Meter};
-use crate::sampling::{Run, Sampler, Streams, Target};
+use crate::model::{Bounds, Chance};
+use crate::run::{Control, Meter, Streams};
+use crate::sampling::{Run, Sampler, Target};
+use crate::service::Case;
 use crate::topology::EdgeId;
 use crate::{Error, Result};
 
@@ -30,12 +31,12 @@ const MOST_WORK: f64 = 1e14;
 /// `edges` gives the model's edge for each edge of the code's session.
 pub fn decoding_reliability(
     code: &Code,
-    model: &Correlated,
+    case: &Case,
     edges: &[EdgeId],
     request: &Request,
     control: &Control,
 ) -> Result<Answer> {
-    let events = Events::new(code, model, edges)?;
+    let events = Events::new(code, case, edges)?;
     let untimed = control.untimed();
     let judge = Judge::new(&events, &mut Meter::new(&untimed))?;
     let mut strata = Strata::new(&judge, &untimed)?;

@@ -5,7 +5,8 @@ use rand::RngExt;
 use super::events::Judge;
 use super::strata::Strata;
 use crate::model::Chance;
-use crate::sampling::{BLOCK_WORK, ErrorLaw, Estimate, Moments, Sampler, Stream, Tally, Worker};
+use crate::run::Stream;
+use crate::sampling::{BLOCK_WORK, ErrorLaw, Estimate, Moments, Sampler, Tally, Worker};
 
 /// Added to the count of each outcome in the variance, so that an interval of two standard errors
 /// holds even when one outcome has hardly been seen.

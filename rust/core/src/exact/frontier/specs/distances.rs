@@ -11,7 +11,7 @@ use rustc_hash::FxBuildHasher;
 use crate::exact::frontier::forecast::Forecast;
 use crate::exact::frontier::spec::{Level, Spec, State};
 use crate::exact::frontier::walk::{Slots, Walker};
-use crate::model::Problem;
+use crate::service::Problem;
 use crate::topology::ordering::{Item, Route};
 use crate::topology::{UNREACHED, hop_distances};
 
@@ -89,7 +89,7 @@ impl Distances {
     pub fn new(problem: &Problem, route: &Route, forecast: &Forecast) -> Self {
         let Problem { graph, criterion, .. } = problem;
         let (nodes, width) = (graph.node_count, forecast.width.max(2));
-        let hop = u8::from(criterion.max_hops.is_some());
+        let hop = u8::from(criterion.max_hops().is_some());
         let (is_source, is_terminal) =
             (criterion.source_mask(nodes), criterion.terminal_mask(nodes));
         let (going_in, step_work) = &forecast.legs[0];
@@ -155,7 +155,7 @@ impl Distances {
             );
             position += 1;
         });
-        Self { levels, actions, width, hop, limit: criterion.max_hops.unwrap_or(0) as u8 }
+        Self { levels, actions, width, hop, limit: criterion.max_hops().unwrap_or(0) as u8 }
     }
 
     fn arrive(&self, cells: &mut Vec<u8>, arrival: Arrival) {

@@ -9,7 +9,7 @@ pub(super) use distances::Distances;
 pub(super) use labels::NIBBLE_SLOTS;
 pub(super) use partitions::Partitions;
 
-use crate::model::Problem;
+use crate::service::Problem;
 
 /// The widest frontier that the states of this problem can describe.
 pub(super) fn max_width(problem: &Problem) -> usize {

@@ -11,8 +11,9 @@ use crate::exact::frontier::folds::sweep;
 use crate::exact::frontier::forecast::{Forecast, JOIN_EFFORT, hands_over};
 use crate::exact::frontier::spec::{Fold, Level, Spec};
 use crate::exact::frontier::walk::{End, Slots, Walker};
-use crate::model::{Chance, ComponentId, Problem};
+use crate::model::{Chance, ComponentId};
 use crate::run::Control;
+use crate::service::Problem;
 use crate::topology::ordering::{Item, Route};
 
 /// The transitions of one leg.

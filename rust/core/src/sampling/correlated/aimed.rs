@@ -3,16 +3,15 @@
 use fearless_simd::{Simd, dispatch};
 
 use super::design_points::Design;
-use super::drawing::{Draw, Drawing};
 use super::integration::known_probability;
 use super::listing::Designs;
+use super::simulation::{Draw, Simulation};
 use crate::Result;
-use crate::bits::{LANES, VectorPath};
-use crate::model::Correlated;
-use crate::run::Meter;
+use crate::run::{LANES, Meter, Stream, VectorPath};
 use crate::sampling::lottery::Lottery;
 use crate::sampling::tally::length;
-use crate::sampling::{Estimate, Sampler, Stream, Tally, Worker};
+use crate::sampling::{Estimate, Sampler, Tally, Worker};
+use crate::service::Case;
 use crate::sets::GroupCut;
 
 /// The share of samples that aim at no cut, which keeps every state possible.
@@ -21,8 +20,8 @@ const DEFENSIVE: f64 = 0.03;
 const HEAVY_TAIL: f64 = 0.01;
 
 /// Series 0 holds the likelihood ratio of each failed sample, and zero for the others.
-pub(in crate::sampling) struct Mixture<'a> {
-    drawing: Drawing<'a>,
+pub(in crate::sampling) struct Aimed {
+    simulation: Simulation,
     designs: Designs,
     /// The log of each design's share of the samples.
     log_shares: Vec<f64>,
@@ -33,28 +32,28 @@ pub(in crate::sampling) struct Mixture<'a> {
     vectors: VectorPath,
 }
 
-impl<'a> Mixture<'a> {
+impl Aimed {
     /// Looks at `count` cuts, or else at as many as matter and `meter` allows.
     pub fn new(
-        model: &'a Correlated,
+        case: &Case,
         count: Option<usize>,
         vectors: VectorPath,
         meter: &mut Meter,
     ) -> Result<Self> {
-        let known = known_probability(&model.signals)?;
+        let known = known_probability(&case.signals)?;
         let no_cut = Design::of(
-            model,
+            case,
             &GroupCut { groups: Vec::new(), components: Vec::new(), probability: 1.0 },
             meter,
         )?;
-        let mut designs = Designs::new(model, count, meter)?;
+        let mut designs = Designs::new(case, count, meter)?;
         let total: f64 = designs.list.iter().map(|design| design.weight).sum();
         let mut shares: Vec<_> =
             designs.list.iter().map(|design| (1.0 - DEFENSIVE) * design.weight / total).collect();
         shares.push(if shares.is_empty() { 1.0 } else { DEFENSIVE });
         designs.list.push(no_cut);
         Ok(Self {
-            drawing: Drawing::new(model),
+            simulation: Simulation::new(case, &case.marginal),
             log_shares: shares.iter().map(|share| share.ln()).collect(),
             lottery: Lottery::new(shares.into_iter()),
             ratio_work: designs.list.iter().map(Design::work).sum(),
@@ -81,18 +80,19 @@ impl<'a> Mixture<'a> {
         rng: &mut Stream,
         meter: &mut Meter,
     ) -> Result<Tally> {
-        let signals = &self.drawing.model.signals;
+        let signals = &self.simulation.scenario().signals;
         let aims: [_; LANES] = std::array::from_fn(|_| &self.designs.list[self.lottery.draw(rng)]);
         let mut work = 0;
         let aim = |lane: usize, point: &mut [f64], rng: &mut Stream| {
             work += aims[lane].aim(signals, point, rng);
         };
-        self.drawing.fill(simd, draw, aim, rng, meter)?;
+        self.simulation.drawing.draw_adjusted(simd, &mut draw.states, aim, rng, meter)?;
         meter.spend(work)?;
         for (lane, aim) in aims.iter().enumerate() {
-            aim.events.iter().for_each(|&event| draw.events[event].set(lane, false));
+            aim.events.iter().for_each(|&event| draw.states.events[event].set(lane, false));
         }
-        let (agreeing, up) = self.drawing.judge(simd, draw, meter)?;
+        let up = self.simulation.judge(simd, draw, meter)?;
+        let agreeing = self.simulation.drawing.agreeing(&draw.states);
         let mut tally = Tally { samples: lanes as u64, ..Tally::default() };
         for lane in 0..lanes {
             let counts = agreeing.get(lane) && !up.get(lane);
@@ -117,8 +117,8 @@ impl<'a> Mixture<'a> {
         };
         let mut work = 0;
         for (design, log_share) in self.designs.list.iter().zip(&self.log_shares) {
-            if !design.events.iter().any(|&event| draw.events[event].get(lane)) {
-                let signal = |edge| draw.signal(edge, lane);
+            if !design.events.iter().any(|&event| draw.states.events[event].get(lane)) {
+                let signal = |edge| draw.states.signal(edge, lane);
                 work += design.densities(signal, |share, ratio| add(share, log_share + ratio));
             }
         }
@@ -127,17 +127,18 @@ impl<'a> Mixture<'a> {
     }
 }
 
-impl Sampler for Mixture<'_> {
+impl Sampler for Aimed {
     fn block_samples(&self) -> u64 {
-        LANES as u64 * if self.drawing.work() + LANES * self.ratio_work < 100_000 { 4 } else { 1 }
+        LANES as u64
+            * if self.simulation.work() + LANES * self.ratio_work < 100_000 { 4 } else { 1 }
     }
 
     fn worker_bytes(&self) -> usize {
-        self.drawing.bytes()
+        self.simulation.bytes()
     }
 
     fn worker(&self) -> Worker<'_> {
-        let mut draw = self.drawing.workspace();
+        let mut draw = self.simulation.new_draw();
         Box::new(move |rng, samples, meter| {
             let mut tally = Tally::default();
             while tally.samples < samples {

@@ -2,7 +2,7 @@
 //! (Genz 1992) on a shifted lattice.
 
 use super::{Gaussian, normal_cdf, normal_quantile};
-use crate::topology::EdgeId;
+use crate::model::ComponentId;
 
 /// A signal with less variance than this left is determined by the earlier ones.
 const DETERMINED: f64 = 1e-10;
@@ -23,17 +23,17 @@ pub(crate) struct Orthant {
 
 impl Orthant {
     /// The tightest limit goes first, which keeps the relative error small in the far tail.
-    pub fn new(signals: &Gaussian, states: &[(EdgeId, bool)]) -> Self {
+    pub fn new(signals: &Gaussian, states: &[(ComponentId, bool)]) -> Self {
         struct Open {
-            edge: EdgeId,
+            component: ComponentId,
             sign: f64,
             variance: f64,
             limit: Limit,
         }
-        let open = |&state: &(EdgeId, bool)| {
+        let open = |&state: &(ComponentId, bool)| {
             let (sign, bound) = signals.limit(state);
             Open {
-                edge: state.0,
+                component: state.0,
                 sign,
                 variance: 1.0,
                 limit: Limit { weights: Vec::new(), slope: 0.0, bound },
@@ -55,7 +55,7 @@ impl Orthant {
             pivot.limit.slope = pivot.variance.sqrt();
             for other in &mut waiting {
                 let covariance =
-                    pivot.sign * other.sign * signals.correlation(pivot.edge, other.edge);
+                    pivot.sign * other.sign * signals.correlation(pivot.component, other.component);
                 other.limit.slope = (covariance - dot(&pivot.limit.weights, &other.limit.weights))
                     / pivot.limit.slope;
                 other.variance -= other.limit.slope.powi(2);

@@ -1,48 +1,50 @@
 //! The XOR of bitstreams on shared sequences (Zhu, Han, Guo and Lombardi, V).
 
 use fearless_simd::{Simd, dispatch};
-use rand::RngExt;
 
-use super::{Blaming, Borders, Ledger, Repairs};
+use super::{Borders, GainReader, ImportanceSampler, Repairs};
 use crate::Result;
-use crate::bits::{Breaks, Floods, LANES, Lanes, Pivots, Suspects, VectorPath};
-use crate::model::{Correlated, EventId, Impact};
-use crate::run::Meter;
-use crate::sampling::correlated::{Draw, Drawing, require_drawable};
-use crate::sampling::{BLOCK_WORK, Estimate, Moments, Sampler, Stream, Tally, Worker};
+use crate::bits::{Breaks, Floods, Pivots, Suspects};
+use crate::model::{EventId, Impact};
+use crate::run::{LANES, Lanes, Meter, Stream, VectorPath};
+use crate::sampling::correlated::{Draw, Simulation, require_drawable};
+use crate::sampling::{BLOCK_WORK, Estimate, Moments, Sampler, Tally, Worker};
+use crate::service::Case;
 
 /// Series 1 counts failed samples. The counts are, for each event, the working samples that it
 /// would take down, and the failed ones that it would bring up.
 pub(crate) struct Xor<'a> {
-    drawing: Drawing<'a>,
+    simulation: Simulation,
     pivots: Pivots,
     breaks: Breaks,
-    ledger: Ledger<'a>,
+    reader: GainReader<'a>,
     vectors: VectorPath,
 }
 
 impl<'a> Xor<'a> {
     pub fn new(
-        model: &'a Correlated,
+        case: &'a Case,
         is_variable: &[bool],
         repairs: &'a Repairs,
         vectors: VectorPath,
         meter: &mut Meter,
     ) -> Result<Self> {
-        require_drawable(&model.signals)?;
-        let structure = model.structure(is_variable);
-        let drawing = Drawing::of_structure(model, &structure);
-        let (pivots, breaks) =
-            (Pivots::new(&drawing.circuit), Breaks::new(&structure, &drawing.circuit, meter)?);
-        let ledger = Ledger { events: &model.events[..model.groups().end], repairs };
-        Ok(Self { drawing, pivots, breaks, ledger, vectors })
+        require_drawable(&case.signals)?;
+        let structure = case.structure(is_variable);
+        let simulation = Simulation::new(case, &structure);
+        let (pivots, breaks) = (
+            Pivots::new(&simulation.circuit),
+            Breaks::new(&structure, &simulation.circuit, meter)?,
+        );
+        let reader = GainReader { events: &case.events[..case.groups().end], repairs };
+        Ok(Self { simulation, pivots, breaks, reader, vectors })
     }
 
     fn row_work(&self) -> usize {
-        self.drawing.work()
+        self.simulation.work()
             + self.pivots.work()
             + self.breaks.work()
-            + 2 * self.drawing.model.groups().len() * self.drawing.circuit.work()
+            + 2 * self.simulation.scenario().groups().len() * self.simulation.circuit.work()
     }
 
     #[inline(always)]
@@ -54,30 +56,23 @@ impl<'a> Xor<'a> {
         rng: &mut Stream,
         meter: &mut Meter,
     ) -> Result<()> {
-        let Drawing { model, circuit, .. } = &self.drawing;
-        let imposed = model.signals.rarest_known();
-        let impose = |_, point: &mut [f64], rng: &mut Stream| {
-            imposed.into_iter().for_each(|state| model.signals.impose(state, point, rng.random()))
-        };
-        self.drawing.fill(simd, draw, impose, rng, meter)?;
-        let (mut agreeing, up) = self.drawing.judge(simd, draw, meter)?;
-        if model.signals.known.len() < 2 {
-            agreeing = Lanes::ALL;
-        }
+        let (case, circuit) = (self.simulation.scenario(), &self.simulation.circuit);
+        let agreeing = self.simulation.drawing.draw(simd, &mut draw.states, rng, meter)?;
+        let up = self.simulation.judge(simd, draw, meter)?;
         let (up, down) = (agreeing & up, agreeing & !up);
 
-        let (losses, gains) = tally.counts.split_at_mut(self.ledger.events.len());
+        let (losses, gains) = tally.counts.split_at_mut(self.reader.events.len());
         let mut gain = |event: EventId, lanes: Lanes| {
             gains[event] += lanes.count();
-            if !self.ledger.repairs.rates.is_empty() {
+            if !self.reader.repairs.rates.is_empty() {
                 lanes.each(|lane| borders.add(event, lane, 1.0 / LANES as f64));
             }
         };
-        let Draw { circuit: signals, events, .. } = draw;
+        let (signals, events) = (&mut draw.circuit, &draw.states.events);
         self.pivots.repairs((simd, circuit), (signals, floods), down, meter, |row, lanes| {
             // Mending a component is of no use while a group keeps it down.
             let component = circuit.components()[row];
-            let exposures = model.exposures[component].iter();
+            let exposures = case.exposures[component].iter();
             gain(
                 component,
                 exposures.fold(lanes, |lanes, by| lanes & (events[by.group] | events[by.hit])),
@@ -86,12 +81,12 @@ impl<'a> Xor<'a> {
         self.breaks.find((simd, circuit), (signals, suspects), up, meter, |row, lanes| {
             losses[circuit.components()[row]] += lanes.count();
         })?;
-        for group in model.groups() {
-            let drawn = std::mem::replace(&mut draw.events[group], Lanes::ALL);
-            gain(group, down & self.drawing.judge(simd, draw, meter)?.1);
-            draw.events[group] = Lanes::NONE;
-            losses[group] += (up & !self.drawing.judge(simd, draw, meter)?.1).count();
-            draw.events[group] = drawn;
+        for group in case.groups() {
+            let drawn = std::mem::replace(&mut draw.states.events[group], Lanes::ALL);
+            gain(group, down & self.simulation.judge(simd, draw, meter)?);
+            draw.states.events[group] = Lanes::NONE;
+            losses[group] += (up & !self.simulation.judge(simd, draw, meter)?).count();
+            draw.states.events[group] = drawn;
         }
         tally.series[1].merge(&Moments::of_hits(down.count(), agreeing.count()));
         borders.close(down.count() as f64 / LANES as f64, tally);
@@ -106,21 +101,21 @@ impl Sampler for Xor<'_> {
     }
 
     fn worker_bytes(&self) -> usize {
-        self.drawing.bytes()
+        self.simulation.bytes()
             + self.pivots.bytes()
             + self.breaks.bytes()
-            + 100 * self.ledger.events.len()
+            + 100 * self.reader.events.len()
     }
 
     fn worker(&self) -> Worker<'_> {
         let mut workspace = (
-            self.drawing.workspace(),
+            self.simulation.new_draw(),
             (self.pivots.floods(), Suspects::new()),
-            Borders::new(&self.ledger, LANES),
+            Borders::new(&self.reader, LANES),
         );
         Box::new(move |rng, samples, meter| {
             let mut tally =
-                Tally { counts: vec![0; 2 * self.ledger.events.len()], ..workspace.2.tally() };
+                Tally { counts: vec![0; 2 * self.reader.events.len()], ..workspace.2.tally() };
             while tally.samples < samples {
                 dispatch!(self.vectors.level, simd => {
                     self.row(simd, &mut workspace, &mut tally, rng, meter)
@@ -135,9 +130,9 @@ impl Sampler for Xor<'_> {
     }
 }
 
-impl Blaming for Xor<'_> {
-    fn ledger(&self) -> &Ledger<'_> {
-        &self.ledger
+impl ImportanceSampler for Xor<'_> {
+    fn reader(&self) -> &GainReader<'_> {
+        &self.reader
     }
 
     fn network(&self, tally: &Tally) -> Estimate {
@@ -147,16 +142,16 @@ impl Blaming for Xor<'_> {
 
     fn impacts(&self, tally: &Tally) -> Vec<Impact> {
         let (failures, trials) = (tally.series[1].positive, tally.series[1].count.max(1));
-        let (losses, gains) = tally.counts.split_at(self.ledger.events.len());
+        let (losses, gains) = tally.counts.split_at(self.reader.events.len());
         let share = |count: u64| count as f64 / trials as f64;
         let impact = |(event, (&loss, &gain)): (usize, (&u64, &u64))| {
             let (slope, spared) = (share(loss + gain), share(failures - gain));
             let std_error =
                 ((share(loss + gain + 1) * share(trials - loss - gain + 1)) / trials as f64).sqrt();
-            if self.drawing.model.signals.drives(event) {
+            if self.simulation.scenario().signals.drives(event) {
                 Impact { slope, std_error, loss: share(loss), gain: share(gain), spared }
             } else {
-                Impact::independent(self.ledger.events[event], slope, std_error, spared)
+                Impact::independent(self.reader.events[event], slope, std_error, spared)
             }
         };
         losses.iter().zip(gains).enumerate().map(impact).collect()

@@ -1,11 +1,9 @@
 //! A checked reliability question.
 
-use super::{Chance, Criterion};
+use super::{Criterion, Routes};
+use crate::model::{Chance, ComponentId, FailureModel, check_chances, fingerprint_of};
 use crate::topology::{Graph, NodeId};
 use crate::{Error, Result};
-
-/// Edges come first, by their id, and then nodes.
-pub type ComponentId = usize;
 
 /// Inner loops index with 32 bits, and split each node and edge into a few arcs.
 const MAX_COMPONENTS: usize = 1 << 28;
@@ -31,10 +29,7 @@ impl Problem {
         if chances.len() != components {
             return invalid(format!("{} probabilities for {components} components", chances.len()));
         }
-        let is_valid = |c: &Chance| c.smaller() >= 0.0 && (c.down + c.up - 1.0).abs() < 1e-9;
-        if let Some(component) = chances.iter().position(|chance| !is_valid(chance)) {
-            return invalid(format!("component {component} has no valid probability"));
-        }
+        check_chances(&chances)?;
         if criterion.sources.is_empty() || criterion.terminals.is_empty() {
             return invalid("a criterion needs a source and a terminal".into());
         }
@@ -45,7 +40,9 @@ impl Problem {
         }
         criterion.deduplicate(nodes);
         // No simple path is that long.
-        criterion.max_hops = criterion.max_hops.filter(|&hops| hops < nodes - 1);
+        if criterion.max_hops().is_some_and(|hops| hops >= nodes - 1) {
+            criterion.routes = Routes::Any;
+        }
         Ok(Self { graph, criterion, chances })
     }
 
@@ -66,6 +63,11 @@ impl Problem {
 
     pub fn chances(&self) -> &[Chance] {
         &self.chances
+    }
+
+    /// The failure model without the criterion.
+    pub fn model(&self) -> FailureModel {
+        FailureModel::of_checked(self.graph.clone(), self.chances.clone())
     }
 
     pub fn node_component(&self, node: NodeId) -> ComponentId {
@@ -100,20 +102,11 @@ impl Problem {
         let Self { graph, criterion, chances } = self;
         let edges =
             graph.edges.iter().flat_map(|edge| [edge.tail, edge.head, edge.directed.into()]);
-        let sizes = [criterion.sources.len(), criterion.max_hops.map_or(0, |hops| hops + 1)];
+        let sizes = [criterion.sources.len(), criterion.max_hops().map_or(0, |hops| hops + 1)];
         let named = criterion.sources.iter().chain(&criterion.terminals).copied();
         let shape = edges.chain(sizes).chain(named).map(|number| number as u64);
         let words = shape
             .chain(chances.iter().flat_map(|chance| [chance.down.to_bits(), chance.up.to_bits()]));
         fingerprint_of(words)
     }
-
-    /// Whether being up means no more than that some nodes are connected.
-    pub(crate) fn is_plain_connectivity(&self) -> bool {
-        self.criterion.max_hops.is_none() && !self.graph.has_arcs()
-    }
-}
-
-pub(crate) fn fingerprint_of(words: impl Iterator<Item = u64>) -> u64 {
-    words.fold(1, |hash, word| (hash.rotate_left(29) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15))
 }

@@ -35,7 +35,7 @@ impl Witness {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Evidence {
+pub(crate) struct CrossChecks {
     pub bounds: Bounds,
     /// Whether the method was chosen by pilots rather than by name.
     pub was_chosen: bool,
@@ -47,7 +47,7 @@ pub(crate) struct Evidence {
     pub(super) is_exhaustive: bool,
 }
 
-impl Default for Evidence {
+impl Default for CrossChecks {
     fn default() -> Self {
         Self {
             bounds: Bounds::NONE,
@@ -59,7 +59,7 @@ impl Default for Evidence {
     }
 }
 
-impl Evidence {
+impl CrossChecks {
     /// The reasons not to believe `estimate`, which comes from `method`.
     pub fn objections(&self, method: &str, estimate: &Estimate) -> Vec<String> {
         // A count of independent trials cannot mislead.

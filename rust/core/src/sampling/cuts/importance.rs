@@ -7,15 +7,16 @@ use std::sync::Arc;
 
 use fearless_simd::{Simd, dispatch};
 
-use super::{Cuts, Listing};
+use super::{CutList, Cuts};
 use crate::Result;
-use crate::bits::{Floods, LANES, Lanes, Pivots, Signals, VectorPath};
+use crate::bits::{CircuitState, Floods, Pivots};
 use crate::error::within_limits;
-use crate::model::{Impact, Problem};
+use crate::model::Impact;
 use crate::reduce::Part;
-use crate::run::{Control, Meter};
-use crate::sampling::blame::{Blaming, Borders, Ledger};
-use crate::sampling::{BLOCK_WORK, Estimate, Lottery, Sampler, Stream, Tally, Worker, length};
+use crate::run::{Control, LANES, Lanes, Meter, Stream, VectorPath};
+use crate::sampling::importance::{Borders, GainReader, ImportanceSampler};
+use crate::sampling::{BLOCK_WORK, Estimate, Lottery, Sampler, Tally, Worker, length};
+use crate::service::Problem;
 use crate::sets::CutSolver;
 
 /// Listing goes on until what is left weighs this share of the least component's cuts.
@@ -39,10 +40,10 @@ pub(crate) struct WeightedFailures {
 impl WeightedFailures {
     /// The problem is pruned.
     pub fn new(problem: &Problem, vectors: VectorPath, control: &Control) -> Result<Self> {
-        let mut listing = Listing::new(problem, &mut Meter::new(control))?;
+        let mut listing = CutList::new(problem, &mut Meter::new(control))?;
         let (work, early) = (control.work_in(0.1).min(MOST_LISTING_WORK), &control.for_share(0.5));
         listing.grow(3.0 * work, early)?;
-        let cover = |listing: &Listing| {
+        let cover = |listing: &CutList| {
             let mut covered = vec![0.0; problem.chances.len()];
             for cut in &listing.cuts {
                 cut.components.iter().for_each(|&c| covered[c] += listing.weight(cut.cost));
@@ -79,21 +80,21 @@ impl WeightedFailures {
         Ok(Self { cuts, weights, covered, scale })
     }
 
-    pub fn workspace(&self) -> (Signals, CutSolver) {
-        (self.cuts.circuit.signals(), CutSolver::new(Arc::clone(&self.cuts.tree)))
+    pub fn workspace(&self) -> (CircuitState, CutSolver) {
+        (self.cuts.circuit.new_state(), CutSolver::new(Arc::clone(&self.cuts.tree)))
     }
 
     pub fn circuit(&self) -> &crate::bits::Circuit {
         &self.cuts.circuit
     }
 
-    /// Leaves a row of states in the signals. Their weights sum to an estimate of the
+    /// Leaves a row of states in the state. Their weights sum to an estimate of the
     /// unreliability.
     #[inline(always)]
     pub fn draw<S: Simd>(
         &self,
         simd: S,
-        workspace: &mut (Signals, CutSolver),
+        workspace: &mut (CircuitState, CutSolver),
         rng: &mut Stream,
         meter: &mut Meter,
     ) -> Result<(Lanes, [f64; LANES])> {
@@ -109,19 +110,19 @@ impl WeightedFailures {
     }
 }
 
-pub(crate) struct CutBlame<'a> {
+pub(crate) struct CutImportance<'a> {
     failures: WeightedFailures,
     pivots: Pivots,
     /// The event of each row, and the weight of each event's listed cuts if it can matter.
     events: Vec<usize>,
     covered: Vec<Option<f64>>,
-    ledger: Ledger<'a>,
+    reader: GainReader<'a>,
 }
 
-impl<'a> CutBlame<'a> {
+impl<'a> CutImportance<'a> {
     pub fn new(
         pruned: &Part,
-        ledger: Ledger<'a>,
+        reader: GainReader<'a>,
         vectors: VectorPath,
         control: &Control,
     ) -> Result<Self> {
@@ -129,18 +130,18 @@ impl<'a> CutBlame<'a> {
         let circuit = failures.circuit();
         let events: Vec<_> =
             circuit.components().iter().filter_map(|&c| pruned.origin[c]).collect();
-        let mut covered = vec![None; ledger.events.len()];
+        let mut covered = vec![None; reader.events.len()];
         for (&event, &component) in events.iter().zip(circuit.components()) {
             covered[event] = Some(failures.covered[component]);
         }
-        Ok(Self { pivots: Pivots::new(circuit), failures, events, covered, ledger })
+        Ok(Self { pivots: Pivots::new(circuit), failures, events, covered, reader })
     }
 
     #[inline(always)]
     fn row<S: Simd>(
         &self,
         simd: S,
-        (workspace, floods, borders): &mut ((Signals, CutSolver), Floods, Borders),
+        (workspace, floods, borders): &mut ((CircuitState, CutSolver), Floods, Borders),
         tally: &mut Tally,
         rng: &mut Stream,
         meter: &mut Meter,
@@ -167,18 +168,18 @@ impl<'a> CutBlame<'a> {
     }
 }
 
-impl Sampler for CutBlame<'_> {
+impl Sampler for CutImportance<'_> {
     fn block_samples(&self) -> u64 {
         ((BLOCK_WORK / (self.failures.cuts.row_work + self.pivots.work())).max(1) * LANES) as u64
     }
 
     fn worker_bytes(&self) -> usize {
-        self.failures.cuts.worker_bytes() + self.pivots.bytes() + 100 * self.ledger.events.len()
+        self.failures.cuts.worker_bytes() + self.pivots.bytes() + 100 * self.reader.events.len()
     }
 
     fn worker(&self) -> Worker<'_> {
         let mut workspace =
-            (self.failures.workspace(), self.pivots.floods(), Borders::new(&self.ledger, LANES));
+            (self.failures.workspace(), self.pivots.floods(), Borders::new(&self.reader, LANES));
         Box::new(move |rng, samples, meter| {
             let mut tally = workspace.2.tally();
             while tally.samples < samples {
@@ -201,9 +202,9 @@ impl Sampler for CutBlame<'_> {
     }
 }
 
-impl Blaming for CutBlame<'_> {
-    fn ledger(&self) -> &Ledger<'_> {
-        &self.ledger
+impl ImportanceSampler for CutImportance<'_> {
+    fn reader(&self) -> &GainReader<'_> {
+        &self.reader
     }
 
     fn network(&self, tally: &Tally) -> Estimate {
@@ -217,7 +218,7 @@ impl Blaming for CutBlame<'_> {
     }
 
     fn impacts(&self, tally: &Tally) -> Vec<Impact> {
-        self.ledger.impacts(tally, |event, is_scarce| {
+        self.reader.impacts(tally, |event, is_scarce| {
             let Some(covered) = self.covered[event] else { return 0.0 };
             // Its share of the draws, any of which may be missed.
             let draws = (tally.samples as f64 / self.events.len() as f64).max(1.0);

@@ -4,7 +4,7 @@ mod borders;
 mod xor;
 
 pub(super) use borders::Borders;
-pub(crate) use borders::Ledger;
+pub(crate) use borders::GainReader;
 pub use borders::Repairs;
 pub(crate) use xor::Xor;
 
@@ -13,8 +13,8 @@ use crate::model::Impact;
 
 /// Its own estimate is that of whichever headline figure is least sure, so that the run goes on
 /// until all are.
-pub(crate) trait Blaming: Sampler {
-    fn ledger(&self) -> &Ledger<'_>;
+pub(crate) trait ImportanceSampler: Sampler {
+    fn reader(&self) -> &GainReader<'_>;
     fn network(&self, tally: &Tally) -> Estimate;
     /// By event. The slope is NaN where the method cannot tell.
     fn impacts(&self, tally: &Tally) -> Vec<Impact>;
@@ -23,11 +23,11 @@ pub(crate) trait Blaming: Sampler {
     /// if that is worse.
     fn least_sure(&self, tally: &Tally) -> Estimate {
         let mut estimate = self.network(tally);
-        let headline = if self.ledger().repairs.rates.is_empty() {
+        let headline = if self.reader().repairs.rates.is_empty() {
             let known = self.impacts(tally).into_iter().filter(|impact| impact.slope > 0.0);
             known.max_by(|a, b| a.slope.total_cmp(&b.slope)).map(|top| (top.slope, top.std_error))
         } else {
-            Some(self.ledger().outage_rate(tally))
+            Some(self.reader().outage_rate(tally))
         };
         let rel_error = headline.map_or(f64::INFINITY, |(value, error)| error / value);
         estimate.std_error = estimate.std_error.max(rel_error.min(1e3) * estimate.chance.smaller());

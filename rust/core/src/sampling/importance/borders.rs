@@ -18,12 +18,12 @@ pub struct Repairs {
 
 /// Reads a tally. Series 0 is the unreliability. The many series are each event's gain, the outage
 /// rate, and the recoveries. A term is the mean of a batch of samples.
-pub(crate) struct Ledger<'a> {
+pub(crate) struct GainReader<'a> {
     pub events: &'a [Chance],
     pub repairs: &'a Repairs,
 }
 
-impl Ledger<'_> {
+impl GainReader<'_> {
     fn with_error(terms: &Moments) -> (f64, f64) {
         let few = if terms.positive < FEW_TERMS {
             terms.mean / (terms.positive.max(1) as f64).sqrt()
@@ -68,7 +68,7 @@ impl Ledger<'_> {
 
 /// One thread's sums for a batch of samples.
 pub(in crate::sampling) struct Borders<'a> {
-    ledger: &'a Ledger<'a>,
+    reader: &'a GainReader<'a>,
     gains: Vec<f64>,
     touched: Vec<EventId>,
     /// For each sample, its weight and the total rate of the repairs that would end it.
@@ -76,17 +76,17 @@ pub(in crate::sampling) struct Borders<'a> {
 }
 
 impl<'a> Borders<'a> {
-    pub fn new(ledger: &'a Ledger<'a>, batch: usize) -> Self {
+    pub fn new(reader: &'a GainReader<'a>, batch: usize) -> Self {
         Self {
-            ledger,
-            gains: vec![0.0; ledger.events.len()],
+            reader,
+            gains: vec![0.0; reader.events.len()],
             touched: Vec::new(),
             samples: vec![(0.0, 0.0); batch],
         }
     }
 
     pub fn tally(&self) -> Tally {
-        let many = vec![Moments::default(); self.gains.len() + 1 + self.ledger.repairs.times.len()];
+        let many = vec![Moments::default(); self.gains.len() + 1 + self.reader.repairs.times.len()];
         Tally { many, ..Tally::default() }
     }
 
@@ -97,14 +97,14 @@ impl<'a> Borders<'a> {
             self.touched.push(event);
         }
         self.gains[event] += weight;
-        if let Some(rate) = self.ledger.repairs.rates.get(event) {
+        if let Some(rate) = self.reader.repairs.rates.get(event) {
             self.samples[sample] = (weight, self.samples[sample].1 + rate);
         }
     }
 
     /// Ends a batch, whose estimate of the unreliability is `down`.
     pub fn close(&mut self, down: f64, tally: &mut Tally) {
-        let Repairs { rates, times } = self.ledger.repairs;
+        let Repairs { rates, times } = self.reader.repairs;
         let (gains, rest) = tally.many.split_at_mut(self.gains.len());
         let mut flow = 0.0;
         for event in self.touched.drain(..) {

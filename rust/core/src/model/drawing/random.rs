@@ -7,8 +7,8 @@ use fearless_simd::{Simd, SimdBase, u64x8};
 use rand::{Rng, RngExt};
 use rand_distr::Poisson;
 
-use super::lanes::{LANES, Lanes};
 use crate::model::Chance;
+use crate::run::{LANES, Lanes};
 
 /// Rows are sprinkled in groups that are still in the cache.
 const GROUP: usize = 256;

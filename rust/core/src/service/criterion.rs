@@ -2,19 +2,39 @@
 
 use crate::topology::NodeId;
 
-/// Every terminal works and is reached from some working source, within `max_hops` edges if given.
+/// Which routes count.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Routes {
+    #[default]
+    Any,
+    WithinHops(usize),
+}
+
+/// Every terminal works and is reached from some working source, by a route that counts.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Criterion {
     pub sources: Vec<NodeId>,
     pub terminals: Vec<NodeId>,
-    pub max_hops: Option<usize>,
+    pub routes: Routes,
 }
 
 impl Criterion {
     /// The first terminal reaches the others: on an undirected graph, they are all connected.
     pub fn connecting(terminals: impl IntoIterator<Item = NodeId>) -> Self {
         let terminals: Vec<_> = terminals.into_iter().collect();
-        Self { sources: terminals.iter().copied().take(1).collect(), terminals, max_hops: None }
+        Self {
+            sources: terminals.iter().copied().take(1).collect(),
+            terminals,
+            routes: Routes::Any,
+        }
+    }
+
+    /// For the methods that count hops. Those that take any route ask for a `Connectivity`.
+    pub(crate) fn max_hops(&self) -> Option<usize> {
+        match self.routes {
+            Routes::Any => None,
+            Routes::WithinHops(hops) => Some(hops),
+        }
     }
 
     pub(crate) fn source_mask(&self, node_count: usize) -> Vec<bool> {

@@ -3,8 +3,9 @@
 //! Searches for paths and cuts work on this form, so none of them has cases for failing nodes,
 //! mixed edges or several sources.
 
-use super::{Chance, ComponentId, Problem};
+use super::Problem;
 use crate::Result;
+use crate::model::{Chance, ComponentId};
 use crate::run::Control;
 use crate::topology::{Lists, NodeId};
 
@@ -95,7 +96,7 @@ impl ArcGraph {
     /// owns many arcs.
     pub fn within_hops(problem: &Problem, control: &Control) -> Result<Self> {
         let flat = Self::new(problem);
-        let Some(hops) = problem.criterion.max_hops else { return Ok(flat) };
+        let Some(hops) = problem.criterion.max_hops() else { return Ok(flat) };
         let size = flat.vertex_count();
         let bytes = (hops + 1).saturating_mul(80 * (flat.arc_count() + size));
         control.reserve(if bytes > 1 << 35 { usize::MAX } else { bytes })?;

@@ -24,7 +24,7 @@ pub struct Offer {
 /// Offers by position, in the order in which they were taken.
 pub(super) type Plan = Vec<usize>;
 
-pub(super) struct Market<'a> {
+pub(super) struct Candidates<'a> {
     pub base: &'a [Chance],
     pub offers: &'a [Offer],
 }
@@ -43,7 +43,7 @@ pub(super) fn odds(chance: Chance) -> f64 {
     chance.down / chance.up
 }
 
-impl<'a> Market<'a> {
+impl<'a> Candidates<'a> {
     pub fn new(base: &'a [Chance], offers: &'a [Offer]) -> Result<Self> {
         let is_valid = |offer: &Offer| {
             offer.cost >= 0.0

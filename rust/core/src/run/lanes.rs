@@ -103,7 +103,7 @@ impl std::ops::Not for Lanes {
 }
 
 #[inline(always)]
-pub(super) fn any<S: Simd>(vector: u64x8<S>) -> bool {
+pub(crate) fn any<S: Simd>(vector: u64x8<S>) -> bool {
     use fearless_simd::SimdMask;
     vector.simd_ne(0).any_true()
 }

@@ -1,0 +1,233 @@
+"""Scenarios of one network, of which exactly one holds."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from .._checks import brief
+from .._errors import InputError
+from .._methods.checkpointing import checkpointed
+from .._methods.run import Seed
+from .alignment import aligned
+from .components import Edge, Node
+from .correlation import numbers
+from .network import Network
+
+if TYPE_CHECKING:
+    from .._analyses.result import ReliabilityResult
+
+
+@dataclass(frozen=True)
+class NetworkMixture:
+    """Scenarios of one network, such as storms, of which exactly one holds.
+
+    It goes wherever a `Network` goes. A scenario strikes all components together, so no one network
+    of averaged probabilities gives the right answer.
+
+    The networks have the same nodes. An edge that one of them lacks is down there. A risk group is
+    the same in each by its name, or else by its members.
+
+    Attributes
+    ----------
+    networks : tuple of Network
+    probabilities : tuple of float
+        They add up to 1.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> calm, storm = (netrel.Network(nx.path_graph(3), edge_failure=q) for q in (0, 0.5))
+    >>> season = netrel.NetworkMixture([calm, storm], [0.5, 0.5])
+    >>> netrel.reliability(season).unreliability
+    0.375
+    """
+
+    networks: Sequence[Network]
+    probabilities: Sequence[float]
+
+    def __post_init__(self) -> None:
+        networks = tuple(self.networks) if isinstance(self.networks, Iterable) else ()
+        if not networks or not all(isinstance(net, Network) for net in networks):
+            raise InputError(f"networks must be a list of Network, not {brief(self.networks)}.")
+        object.__setattr__(self, "networks", networks)
+        advice = "Add a network for the rest of the time."
+        shares = shares_of(self.probabilities, len(networks), "network", advice)
+        object.__setattr__(self, "probabilities", shares)
+
+    @cached_property
+    def _scenarios(self) -> tuple[Network, ...]:
+        """The networks, with the same edges, nodes and groups in the same order."""
+        return aligned(self.networks)
+
+    @property
+    def _weights(self) -> tuple[float, ...]:
+        return tuple(self.probabilities)
+
+    @property
+    def _layout(self) -> Network:
+        """The network by which edges, nodes and groups are named and numbered."""
+        return self._scenarios[0]
+
+    def _mapped(self, change: Callable[[Network], Network]) -> "NetworkMixture":
+        """Return this with a change made to each scenario."""
+        return NetworkMixture([change(net) for net in self._scenarios], self.probabilities)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"networks": self.networks, "probabilities": self.probabilities}
+
+    @property
+    def nodes(self) -> tuple[Node, ...]:
+        """The nodes, in the first network's order."""
+        return self._layout.nodes
+
+    @property
+    def edges(self) -> tuple[Edge, ...]:
+        """The edges of the first network, and then any that only later ones have."""
+        return self._layout.edges
+
+    def given(self, **states: Any) -> "NetworkMixture":
+        """Return the what-if mixture in which these states hold in every scenario.
+
+        The scenarios keep their probabilities.
+
+        Parameters
+        ----------
+        **states
+            As for `Network.given`.
+
+        Returns
+        -------
+        NetworkMixture
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> nets = [netrel.Network(nx.path_graph(3), edge_failure=q) for q in (0, 0.5)]
+        >>> mixture = netrel.NetworkMixture(nets, [0.5, 0.5])
+        >>> netrel.reliability(mixture.given(working_edges=[(0, 1)])).unreliability
+        0.25
+        """
+        lasting = {
+            name: list(own) if isinstance(own, Iterator) else own for name, own in states.items()
+        }
+        return self._mapped(lambda net: net.given(**lasting))
+
+    def at(self, t: float) -> "NetworkMixture":
+        """Return the mixture of the networks at a time.
+
+        Parameters
+        ----------
+        t : float
+            As for `Network.at`.
+
+        Returns
+        -------
+        NetworkMixture
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> from scipy.stats import uniform
+        >>> laws = [netrel.Lifetime(uniform(0, end)) for end in (2, 4)]
+        >>> nets = [netrel.Network(nx.path_graph(2), edge_failure=law) for law in laws]
+        >>> netrel.reliability(netrel.NetworkMixture(nets, [0.5, 0.5]).at(1)).unreliability
+        0.375
+        """
+        return NetworkMixture([net.at(t) for net in self.networks], self.probabilities)
+
+    def mean(self, question: Callable[[Network], Any]) -> Any:
+        """Return the average over the scenarios of any probability or expected value.
+
+        Parameters
+        ----------
+        question : function
+            From a network to a number, an array, or a mapping to numbers.
+
+        Returns
+        -------
+        float, array or dict
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> nets = [netrel.Network(nx.path_graph(2), edge_failure=q) for q in (0.25, 0.75)]
+        >>> mixture = netrel.NetworkMixture(nets, [0.5, 0.5])
+        >>> mixture.mean(lambda net: netrel.reach(net, [0]).unreliability)
+        {0: 0.0, 1: 0.5}
+        """
+        if not callable(question):
+            raise InputError(f"question must be a function of a network, not {brief(question)}.")
+        answers = [question(net) for net in self.networks]
+        if not all(isinstance(answer, Mapping) for answer in answers):
+            return self._average(answers)
+        if any(answer.keys() != answers[0].keys() for answer in answers):
+            raise InputError("question must return the same keys for every scenario.")
+        return {key: self._average([answer[key] for answer in answers]) for key in answers[0]}
+
+    def _average(self, answers: Sequence[Any]) -> Any:
+        try:
+            values = np.array(answers)
+        except ValueError:
+            values = np.array(None)
+        if values.dtype.kind not in "fiub":
+            raise InputError(f"question must return numbers of one shape, not {brief(answers[0])}.")
+        mean = np.tensordot(self.probabilities, values, 1)
+        return mean if mean.ndim else float(mean)
+
+    @checkpointed
+    def reliability(
+        self,
+        terminals: Iterable[Node] | None = None,
+        *,
+        sources: Iterable[Node] | None = None,
+        time_limit: float | None = 60,
+        rng: Seed = None,
+        **options: Any,
+    ) -> "ReliabilityResult":
+        """Find the probability that the terminals are not all connected, over all scenarios.
+
+        Parameters
+        ----------
+        terminals, sources, time_limit, rng, **options
+            As for `netrel.reliability`, of which this is another spelling.
+
+        Returns
+        -------
+        ReliabilityResult
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> nets = [netrel.Network(nx.path_graph(3), edge_failure=q) for q in (0, 0.5)]
+        >>> netrel.NetworkMixture(nets, [0.5, 0.5]).reliability().unreliability
+        0.375
+        """
+        # The one place where a model looks up to an analysis.
+        from .._analyses.reliability import reliability
+
+        return reliability(
+            self, terminals, sources=sources, time_limit=time_limit, rng=rng, **options
+        )
+
+
+AnyNetwork: TypeAlias = Network | NetworkMixture
+
+
+def shares_of(
+    probabilities: Sequence[float] | None, count: int, kind: str, advice: str
+) -> tuple[float, ...]:
+    """Return the checked probabilities of `count` scenarios, which messages call `kind`."""
+    if probabilities is None:
+        return (1 / count,) * count
+    shares = numbers(probabilities, "probabilities")
+    if not ((shares >= 0) & (shares <= 1)).all():
+        raise InputError(f"probabilities must be from 0 to 1, not {brief(probabilities)}.")
+    if shares.shape != (count,):
+        raise InputError(f"probabilities has {shares.size} values for {count} {kind}s.")
+    if not math.isclose(total := math.fsum(shares), 1, rel_tol=1e-6):
+        raise InputError(f"probabilities must add up to 1, not {total:.7g}. {advice}")
+    return tuple((shares / total).tolist())

@@ -1,0 +1,186 @@
+//! Jointly normal signals on the components (Wigmore 2021, 3.2), in whitened form. With thresholds
+//! at the quantiles of given probabilities, they are a Gaussian copula.
+
+mod orthant;
+
+use std::f64::consts::SQRT_2;
+use std::sync::Arc;
+
+pub(crate) use orthant::Orthant;
+
+use super::{Chance, ComponentId};
+use crate::{Error, Result};
+
+pub(crate) fn normal_cdf(x: f64) -> f64 {
+    0.5 * libm::erfc(-x / SQRT_2)
+}
+
+/// Accurate in the lower tail, and finite everywhere.
+pub(crate) fn normal_quantile(probability: f64) -> f64 {
+    -SQRT_2 * statrs::function::erf::erfc_inv(2.0 * probability.clamp(1e-305, 1.0 - 1e-16))
+}
+
+/// The margin at which a standard normal signal has this chance. It is infinite if that is certain.
+fn margin_of(chance: Chance) -> f64 {
+    let size =
+        if chance.is_uncertain() { -normal_quantile(chance.smaller()) } else { f64::INFINITY };
+    if chance.down < chance.up { size } else { -size }
+}
+
+/// Summed in a fixed order that vectorises.
+#[inline(always)]
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    for (a, b) in a.iter().zip(b) {
+        (0..8).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+    }
+    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+}
+
+/// Each component's standardised signal is its row of loadings times a vector of independent
+/// standard normals. The component is down if that is below minus its margin. Nothing is ever
+/// inverted, so a singular covariance is ordinary. The default has no signals.
+#[derive(Clone, Debug, Default)]
+pub struct Gaussian {
+    /// The number of normals: the shared ones, and then any that belong to one row each.
+    pub(crate) rank: usize,
+    pub(crate) shared: usize,
+    loadings: Arc<[f64]>,
+    /// Each row's loading on a normal of its own, or none at all. With these, one correlation for
+    /// all pairs costs linear time, and not quadratic.
+    private: Arc<[f64]>,
+    pub(crate) margins: Vec<f64>,
+    /// Signals known to be strong enough, or not. They move the others, and no longer bear on
+    /// their own components.
+    pub(crate) known: Vec<(ComponentId, bool)>,
+    is_driving: Vec<bool>,
+}
+
+impl Gaussian {
+    /// `loadings` has a row for each of `margins`, which together with its entry in `private` has
+    /// unit length, or else is zero. A component with an infinite margin has no signal.
+    pub fn new(
+        loadings: Arc<[f64]>,
+        private: Arc<[f64]>,
+        margins: Vec<f64>,
+        known: Vec<(ComponentId, bool)>,
+    ) -> Result<Self> {
+        let shared = loadings.len().checked_div(margins.len()).unwrap_or(0);
+        let mut is_driving: Vec<_> = margins.iter().map(|margin| margin.is_finite()).collect();
+        let is_sound = shared * margins.len() == loadings.len()
+            && [0, margins.len()].contains(&private.len())
+            && loadings.iter().chain(&*private).all(|value| value.is_finite());
+        if !is_sound
+            || !known.iter().all(|&(row, _)| is_driving.get_mut(row).is_some_and(std::mem::take))
+        {
+            return Err(Error::Input("the signals are malformed".into()));
+        }
+        let rank = shared + private.len();
+        Ok(Self { rank, shared, loadings, private, margins, known, is_driving })
+    }
+
+    /// The first so many components may have a signal.
+    pub(crate) fn row_count(&self) -> usize {
+        self.margins.len()
+    }
+
+    /// Moves a component's threshold to where it has this chance. Returns whether a signal then
+    /// drives it, which takes a row that is not zero, and an uncertain chance.
+    pub(super) fn set_chance(&mut self, component: ComponentId, chance: Chance) -> bool {
+        let has_signal = component < self.row_count()
+            && self.correlation(component, component) > 0.5
+            && self.known.iter().all(|&(known, _)| known != component);
+        if has_signal {
+            self.is_driving[component] = chance.is_uncertain();
+            self.margins[component] = margin_of(chance);
+        }
+        has_signal && chance.is_uncertain()
+    }
+
+    /// Whether a component's state depends on a signal.
+    pub(crate) fn drives(&self, component: usize) -> bool {
+        self.is_driving.get(component) == Some(&true)
+    }
+
+    pub(crate) fn driven(&self) -> impl Iterator<Item = ComponentId> + Clone {
+        (0..self.row_count()).filter(|&component| self.is_driving[component])
+    }
+
+    /// The chance that a component's signal, taken alone, lets it work.
+    pub(crate) fn chance(&self, component: usize) -> Chance {
+        if !self.drives(component) {
+            return Chance::UP;
+        }
+        Chance {
+            down: normal_cdf(-self.margins[component]),
+            up: normal_cdf(self.margins[component]),
+        }
+    }
+
+    pub(super) fn private(&self) -> &[f64] {
+        &self.private
+    }
+
+    /// The loadings on the shared normals.
+    pub(super) fn row(&self, component: ComponentId) -> &[f64] {
+        &self.loadings[component * self.shared..][..self.shared]
+    }
+
+    /// A component's standardised signal at `point`.
+    #[inline(always)]
+    pub(crate) fn signal(&self, component: ComponentId, point: &[f64]) -> f64 {
+        let shared = dot(self.row(component), &point[..self.shared]);
+        self.private
+            .get(component)
+            .map_or(shared, |own| shared + own * point[self.shared + component])
+    }
+
+    pub(crate) fn correlation(&self, a: ComponentId, b: ComponentId) -> f64 {
+        let own = self.private.get(a).filter(|_| a == b).map_or(0.0, |own| own * own);
+        dot(self.row(a), self.row(b)) + own
+    }
+
+    /// A state of a component as the limit `sign * signal < bound`.
+    pub(crate) fn limit(&self, (component, is_up): (ComponentId, bool)) -> (f64, f64) {
+        if is_up { (-1.0, self.margins[component]) } else { (1.0, -self.margins[component]) }
+    }
+
+    pub(crate) fn holds(&self, state: (ComponentId, bool), signal: f64) -> bool {
+        let (sign, bound) = self.limit(state);
+        sign * signal < bound
+    }
+
+    /// The least likely of the known states.
+    pub(crate) fn rarest_known(&self) -> Option<(ComponentId, bool)> {
+        self.known.iter().copied().min_by(|&a, &b| self.limit(a).1.total_cmp(&self.limit(b).1))
+    }
+
+    /// Turns a standard normal `point` into one drawn given `state`, using a `uniform` number.
+    pub(crate) fn impose(&self, state: (ComponentId, bool), point: &mut [f64], uniform: f64) {
+        let (sign, bound) = self.limit(state);
+        let change =
+            sign * normal_quantile(uniform * normal_cdf(bound)) - self.signal(state.0, point);
+        self.shift(state.0, change, point);
+    }
+
+    /// Adds a multiple of a component's row of loadings to `point`.
+    #[inline(always)]
+    pub(crate) fn shift(&self, component: ComponentId, multiple: f64, point: &mut [f64]) {
+        point.iter_mut().zip(self.row(component)).for_each(|(value, own)| *value += multiple * own);
+        if let Some(own) = self.private.get(component) {
+            point[self.shared + component] += multiple * own;
+        }
+    }
+
+    pub(super) fn words(&self) -> impl Iterator<Item = u64> {
+        let known =
+            self.known.iter().map(|&(component, is_up)| 2 * component as u64 + u64::from(is_up));
+        self.margins
+            .iter()
+            .chain(&*self.loadings)
+            .chain(&*self.private)
+            .map(|value| value.to_bits())
+            .chain(known)
+    }
+}

@@ -1,0 +1,14 @@
+//! What a state of the network costs, and the forms in which the methods take that.
+
+mod arcs;
+mod case;
+mod connectivity;
+mod criterion;
+mod problem;
+
+pub(crate) use arcs::{ArcGraph, ArcId, Costs, Vertex, VertexSet, Way};
+pub use case::Case;
+pub(crate) use case::VARIABLE;
+pub(crate) use connectivity::Connectivity;
+pub use criterion::{Criterion, Routes};
+pub use problem::Problem;
