@@ -10,9 +10,9 @@ import networkx as nx
 from .._checks import as_real, brief, one_of, positive, whole
 from .._errors import InputError
 from .._model.components import Edge, Node, Nodes, edge_attributes, edges_of, require_graph
+from .._model.mixture import NetworkMixture
 from .._model.network import Network
 from ..hazards._fragility import curve_of
-from ..hazards._networks import NetworkMixture
 from ..hazards._storms import Hazard, Storm, StormMixture, gusts_by_storm
 from ..hazards._values import each
 from ._connectivity import Wiring
