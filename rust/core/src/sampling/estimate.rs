@@ -13,6 +13,55 @@ const DOMINANT_SHARE: f64 = 0.1;
 /// No estimate claims a smaller relative error than its arithmetic has.
 pub(super) const ROUNDING: f64 = 1e-11;
 
+/// All that the run loop needs to know of an estimate in order to stop.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Precision {
+    pub rel_error: f64,
+    /// Whether there are enough samples for the error to be believed.
+    pub is_trusted: bool,
+}
+
+impl Precision {
+    /// Of figures that no sample can change.
+    pub const CERTAIN: Self = Self { rel_error: 0.0, is_trusted: true };
+
+    pub fn of_mean(mean: f64, std_error: f64, is_trusted: bool) -> Self {
+        Self { rel_error: if mean > 0.0 { std_error / mean } else { f64::INFINITY }, is_trusted }
+    }
+
+    pub fn meets(self, rel_error: f64) -> bool {
+        self.is_trusted && self.rel_error <= rel_error
+    }
+}
+
+/// What a sampler may read from its tally.
+pub(crate) trait HasPrecision: Sized {
+    fn precision(&self) -> Precision;
+
+    /// Counts in a part of the network that is known exactly. Only a probability has one.
+    fn with_settled(self, _settled: Chance) -> Self {
+        self
+    }
+}
+
+impl HasPrecision for Precision {
+    fn precision(&self) -> Precision {
+        *self
+    }
+}
+
+impl HasPrecision for Estimate {
+    /// A binomial interval holds whatever the doubt.
+    fn precision(&self) -> Precision {
+        let is_trusted = self.doubt.is_none() || matches!(self.law, ErrorLaw::Binomial { .. });
+        Precision { rel_error: self.rel_error(), is_trusted }
+    }
+
+    fn with_settled(self, settled: Chance) -> Self {
+        self.in_series_with(settled)
+    }
+}
+
 /// How to turn an estimate into an interval.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ErrorLaw {
@@ -102,9 +151,8 @@ impl Estimate {
         self.chance.smaller() / (1.0 + 3.0 * self.rel_error())
     }
 
-    /// Whether it meets `rel_error` with an interval that holds. A binomial interval always does.
+    /// Whether it meets `rel_error` with an interval that holds.
     pub fn meets(&self, rel_error: f64) -> bool {
-        let holds = self.doubt.is_none() || matches!(self.law, ErrorLaw::Binomial { .. });
-        holds && self.rel_error() <= rel_error
+        self.precision().meets(rel_error)
     }
 }

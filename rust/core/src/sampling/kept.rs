@@ -7,7 +7,7 @@ use rand::Rng;
 use serde::Serialize;
 
 use super::run_loop::{Run, Target, run_block};
-use super::{Sampler, Tally};
+use super::{HasPrecision, Sampler, Tally};
 use crate::error::within_limits;
 use crate::model::fingerprint_of;
 use crate::run::{Control, Keeper, Need, Streams, lock};
@@ -15,9 +15,9 @@ use crate::{Error, Result};
 
 const KEEP_EVERY: Duration = Duration::from_secs(1);
 
-pub(super) struct Kept<'a> {
+pub(super) struct Kept<'a, R> {
     keeper: &'a dyn Keeper,
-    sampler: &'a dyn Sampler,
+    sampler: &'a dyn Sampler<R>,
     streams: Streams,
     target: &'a Target,
     control: &'a Control,
@@ -30,12 +30,12 @@ fn to_text(value: &impl Serialize) -> Result<String> {
         .map_err(|error| Error::Input(format!("a run cannot be stored: {error}")))
 }
 
-impl<'a> Kept<'a> {
+impl<'a, R: HasPrecision> Kept<'a, R> {
     /// The run has a block at least, whose tally vouches for the sampler.
     pub fn new(
         run: &Run,
         keeper: &'a dyn Keeper,
-        sampler: &'a dyn Sampler,
+        sampler: &'a dyn Sampler<R>,
         streams: Streams,
         target: &'a Target,
         control: &'a Control,

@@ -23,7 +23,7 @@ pub(crate) use choice::{
 pub(crate) use correlated::known_probability;
 pub(crate) use cuts::{CutImportance, WeightedFailures, listed_bounds};
 pub use estimate::ErrorLaw;
-pub(crate) use estimate::Estimate;
+pub(crate) use estimate::{Estimate, HasPrecision, Precision};
 pub use importance::Repairs;
 pub(crate) use importance::{GainReader, ImportanceSampler, Xor};
 pub(crate) use lottery::Lottery;

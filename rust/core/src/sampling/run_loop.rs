@@ -8,7 +8,7 @@ use std::sync::Mutex;
 
 use serde::{Deserialize, Serialize};
 
-use super::estimate::Estimate;
+use super::estimate::HasPrecision;
 use super::kept::Kept;
 use super::sampler::{Sampler, Worker};
 use super::tally::Tally;
@@ -39,21 +39,26 @@ pub(crate) struct Run {
 }
 
 impl Target {
-    pub fn estimate(&self, sampler: &dyn Sampler, tally: &Tally) -> Estimate {
-        sampler.estimate(tally).in_series_with(self.settled)
+    /// With no limit on the work, and nothing settled.
+    pub fn new(rel_error: f64, samples: Option<u64>) -> Self {
+        Self { rel_error, samples, work: f64::INFINITY, settled: Chance::UP }
+    }
+
+    pub fn estimate<R: HasPrecision>(&self, sampler: &dyn Sampler<R>, tally: &Tally) -> R {
+        sampler.estimate(tally).with_settled(self.settled)
     }
 
     /// The share of the run that is done: one when it should stop.
-    pub(super) fn progress(&self, sampler: &dyn Sampler, tally: &Tally) -> f64 {
+    pub(super) fn progress<R: HasPrecision>(&self, sampler: &dyn Sampler<R>, tally: &Tally) -> f64 {
         if tally.samples == 0 {
             return 0.0;
         }
         let own = match self.samples {
             Some(samples) if tally.samples >= samples => 1.0,
             Some(samples) => (tally.samples as f64 / samples as f64).min(0.999),
-            None => match self.estimate(sampler, tally) {
-                estimate if estimate.meets(self.rel_error) => 1.0,
-                estimate => (self.rel_error / estimate.rel_error()).powi(2).min(0.999),
+            None => match self.estimate(sampler, tally).precision() {
+                precision if precision.meets(self.rel_error) => 1.0,
+                precision => (self.rel_error / precision.rel_error).powi(2).min(0.999),
             },
         };
         own.max(tally.work / self.work)
@@ -71,9 +76,9 @@ struct Schedule<'a> {
 impl Run {
     /// Like [`Self::extend`], but does one block whatever the time, and takes a stop as an answer:
     /// it returns the warning that goes with it.
-    pub fn complete(
+    pub fn complete<R: HasPrecision>(
         &mut self,
-        sampler: &dyn Sampler,
+        sampler: &dyn Sampler<R>,
         streams: Streams,
         target: &Target,
         control: &Control,
@@ -101,9 +106,9 @@ impl Run {
 
     /// Adds blocks until `target` is met. On an error, such as the time limit, `self` keeps the
     /// blocks that were done.
-    pub fn extend(
+    pub fn extend<R: HasPrecision>(
         &mut self,
-        sampler: &dyn Sampler,
+        sampler: &dyn Sampler<R>,
         streams: Streams,
         target: &Target,
         control: &Control,
@@ -112,10 +117,10 @@ impl Run {
     }
 
     /// Merges the next block. Returns whether that meets the target.
-    pub(super) fn add(
+    pub(super) fn add<R: HasPrecision>(
         &mut self,
         tally: &Tally,
-        sampler: &dyn Sampler,
+        sampler: &dyn Sampler<R>,
         target: &Target,
         control: &Control,
     ) -> bool {
@@ -127,9 +132,9 @@ impl Run {
     }
 
     /// Like [`Self::extend`], and shows `watch` the run as it grows.
-    pub(super) fn extend_watched(
+    pub(super) fn extend_watched<R: HasPrecision>(
         &mut self,
-        sampler: &dyn Sampler,
+        sampler: &dyn Sampler<R>,
         streams: Streams,
         target: &Target,
         control: &Control,
@@ -182,7 +187,7 @@ impl Schedule<'_> {
         self.outcome.is_none() && self.samples_left > 0
     }
 
-    fn claim(&mut self, sampler: &dyn Sampler, pause: f64) -> Option<(u64, u64)> {
+    fn claim<R>(&mut self, sampler: &dyn Sampler<R>, pause: f64) -> Option<(u64, u64)> {
         if !self.has_work() || self.run.tally.work >= pause {
             return None;
         }
@@ -192,11 +197,11 @@ impl Schedule<'_> {
         Some((self.next_block - 1, samples))
     }
 
-    fn record(
+    fn record<R: HasPrecision>(
         &mut self,
         block: u64,
         tally: Result<Tally>,
-        sampler: &dyn Sampler,
+        sampler: &dyn Sampler<R>,
         target: &Target,
         control: &Control,
     ) {

@@ -7,9 +7,11 @@ use super::selectors::Selectors;
 use crate::Result;
 use crate::analysis::Request;
 use crate::bits::{Circuit, CircuitState};
-use crate::model::{BitSource, Chance, WideRng};
+use crate::model::{BitSource, WideRng};
 use crate::run::{Control, LANES, Lanes, Meter, Stream, Streams, VectorPath};
-use crate::sampling::{BLOCK_WORK, Estimate, Moments, Run, Sampler, Tally, Target, Worker};
+use crate::sampling::{
+    BLOCK_WORK, Estimate, HasPrecision, Moments, Precision, Run, Sampler, Tally, Target, Worker,
+};
 
 pub(super) fn sample(
     selectors: &Selectors,
@@ -17,17 +19,12 @@ pub(super) fn sample(
     control: &Control,
 ) -> Result<ReachTable> {
     let sampler = ReachBits::new(selectors, request.vectors, control)?;
-    let target = Target {
-        rel_error: request.rel_error,
-        samples: request.samples,
-        work: f64::INFINITY,
-        settled: Chance::UP,
-    };
+    let target = Target::new(request.rel_error, request.samples);
     let mut run = Run::default();
     let mut warnings =
         Vec::from_iter(run.complete(&sampler, Streams::new(request.seed), &target, control)?);
-    let worst = sampler.estimate(&run.tally);
-    warnings.extend(worst.doubt.map(|doubt| format!("for the rarest entry, {doubt}")));
+    let doubt = sampler.rarest(&run.tally).and_then(|rarest| rarest.doubt);
+    warnings.extend(doubt.map(|doubt| format!("for the rarest entry, {doubt}")));
     let entry = |(&failures, &is_certain): (&u64, &bool)| {
         let estimate = Estimate::binomial(&Moments::of_hits(failures, run.tally.samples));
         (estimate.chance, if is_certain { 0.0 } else { estimate.std_error })
@@ -76,6 +73,15 @@ impl ReachBits {
         })?;
         sampler.is_certain = failures.into_iter().map(|failures| failures != 1).collect();
         Ok(sampler)
+    }
+
+    /// The entry with the largest relative error, unless all are certain.
+    fn rarest(&self, tally: &Tally) -> Option<Estimate> {
+        let open =
+            tally.counts.iter().zip(&self.is_certain).filter(|&(_, &is_certain)| !is_certain);
+        open.map(|(&failures, _)| failures)
+            .min_by_key(|&failures| failures.min(tally.samples - failures))
+            .map(|failures| Estimate::binomial(&Moments::of_hits(failures, tally.samples)))
     }
 
     /// Adds the failures in the first `lanes` of the drawn rows.
@@ -127,7 +133,7 @@ impl ReachBits {
     }
 }
 
-impl Sampler for ReachBits {
+impl Sampler<Precision> for ReachBits {
     fn block_samples(&self) -> u64 {
         // Several draws, so that merging the table does not weigh.
         (BLOCK_WORK / (self.source.work() + self.selector_rows.len() * self.circuit.work()))
@@ -148,20 +154,7 @@ impl Sampler for ReachBits {
         })
     }
 
-    /// That of the entry with the largest relative error.
-    fn estimate(&self, tally: &Tally) -> Estimate {
-        let open =
-            tally.counts.iter().zip(&self.is_certain).filter(|&(_, &is_certain)| !is_certain);
-        match open
-            .map(|(&failures, _)| failures)
-            .min_by_key(|&failures| failures.min(tally.samples - failures))
-        {
-            Some(failures) => Estimate::binomial(&Moments::of_hits(failures, tally.samples)),
-            None => Estimate {
-                std_error: 0.0,
-                doubt: None,
-                ..Estimate::binomial(&Moments::of_hits(1, 2))
-            },
-        }
+    fn estimate(&self, tally: &Tally) -> Precision {
+        self.rarest(tally).map_or(Precision::CERTAIN, |rarest| rarest.precision())
     }
 }

@@ -5,7 +5,7 @@ use super::plan::Route;
 use super::request::Request;
 use super::scores::Reading;
 use super::states::{Damage, Ledger};
-use crate::sampling::Tally;
+use crate::sampling::{Precision, Tally};
 
 /// With fewer samples that lose traffic, a standard error describes the estimate poorly.
 const FEW_LOSSES: u64 = 24;
@@ -119,6 +119,10 @@ impl Amount {
     pub(super) fn within(self, [low, high]: [f64; 2]) -> Self {
         let std_error = self.std_error.min((high - low) / 2.0);
         Self { value: self.value.max(low).min(high), std_error }
+    }
+
+    pub(super) fn precision(self, is_trusted: bool) -> Precision {
+        Precision::of_mean(self.value, self.std_error, is_trusted)
     }
 
     pub(super) fn times(self, factor: f64) -> Self {

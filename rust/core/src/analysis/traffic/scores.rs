@@ -7,8 +7,7 @@
 use super::Backbone;
 use super::answer::{Amount, Band};
 use super::restoration::Outcome;
-use crate::model::Chance;
-use crate::sampling::{BLOCK_WORK, ErrorLaw, Estimate, Moments, Tally, length};
+use crate::sampling::{BLOCK_WORK, Moments, Tally, length};
 
 /// A band is the losses that share their exponent and eight more bits: it is 0.4% wide at most.
 const BAND_SHIFT: u32 = 52 - 8;
@@ -139,15 +138,5 @@ impl Reading<'_> {
                 spread: self.per_sample() * length([weights.spread, weights.mean * count.sqrt()]),
             }
         })
-    }
-}
-
-/// An estimate of the loss in the form that the run loop stops by.
-pub(super) fn for_stopping(loss: Amount, offered: f64, doubt: Option<String>) -> Estimate {
-    Estimate {
-        chance: Chance { down: loss.value / offered, up: 1.0 },
-        std_error: loss.std_error / offered,
-        law: ErrorLaw::Student { degrees: u64::MAX },
-        doubt,
     }
 }

@@ -8,9 +8,8 @@ use super::period::{Losses, Period};
 use super::report::{Cause, FEW_SAMPLES, single, unseen};
 use super::state::{Layout, Luck, State, Survey};
 use crate::Result;
-use crate::model::Chance;
 use crate::run::{Control, Meter, Stream, Streams, lock};
-use crate::sampling::{ErrorLaw, Estimate, Lottery, Moments, Sampler, Tally, Worker, length};
+use crate::sampling::{Lottery, Moments, Precision, Sampler, Tally, Worker, length};
 
 /// A tally has a series for each design, cell and cause, and then one for the gap between every
 /// two designs.
@@ -136,7 +135,7 @@ impl<'a> DamageSampler<'a> {
     }
 }
 
-impl Sampler for DamageSampler<'_> {
+impl Sampler<Precision> for DamageSampler<'_> {
     /// One, so that a seed gives the same damage whatever the designs and the traffic.
     fn block_samples(&self) -> u64 {
         1
@@ -155,19 +154,15 @@ impl Sampler for DamageSampler<'_> {
     }
 
     /// That of the design whose overall loss has the largest relative error.
-    fn estimate(&self, tally: &Tally) -> Estimate {
+    fn estimate(&self, tally: &Tally) -> Precision {
         let rel_error = |(design, &uncertainty): (usize, &f64)| {
             let overall = &self.series(tally, design)[0];
             let error = length([overall.std_error(), unseen(tally.samples, uncertainty)]);
             if uncertainty == 0.0 { 0.0 } else { (error / overall.mean).min(f64::MAX) }
         };
-        // Only the ratio counts, and it is to the loss even where that is above one half.
-        Estimate {
-            chance: Chance::failing(0.5),
-            std_error: 0.5
-                * self.uncertainties.iter().enumerate().map(rel_error).fold(0.0, f64::max),
-            law: ErrorLaw::Student { degrees: tally.samples.max(2) - 1 },
-            doubt: (tally.samples < FEW_SAMPLES).then(|| "too few samples".into()),
+        Precision {
+            rel_error: self.uncertainties.iter().enumerate().map(rel_error).fold(0.0, f64::max),
+            is_trusted: tally.samples >= FEW_SAMPLES,
         }
     }
 }

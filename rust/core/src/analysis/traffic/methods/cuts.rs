@@ -14,12 +14,12 @@ use super::totals::connecting;
 use crate::Result;
 use crate::analysis::traffic::answer::{Findings, Sample};
 use crate::analysis::traffic::restoration::{Assessor, Outcome};
-use crate::analysis::traffic::scores::{Reading, Scores, for_stopping};
+use crate::analysis::traffic::scores::{Reading, Scores};
 use crate::analysis::traffic::states::{Ledger, State};
 use crate::analysis::traffic::{Backbone, Request};
 use crate::error::within_limits;
 use crate::run::{Control, Meter, Streams};
-use crate::sampling::{Estimate, Lottery, Sampler, Tally, Worker};
+use crate::sampling::{Lottery, Precision, Sampler, Tally, Worker};
 use crate::service::Case;
 use crate::sets::{GroupCut, GroupCuts, likeliest_cause};
 use crate::topology::Lists;
@@ -185,7 +185,7 @@ impl<'a> CutSampler<'a> {
     }
 }
 
-impl Sampler for CutSampler<'_> {
+impl Sampler<Precision> for CutSampler<'_> {
     fn block_samples(&self) -> u64 {
         let work_per_sample = 500 + self.cuts.len() + self.backbone.parts();
         Scores::block_samples(self.backbone, work_per_sample as f64).max(256)
@@ -234,8 +234,8 @@ impl Sampler for CutSampler<'_> {
         })
     }
 
-    fn estimate(&self, tally: &Tally) -> Estimate {
+    fn estimate(&self, tally: &Tally) -> Precision {
         let offered = self.backbone.plan.offered;
-        for_stopping(Reading { tally, scale: self.scale(), offered }.total(), offered, None)
+        Reading { tally, scale: self.scale(), offered }.total().precision(true)
     }
 }

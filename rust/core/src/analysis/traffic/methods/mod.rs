@@ -16,7 +16,7 @@ use crate::error::within_limits;
 use crate::exact::{AUTO_TIME_SHARE, auto_budget, full_budget};
 use crate::model::Chance;
 use crate::run::{Control, Streams};
-use crate::sampling::{Run, Sampler, Tally, Target};
+use crate::sampling::{Precision, Run, Sampler, Tally, Target};
 use crate::service::Case;
 use crate::{Error, Result};
 
@@ -96,7 +96,7 @@ fn explained(
 
 /// Runs a sampler. Returns its tally, unless that is empty, and why it stopped early, if it did.
 fn sample(
-    sampler: &dyn Sampler,
+    sampler: &dyn Sampler<Precision>,
     streams: Streams,
     request: &Request,
     work: f64,

@@ -11,12 +11,12 @@ use super::sample;
 use crate::Result;
 use crate::analysis::traffic::answer::{Findings, Sample};
 use crate::analysis::traffic::restoration::{Assessor, Outcome};
-use crate::analysis::traffic::scores::{Reading, Scores, for_stopping};
+use crate::analysis::traffic::scores::{Reading, Scores};
 use crate::analysis::traffic::states::{Ledger, Ranking, Remainder, State};
 use crate::analysis::traffic::{Backbone, Request};
 use crate::error::within_limits;
 use crate::run::{Control, Meter, Stream, Streams};
-use crate::sampling::{Estimate, Sampler, Tally, Worker};
+use crate::sampling::{Precision, Sampler, Tally, Worker};
 
 /// The work of drawing a state and looking it up.
 const DRAW_WORK: usize = 60;
@@ -132,7 +132,7 @@ impl<'a> Direct<'a> {
     }
 }
 
-impl Sampler for Direct<'_> {
+impl Sampler<Precision> for Direct<'_> {
     fn block_samples(&self) -> u64 {
         self.block_samples
     }
@@ -168,8 +168,8 @@ impl Sampler for Direct<'_> {
         })
     }
 
-    fn estimate(&self, tally: &Tally) -> Estimate {
+    fn estimate(&self, tally: &Tally) -> Precision {
         let offered = self.backbone.plan.offered;
-        for_stopping(Reading { tally, scale: 1.0, offered }.total(), offered, None)
+        Reading { tally, scale: 1.0, offered }.total().precision(true)
     }
 }

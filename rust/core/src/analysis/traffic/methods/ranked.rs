@@ -6,13 +6,13 @@
 use super::sample;
 use crate::analysis::traffic::answer::{Amount, Findings, Sample, are_tight};
 use crate::analysis::traffic::restoration::Assessor;
-use crate::analysis::traffic::scores::{Reading, Scores, for_stopping};
+use crate::analysis::traffic::scores::{Reading, Scores};
 use crate::analysis::traffic::states::{Ledger, Ranking, Remainder, State};
 use crate::analysis::traffic::{Backbone, Request, Routing};
 use crate::error::within_limits;
 use crate::exact::full_budget;
 use crate::run::{Control, Streams};
-use crate::sampling::{Estimate, Sampler, Tally, Worker};
+use crate::sampling::{Precision, Sampler, Tally, Worker};
 use crate::{Error, Result};
 
 /// The work of listing one state, besides examining it.
@@ -241,7 +241,7 @@ impl RemainderSampler<'_> {
     }
 }
 
-impl Sampler for RemainderSampler<'_> {
+impl Sampler<Precision> for RemainderSampler<'_> {
     fn block_samples(&self) -> u64 {
         self.block_samples
     }
@@ -262,8 +262,7 @@ impl Sampler for RemainderSampler<'_> {
         })
     }
 
-    fn estimate(&self, tally: &Tally) -> Estimate {
-        let doubt = (tally.samples < self.least_samples).then(|| "too few samples".into());
-        for_stopping(self.loss(tally), self.backbone.plan.offered, doubt)
+    fn estimate(&self, tally: &Tally) -> Precision {
+        self.loss(tally).precision(tally.samples >= self.least_samples)
     }
 }
