@@ -44,3 +44,20 @@ def test_a_listing_does_not_count_its_callers_time(clock):
         clock.now += 100
     assert next(cuts, None) is None
     assert search._budget.left() == 30
+
+
+def test_a_late_step_is_cut_short_but_plans_by_the_same_share(clock):
+    budget = Budget(10)
+    for passed, seconds_left in [(0, 5), (8, 1)]:
+        clock.now += passed
+        with budget.step(0.5) as seconds:
+            assert (seconds, module.seconds_to_deadline()) == (5, seconds_left)
+    assert module.seconds_to_deadline() == math.inf
+
+
+def test_the_core_stops_at_the_end_of_a_step(clock):
+    net = netrel.Network(nx.grid_2d_graph(10, 10), edge_failure=0.1)
+    with Budget(1000).step(1) as seconds:
+        clock.now += 1000
+        with pytest.raises(netrel.LimitError, match="time limit"):
+            netrel.reliability(net, method="exact", time_limit=seconds)

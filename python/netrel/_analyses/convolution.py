@@ -80,7 +80,7 @@ def convolution(
     """Estimate the probability that independent, non-negative variables sum to `total` at most.
 
     For instance, that a component and its cold spares are all used up by a given time. This is
-    the conditional estimator of Gertsbakh and Shpungin (chapter 7), whose relative error stays
+    the conditional estimator of Gertsbakh and Shpungin (2012), whose relative error stays
     small however tiny the probability.
 
     Parameters

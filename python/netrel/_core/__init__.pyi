@@ -80,7 +80,8 @@ class Limits:
         memory: int | None,
         threads: int | None,
         on_progress: Callable[[str, float], None] | None,
-        keeper: object,
+        checkpointer: object,
+        seconds_to_deadline: float,
     ) -> Self: ...
 
 @final

@@ -4,11 +4,14 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from .._checks import positive
 
 # A time limit that is already spent must still be a positive one.
 _AN_INSTANT = 1e-9
+# When the current `Budget.step` must end.
+_DEADLINE: ContextVar[float] = ContextVar("deadline", default=math.inf)
 
 
 class Budget:
@@ -37,6 +40,20 @@ class Budget:
         return time.monotonic() - self._began >= self.share(fraction)
 
     @contextmanager
+    def step(self, fraction: float, least: float = 0.0) -> Iterator[float]:
+        """Yield a `share` to plan by, and stop the core at that fraction of what is `left`.
+
+        So the shares may add up to more than the whole: a quick step passes its time on, and after
+        a slow one the next is cut short, but makes the same choices. Each gets `least` seconds.
+        """
+        seconds = max(fraction * self.left(), least)
+        token = _DEADLINE.set(min(_DEADLINE.get(), time.monotonic() + seconds))
+        try:
+            yield max(self.share(fraction), least)
+        finally:
+            _DEADLINE.reset(token)
+
+    @contextmanager
     def paused(self) -> Iterator[None]:
         """Leave out the time that passes meanwhile, such as a generator's caller takes."""
         stopped = time.monotonic()
@@ -44,3 +61,8 @@ class Budget:
             yield
         finally:
             self._began += time.monotonic() - stopped
+
+
+def seconds_to_deadline() -> float:
+    """Return how long the current `Budget.step` may go on, which is for ever outside one."""
+    return max(_DEADLINE.get() - time.monotonic(), 0.0)

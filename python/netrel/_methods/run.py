@@ -15,6 +15,7 @@ import numpy as np
 from .. import _core
 from .._checks import brief, positive, whole
 from .._errors import InputError
+from .budget import seconds_to_deadline
 
 Seed: TypeAlias = "int | np.random.Generator | None"
 
@@ -57,6 +58,7 @@ def limited(
             None if threads is None else whole(threads, "threads", 1, _MOST_THREADS),
             None if progress is False else bar.show,
             CHECKPOINTER.get(),
+            seconds_to_deadline(),
         )
     finally:
         bar.close()

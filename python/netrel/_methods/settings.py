@@ -110,8 +110,8 @@ class Splitting(Settings):
         placed so that about one state in `factor` passes each.
     move : {"fastest", "hit-and-run"}
         The Markov move. The fastest is a Gibbs sweep for independent components, and otherwise a
-        preconditioned Crank-Nicolson step. ``"hit-and-run"`` is the thesis's, and is for
-        correlated models only.
+        preconditioned Crank-Nicolson step. ``"hit-and-run"`` draws along a random line
+        (Wigmore 2021), and is for correlated models only.
 
     Examples
     --------

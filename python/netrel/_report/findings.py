@@ -30,6 +30,16 @@ MOST_CANDIDATES = 100
 _CURVE_BUDGETS = 12
 # Less time than this is not worth starting on.
 _LEAST_SECONDS = 0.02
+# Each part's share of the time. None takes all that is left, so that the later ones get some.
+_SHARES = {
+    "answer": 0.4,
+    "cuts": 0.2,
+    "importance": 0.5,
+    "outages": 0.3,
+    "plan": 0.5,
+    "ranking": 0.5,
+    "curve": 0.6,
+}
 
 
 @dataclass
@@ -65,50 +75,46 @@ def investigate(question: Question, options: dict[str, Any], budget: Budget) -> 
     study = _Study(question, options, budget)
     found = study.found
     study.list_cuts()
-    found.importance = study.attempt("importance", 0.5, importance)
+    found.importance = study.attempt("importance", importance)
     if question.is_repaired:
-        found.outages = study.attempt("outages", 0.3, availability)
+        found.outages = study.attempt("outages", availability)
     if question.upgrades is None:
         spares, found.is_shortlisted = _spares(question.net, found.importance)
         if spares:
-            found.plan = study.attempt("plan", 0.6, reinforce, upgrades=spares, budget=SPARES)
+            found.plan = study.attempt("plan", reinforce, upgrades=spares, budget=SPARES)
         return found
     attempt = partial(study.attempt, upgrades=question.upgrades)
     if question.budget is not None:
-        found.plan = attempt("plan", 0.35, reinforce, budget=question.budget)
-    found.ranking = attempt("ranking", 0.5, rank_upgrades)
+        found.plan = attempt("plan", reinforce, budget=question.budget)
+    found.ranking = attempt("ranking", rank_upgrades)
     total = math.fsum(upgrade.cost for upgrade in question.upgrades)
     budgets = [*np.linspace(0, 1, _CURVE_BUDGETS) ** 1.5 * total, question.budget or 0]
-    found.curve = attempt("curve", 0.6, cost_curve, budgets=budgets)
+    found.curve = attempt("curve", cost_curve, budgets=budgets)
     return found
 
 
 class _Study:
-    """Gives each analysis a share of the time that is left, so that a quick one passes its on."""
+    """Gives each analysis a step of the budget."""
 
     def __init__(self, question: Question, options: dict[str, Any], budget: Budget) -> None:
         self._asked = {"net": question.net, **question.criterion}
         self._options, self._budget = dict(options), budget
-        self.found = Findings(self._call(reliability, max(self._seconds(0.4), _LEAST_SECONDS)))
+        self.found = Findings(self._call(reliability, _SHARES["answer"]))
         # A checkpoint holds one call. One seed repeats the whole report.
         self._options.pop("checkpoint", None)
         self._options.setdefault("rng", self.found.answer.seed or seed_from(None))
 
-    def _seconds(self, share: float) -> float:
-        return share * self._budget.left()
+    def _call(self, analysis: Callable[..., _T], share: float, **own: Any) -> _T:
+        with self._budget.step(share, _LEAST_SECONDS) as seconds:
+            return analysis(**self._asked, **self._options | {"time_limit": seconds}, **own)
 
-    def _call(self, analysis: Callable[..., _T], seconds: float, **own: Any) -> _T:
-        return analysis(**self._asked, **self._options | {"time_limit": seconds}, **own)
-
-    def attempt(
-        self, part: str, share: float, analysis: Callable[..., _T], **own: Any
-    ) -> _T | None:
+    def attempt(self, part: str, analysis: Callable[..., _T], **own: Any) -> _T | None:
         """Return what an analysis finds, or note why there is nothing."""
-        if (seconds := self._seconds(share)) < _LEAST_SECONDS:
+        if _SHARES[part] * self._budget.left() < _LEAST_SECONDS:
             self.found.gaps[part] = "the time limit was reached"
             return None
         try:
-            return self._call(analysis, seconds, **own)
+            return self._call(analysis, _SHARES[part], **own)
         except LimitError as error:
             self.found.gaps[part] = _cause(error)
             return None
@@ -120,7 +126,7 @@ class _Study:
             limits: Any = {"time_limit": time_limit, "memory_limit": memory_limit}
             self.found.cuts.extend(minimal_cuts(**self._asked, limit=MOST_ROWS, **limits))
 
-        self.attempt("cuts", 0.2, listing)
+        self.attempt("cuts", listing)
 
 
 def _cause(error: LimitError) -> str:

@@ -2,13 +2,13 @@
 
 mod bounds;
 mod cellular;
+mod checkpointer;
 mod coding;
 mod convolution;
 mod correlated;
 mod decisions;
 mod function;
 mod importance;
-mod keeper;
 mod model;
 mod orders;
 mod question;

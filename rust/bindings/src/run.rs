@@ -2,14 +2,14 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, OnceLock};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use netrel_core::{Control, DEFAULT_MEMORY_LIMIT, Error, Limits, Progress};
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::import_exception;
 use pyo3::prelude::*;
 
-use crate::keeper::PyKeeper;
+use crate::checkpointer::PyCheckpointer;
 
 import_exception!(netrel._errors, NetrelError);
 import_exception!(netrel._errors, InputError);
@@ -30,7 +30,9 @@ pub fn to_python(error: Error) -> PyErr {
 pub struct PyLimits {
     limits: Limits,
     on_progress: Option<Arc<Py<PyAny>>>,
-    keeper: Option<Arc<Py<PyAny>>>,
+    checkpointer: Option<Arc<Py<PyAny>>>,
+    /// Ends the call sooner than its time limit, which alone guides its choices.
+    deadline: Option<Instant>,
 }
 
 #[pymethods]
@@ -41,11 +43,20 @@ impl PyLimits {
         memory: Option<usize>,
         threads: Option<usize>,
         on_progress: Option<Py<PyAny>>,
-        keeper: Option<Py<PyAny>>,
+        checkpointer: Option<Py<PyAny>>,
+        seconds_to_deadline: f64,
     ) -> Self {
         let time = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let limits = Limits { time, memory: memory.unwrap_or(DEFAULT_MEMORY_LIMIT), threads };
-        Self { limits, on_progress: on_progress.map(Arc::new), keeper: keeper.map(Arc::new) }
+        let deadline = Duration::try_from_secs_f64(seconds_to_deadline)
+            .ok()
+            .and_then(|left| Instant::now().checked_add(left));
+        Self {
+            limits,
+            deadline,
+            on_progress: on_progress.map(Arc::new),
+            checkpointer: checkpointer.map(Arc::new),
+        }
     }
 }
 
@@ -81,8 +92,14 @@ impl PyLimits {
                 .is_some_and(|heard| heard.map_err(|error| slot.set(error)).is_ok())
         };
         let mut control = Control::observed(self.limits, observer);
-        if let Some(object) = self.keeper.clone() {
-            control = control.kept_by(Arc::new(PyKeeper { object, raised: Arc::clone(&raised) }));
+        if let Some(deadline) = self.deadline {
+            control = control.until(deadline);
+        }
+        if let Some(object) = self.checkpointer.clone() {
+            control = control.with_checkpointer(Arc::new(PyCheckpointer {
+                object,
+                raised: Arc::clone(&raised),
+            }));
         }
         let outcome = py.detach(|| catch_unwind(AssertUnwindSafe(|| call(&control))));
         let interruption = raised.get().map(|error: &PyErr| error.clone_ref(py));

@@ -23,7 +23,8 @@ pub use error::{Error, Result};
 pub use exact::{Labelling, Product};
 pub use model::{Bounds, Chance, ComponentId, FailureModel, Gaussian, Impact, RiskGroup, Scenario};
 pub use run::{
-    Briefing, Control, DEFAULT_MEMORY_LIMIT, Keeper, Limits, Need, Progress, VectorPath,
+    Checkpointer, Control, DEFAULT_MEMORY_LIMIT, Instructions, Limits, NextBlocks, Progress,
+    VectorPath,
 };
 pub use sampling::{ErrorLaw, LifetimeTables, Move, Repairs, Sequences, Strata};
 pub use service::{Case, Criterion, Problem, Routes};

@@ -1,4 +1,4 @@
-"""The destruction spectrum (Gertsbakh and Shpungin, chapters 6 and 8)."""
+"""The destruction spectrum (Gertsbakh and Shpungin 2012)."""
 
 import math
 from collections.abc import Iterable

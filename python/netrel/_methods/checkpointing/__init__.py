@@ -6,7 +6,7 @@ from typing import Any, ParamSpec, TypeVar
 
 from ..run import CHECKPOINTER, seed_from
 from .checkpoint import Checkpoint
-from .cluster import Cluster, Need
+from .cluster import Cluster, NextBlocks
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -59,17 +59,17 @@ class _Leader:
     def __init__(self, checkpoint: Checkpoint | None, cluster: Cluster | None) -> None:
         self._checkpoint, self._cluster, self._runs = checkpoint, cluster, 0
 
-    def brief(self, key: str) -> tuple[tuple[str, bool] | None, bool, float | None]:
+    def begin(self, key: str) -> tuple[tuple[str, bool] | None, bool, float | None]:
         self._runs += 1
         saved = None if self._checkpoint is None else self._checkpoint.recall(key)
         after = None if self._cluster is None else 0.0 if self._runs <= _EAGER_RUNS else _LONG_WORK
         return None if saved is None else (saved, False), False, after
 
-    def keep(self, key: str, run: str, has_ended: bool) -> None:
+    def save(self, key: str, run: str, has_ended: bool) -> None:
         if self._cluster is not None and has_ended:
             self._cluster.end(key, run)
         if self._checkpoint is not None:
-            self._checkpoint.keep(key, run, is_urgent=self._runs <= _EAGER_RUNS or not has_ended)
+            self._checkpoint.save(key, run, is_urgent=self._runs <= _EAGER_RUNS or not has_ended)
 
     def fetch(self, key: str, need: tuple[int, int, int, float, float]) -> list[str] | None:
-        return None if self._cluster is None else self._cluster.fetch(key, Need(*need))
+        return None if self._cluster is None else self._cluster.fetch(key, NextBlocks(*need))

@@ -71,7 +71,7 @@ class Checkpoint:
         """Return where a run had come to."""
         return self._runs.get(key)
 
-    def keep(self, key: str, run: str, is_urgent: bool) -> None:
+    def save(self, key: str, run: str, is_urgent: bool) -> None:
         """Record where a run has come to. Short runs are written many at a time."""
         self._runs[key], self._is_saved = run, False
         if is_urgent or time.monotonic() - self._written > _SECONDS_APART:

@@ -21,7 +21,7 @@ _TASKS_PER_WORKER, _MOST_FAILURES = 2, 5
 _POLL_SECONDS_PER_WORK, _LEAST_POLL_SECONDS = 5e-11, 0.005
 
 
-class Need(NamedTuple):
+class NextBlocks(NamedTuple):
     """The blocks that the core needs next, and about how many and how dear they are."""
 
     first_block: int
@@ -56,7 +56,7 @@ class Cluster:
         self._key, self._window, self._has_failed = "", 0, False
         self._ended: dict[str, str] = {}
 
-    def fetch(self, key: str, need: Need) -> list[str] | None:
+    def fetch(self, key: str, need: NextBlocks) -> list[str] | None:
         """Return the next tallies, which may be none yet, or None to have the rest done here."""
         if self._has_failed:
             return None
@@ -93,7 +93,7 @@ class Cluster:
             return max(int(sum(self._executor.nthreads().values())), 1)
         return int(getattr(self._executor, "_max_workers", None) or os.cpu_count() or 1)
 
-    def _send_ahead(self, need: Need) -> None:
+    def _send_ahead(self, need: NextBlocks) -> None:
         end = need.first_block - (-need.samples_left // need.block_samples)
         work = max(need.block_work, 1)
         # Early guesses of what is left are poor, so tasks grow with what is done.

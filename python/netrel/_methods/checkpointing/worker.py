@@ -82,7 +82,7 @@ class _Dismissed(BaseException):
 
 
 class _Repeat:
-    """The checkpointer of a repeated call. The core calls `brief`, `keep` and `serve`."""
+    """The checkpointer of a repeated call. The core calls `begin`, `save` and `serve`."""
 
     def __init__(self, task: Task, call: bytes) -> None:
         self.task = task
@@ -109,12 +109,12 @@ class _Repeat:
             failure = error
         self._answers.put(failure)
 
-    def brief(self, key: str) -> tuple[tuple[str, bool] | None, bool, None]:
+    def begin(self, key: str) -> tuple[tuple[str, bool] | None, bool, None]:
         saved = self.task.ended.get(key)
         return None if saved is None else (saved, True), key == self.task.key, None
 
-    def keep(self, *_: Any) -> None:
-        """Nothing is kept of the runs on the way."""
+    def save(self, *_: Any) -> None:
+        """Nothing is saved of the runs on the way."""
 
     def serve(self, tallies: list[str]) -> list[tuple[int, int]]:
         self._answers.put(tallies)

@@ -1,5 +1,5 @@
 //! The distribution of a sum of non-negative variables, by the conditional estimator of Gertsbakh
-//! and Shpungin (7.3 and 7.4).
+//! and Shpungin (2012).
 //!
 //! Each term is drawn given that it fits in what the earlier ones leave, and the sample is the
 //! product of the chances of fitting. So a tiny probability keeps a small relative error.
@@ -13,7 +13,10 @@ use crate::model::Chance;
 use crate::run::{Control, Streams};
 use crate::sampling::{Estimate, Run, Sampler, Tally, Target, Worker};
 
+/// Enough that the calls to the caller's distributions cost little beside their work.
 const BLOCK_SAMPLES: u64 = 4096;
+/// The products are skewed, so the error allows for this many missed terms of the mean's size.
+const UNSEEN_TERMS: f64 = 1.5;
 
 /// A continuous distribution on the non-negative numbers. Both functions work in place on many
 /// values at once.
@@ -92,7 +95,7 @@ impl<L: Law> Sampler for Conditional<'_, L> {
 
     /// The target is relative to the probability itself, and not to its complement.
     fn estimate(&self, tally: &Tally) -> Estimate {
-        let estimate = Estimate::from_terms(&tally.series[0], true, 1.5);
+        let estimate = Estimate::from_terms(&tally.series[0], true, UNSEEN_TERMS);
         Estimate { chance: Chance { up: 1.0, ..estimate.chance }, ..estimate }
     }
 }

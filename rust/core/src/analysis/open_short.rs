@@ -1,4 +1,4 @@
-//! Edges that fail in two ways, open or short (Gertsbakh and Shpungin, 2.4).
+//! Edges that fail in two ways, open or short (Gertsbakh and Shpungin 2012).
 
 use crate::exact::diagram::Diagram;
 use crate::exact::{by_frontier, full_budget};

@@ -13,6 +13,10 @@ use crate::{Error, Result};
 
 /// The table of importance spectra grows with the square of this.
 const MOST_RANKED: usize = 2000;
+/// Counting that takes more than this for a node shrinks the budget for compiling in proportion.
+const COMPILING_WORK: f64 = 200.0;
+/// The budget is for compiling, and counting may take this many times as much.
+const COUNTING_SHARE: f64 = 4.0;
 
 type Table<T> = Vec<Vec<T>>;
 
@@ -31,13 +35,12 @@ pub enum Either<E, S> {
 fn countable(problem: &Problem, passes: usize, budget: f64, control: &Control) -> Result<Diagram> {
     let count = problem.uncertain().count() as f64;
     let work_per_node = passes as f64 * (50.0 + count * count / 100.0);
-    // A node takes some tens of nanoseconds to compile.
     let diagram = Diagram::compile(
         problem,
-        budget / (work_per_node / 200.0).max(1.0),
+        budget / (work_per_node / COMPILING_WORK).max(1.0),
         &mut Meter::new(control),
     )?;
-    if diagram.node_count() as f64 * work_per_node > 4.0 * budget {
+    if diagram.node_count() as f64 * work_per_node > COUNTING_SHARE * budget {
         return Err(Error::over_budget());
     }
     Ok(diagram)

@@ -75,6 +75,7 @@ impl Survey<'_> {
 
     /// The nodes on the shortest ways between two ports, in order of distance from the first port.
     fn nodes(&self, component: ComponentId, ports: &[(NodeId, Option<EdgeId>)]) -> Vec<NodeId> {
+        /// Longer than any detour, and safe to add to.
         const FAR: usize = 99;
         // By node: the distance from the first port, and the two least from any.
         let mut found: FxHashMap<NodeId, [usize; 3]> = FxHashMap::default();

@@ -11,6 +11,7 @@ use crate::Result;
 use crate::run::{Lanes, Meter};
 use crate::topology::Lists;
 
+/// The nanoseconds for one operation on a row of lanes.
 const WIRE_WORK: usize = 3;
 
 #[derive(Clone, Copy, Default)]

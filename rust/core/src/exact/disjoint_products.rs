@@ -11,6 +11,9 @@ use crate::service::{ArcGraph, Costs, Problem};
 use crate::sets::{Family, Finder, Status};
 use crate::{Error, Result};
 
+/// A report takes a lock, which costs about as much as a term.
+const TERMS_PER_REPORT: usize = 256;
+
 /// One term of the sum for the reliability or the unreliability.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Product {
@@ -78,7 +81,7 @@ impl Labelling {
             if self.events.len() > u32::MAX as usize / 2 {
                 return Err(Error::TooLarge("there are too many events".into()));
             }
-            if self.term_count.is_multiple_of(256) {
+            if self.term_count.is_multiple_of(TERMS_PER_REPORT) {
                 let known = self.labelled.down + self.labelled.up;
                 meter.control().report("disjoint products", known);
             }

@@ -12,7 +12,10 @@ use crate::{Error, Result};
 const IN_LANES: usize = LANES.ilog2() as usize;
 /// The components whose states vary within one task.
 const IN_TASK: usize = 12;
+/// More would take hours, whatever the time limit allows.
 const MAX_COMPONENTS: usize = 44;
+/// Tasks go in rounds, so that their partial sums take little memory.
+const TASKS_PER_ROUND: usize = 1024;
 
 pub(crate) fn enumerate(problem: &Problem, budget: f64, control: &Control) -> Result<Chance> {
     let circuit = Circuit::new(problem);
@@ -35,9 +38,8 @@ pub(crate) fn enumerate(problem: &Problem, budget: f64, control: &Control) -> Re
     let workers = if tasks > 1 { control.workers_holding(circuit.state_bytes())? } else { 1 };
     let mut workspaces: Vec<_> = (0..workers).map(|_| circuit.new_state()).collect();
     let (level, mut total) = (VectorPath::best().level, Chance::default());
-    // In rounds, so that the partial sums take little memory.
-    for first in (0..tasks).step_by(1024) {
-        let sums = control.map(&mut workspaces, 1024.min(tasks), |wires, task| {
+    for first in (0..tasks).step_by(TASKS_PER_ROUND) {
+        let sums = control.map(&mut workspaces, TASKS_PER_ROUND.min(tasks), |wires, task| {
             control.report("enumeration", (first + task) as f64 / tasks as f64);
             let sum = dispatch!(level, simd => job.sum(simd, first + task, wires, control))?;
             Ok(sum.scaled(weight(by_task, first + task)))

@@ -1,4 +1,4 @@
-//! Pivotal decomposition with reductions (Wigmore 2021, 3.4.1; Gertsbakh and Shpungin, 4.5).
+//! Pivotal decomposition with reductions (Gertsbakh and Shpungin 2012; Wigmore 2021).
 
 use crate::model::{Chance, ComponentId};
 use crate::reduce::{Reduced, reduce};
@@ -6,15 +6,18 @@ use crate::run::{Control, Meter};
 use crate::service::{ArcGraph, Problem, VertexSet, Way};
 use crate::{Error, Result};
 
+/// The recursion must fit a thread's stack.
 const MAX_DEPTH: usize = 400;
 /// After this much work the share of the tree that is done says something about the rest.
 const TELLING_WORK: f64 = 2e8;
 /// The tree is lopsided, so only a projection this far past the budget is believed.
 const DOUBT: f64 = 1000.0;
+/// Days of work. It stands in for an unlimited budget, so that a hopeless tree is still refused.
+const MOST_BUDGET: f64 = 1e15;
 
 pub(crate) fn factor(problem: &Problem, budget: f64, control: &Control) -> Result<Chance> {
     let mut factoring =
-        Factoring { meter: Meter::new(control), budget: budget.min(1e15), done: 0.0 };
+        Factoring { meter: Meter::new(control), budget: budget.min(MOST_BUDGET), done: 0.0 };
     Ok(factoring.solve(problem, 1.0, 0)?.normalized())
 }
 

@@ -1,4 +1,4 @@
-//! Inclusion-exclusion over the minimal cuts and paths (Wigmore 2021, Eq. 3.18; Dotson 1974, 3.3.3).
+//! Inclusion-exclusion over the minimal cuts and paths (Dotson 1974; Wigmore 2021).
 
 use rustc_hash::FxHashMap;
 
@@ -8,9 +8,12 @@ use crate::service::Problem;
 use crate::sets::{Family, RankedSets};
 use crate::{Error, Result};
 
+/// Each set is combined with every term so far, so more would be out of reach.
 const MAX_SETS: usize = 5000;
 /// The terms alternate in sign, so their number also bounds the digits that are lost.
 const MAX_TERMS: usize = 200_000;
+/// A set of components is one `u128`.
+const MAX_COMPONENTS: usize = u128::BITS as usize;
 
 /// The unreliability comes from the cuts and the reliability from the paths.
 pub(crate) fn include_and_exclude(problem: &Problem, control: &Control) -> Result<Chance> {
@@ -26,9 +29,9 @@ fn union(
     control: &Control,
 ) -> Result<f64> {
     let uncertain: Vec<_> = problem.uncertain().collect();
-    if uncertain.len() > 128 {
+    if uncertain.len() > MAX_COMPONENTS {
         return Err(Error::TooLarge(format!(
-            "it takes 128 uncertain components, not {}",
+            "it takes {MAX_COMPONENTS} uncertain components, not {}",
             uncertain.len()
         )));
     }

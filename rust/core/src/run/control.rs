@@ -5,13 +5,14 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
-use super::Keeper;
+use super::Checkpointer;
 use crate::error::within_limits;
 use crate::{Error, Result};
 
 /// Fixed rather than read from the machine, so that `auto` decides alike everywhere.
 pub const DEFAULT_MEMORY_LIMIT: usize = 4_000_000_000;
 
+/// Often enough that Ctrl-C feels instant, and seldom enough that the observer costs nothing.
 pub(super) const POLL_INTERVAL: Duration = Duration::from_millis(40);
 
 #[derive(Clone, Copy, Debug)]
@@ -52,7 +53,7 @@ pub struct Control {
     limits: Limits,
     deadline: Option<Instant>,
     shared: Arc<Shared>,
-    keeper: Option<Arc<dyn Keeper>>,
+    checkpointer: Option<Arc<dyn Checkpointer>>,
 }
 
 impl Default for Control {
@@ -86,17 +87,17 @@ impl Control {
             observer,
         };
         let deadline = limits.time.and_then(|time| now.checked_add(time));
-        Self { limits, deadline, shared: Arc::new(shared), keeper: None }
+        Self { limits, deadline, shared: Arc::new(shared), checkpointer: None }
     }
 
-    /// The same call, with a keeper for its final runs. One that fails interrupts the call.
-    pub fn kept_by(self, keeper: Arc<dyn Keeper>) -> Self {
-        Self { keeper: Some(keeper), ..self }
+    /// The same call, with a checkpointer for its final runs. One that fails interrupts the call.
+    pub fn with_checkpointer(self, checkpointer: Arc<dyn Checkpointer>) -> Self {
+        Self { checkpointer: Some(checkpointer), ..self }
     }
 
-    /// A run that is itself one task among several threads is too small to keep.
-    pub(crate) fn keeper(&self) -> Option<&dyn Keeper> {
-        self.keeper.as_deref().filter(|_| thread::current().id() == self.shared.caller)
+    /// A run that is itself one task among several threads is too small to save.
+    pub(crate) fn checkpointer(&self) -> Option<&dyn Checkpointer> {
+        self.checkpointer.as_deref().filter(|_| thread::current().id() == self.shared.caller)
     }
 
     pub(crate) fn interrupt(&self) {
@@ -179,7 +180,11 @@ impl Control {
 
     /// The same call, ending within `seconds` from now.
     pub(crate) fn for_at_most(&self, seconds: f64) -> Self {
-        let end = Instant::now() + Duration::from_secs_f64(seconds);
+        self.until(Instant::now() + Duration::from_secs_f64(seconds))
+    }
+
+    /// The same call, ending by `end`. The time limit still says how much work it may plan.
+    pub fn until(&self, end: Instant) -> Self {
         Self {
             deadline: Some(self.deadline.map_or(end, |deadline| deadline.min(end))),
             ..self.clone()
@@ -188,7 +193,11 @@ impl Control {
 
     /// The same call on this thread alone, for work that is already spread over threads.
     pub(crate) fn alone(&self) -> Self {
-        Self { limits: Limits { threads: Some(1), ..self.limits }, keeper: None, ..self.clone() }
+        Self {
+            limits: Limits { threads: Some(1), ..self.limits },
+            checkpointer: None,
+            ..self.clone()
+        }
     }
 
     /// The same call without a deadline, for the least work that gives any answer.

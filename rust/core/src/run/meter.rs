@@ -3,6 +3,7 @@
 use super::Control;
 use crate::{Error, Result};
 
+/// A fifth of a millisecond, beside which a look at the clock is negligible.
 const CHECK_EVERY: u64 = 200_000;
 
 /// Counts the work of one thread, looks at the [`Control`] now and then, and enforces a budget.

@@ -1,15 +1,15 @@
 //! Limits, cancellation, progress and threads, shared by every method.
 
+mod checkpointer;
 mod control;
-mod keeper;
 mod lanes;
 mod meter;
 mod streams;
 mod threads;
 
+pub use checkpointer::{Checkpointer, Instructions, NextBlocks};
 pub(crate) use control::lock;
 pub use control::{Control, DEFAULT_MEMORY_LIMIT, Limits, Progress};
-pub use keeper::{Briefing, Keeper, Need};
 pub use lanes::VectorPath;
 pub(crate) use lanes::{LANES, Lanes, any};
 pub(crate) use meter::Meter;

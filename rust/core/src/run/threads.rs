@@ -9,6 +9,9 @@ use super::control::POLL_INTERVAL;
 use super::{Control, lock};
 use crate::Result;
 
+/// For all workers together: more threads must not turn a large network into a huge footprint.
+const MOST_WORKER_BYTES: usize = 600 << 20;
+
 impl Control {
     /// Runs `work` once on each of up to `workers` threads, this one included.
     pub(crate) fn on_threads(&self, workers: usize, work: impl Fn() + Sync) {
@@ -68,8 +71,7 @@ impl Control {
     /// How many workers fit when each holds `bytes`.
     pub(crate) fn workers_holding(&self, bytes: usize) -> Result<usize> {
         self.reserve(bytes)?;
-        // More threads must not turn a large network into a huge footprint.
-        let room = self.memory_limit().min(600 << 20);
+        let room = self.memory_limit().min(MOST_WORKER_BYTES);
         Ok(self.threads().min(room / bytes.max(1)).max(1))
     }
 }

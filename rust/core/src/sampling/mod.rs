@@ -1,12 +1,12 @@
 //! Methods that estimate the probability, with an error bar.
 
 mod bitstream;
+mod checkpointed;
 mod choice;
 mod correlated;
 mod cuts;
 mod estimate;
 mod importance;
-mod kept;
 mod lottery;
 mod orders;
 mod resampled;

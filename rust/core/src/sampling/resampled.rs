@@ -21,7 +21,14 @@ use crate::service::Problem;
 
 /// Sweeps that differ by more than this share of their mean are too skewed to judge.
 pub(super) const MOST_VARIATION: f64 = 0.6;
+/// A few milliseconds: a thinned sweep needs a fair order, and not the best.
 const ORDERING_WORK: f64 = 4e6;
+/// The search for a threshold ends when a round adds under one part in this many of the population.
+const POPULATION_SLACK: usize = 32;
+/// A sweep that dropped nothing has only rounding error, for which the normal law will do.
+const EXACT_DEGREES: u64 = 1000;
+/// One sweep averages very many paths, so a missed sweep would move the mean by little.
+const UNSEEN_TERMS: f64 = 0.1;
 
 /// The routes along which a problem can be swept, after reductions.
 pub(super) struct Routes {
@@ -76,7 +83,9 @@ fn resample(masses: &mut [f64], population: usize, priorities: &mut Vec<f64>, rn
             below += if priority < threshold { priority } else { 0.0 };
         }
         // Any threshold is unbiased. It only has to keep the population near its size.
-        if below == 0.0 || certain.is_some_and(|certain| above <= certain + population / 32) {
+        if below == 0.0
+            || certain.is_some_and(|certain| above <= certain + population / POPULATION_SLACK)
+        {
             break;
         }
         (threshold, certain) =
@@ -142,11 +151,11 @@ impl Sampler for Resampled {
             return Estimate {
                 chance,
                 std_error,
-                law: ErrorLaw::Student { degrees: 1000 },
+                law: ErrorLaw::Student { degrees: EXACT_DEGREES },
                 doubt: None,
             };
         }
-        let mut estimate = Estimate::from_terms(terms, of_failure, 0.1);
+        let mut estimate = Estimate::from_terms(terms, of_failure, UNSEEN_TERMS);
         if Self::variation(tally) > MOST_VARIATION {
             estimate.doubt.get_or_insert("the sweeps differ too much from each other".into());
         }

@@ -8,8 +8,8 @@ use std::sync::Mutex;
 
 use serde::{Deserialize, Serialize};
 
+use super::checkpointed::CheckpointedRun;
 use super::estimate::HasPrecision;
-use super::kept::Kept;
 use super::sampler::{Sampler, Worker};
 use super::tally::Tally;
 use crate::model::Chance;
@@ -86,14 +86,16 @@ impl Run {
         if self.blocks == 0 {
             self.extend(sampler, streams, &Target { work: 1.0, ..*target }, &control.untimed())?;
         }
-        let outcome = match control.keeper() {
-            Some(keeper) => Kept::new(self, keeper, sampler, streams, target, control)
-                .and_then(|kept| kept.run(self))
-                .inspect_err(|error| {
-                    if *error == Error::Interrupted {
-                        control.interrupt();
-                    }
-                }),
+        let outcome = match control.checkpointer() {
+            Some(checkpointer) => {
+                CheckpointedRun::new(self, checkpointer, sampler, streams, target, control)
+                    .and_then(|kept| kept.run(self))
+                    .inspect_err(|error| {
+                        if *error == Error::Interrupted {
+                            control.interrupt();
+                        }
+                    })
+            }
             None => self.extend(sampler, streams, target, control),
         };
         match outcome {

@@ -14,6 +14,15 @@ use crate::topology::EdgeId;
 const SEARCH_POINTS: usize = 64;
 const FINAL_POINTS: usize = 512;
 const FINAL_SHIFTS: usize = 12;
+/// One fixed shift of the lattice, so that the errors of similar paths cancel.
+const SEARCH_SHIFT: f64 = 0.3;
+/// A rough sum must not rule a path out.
+const NEARLY_CERTAIN: f64 = 1.0 - 1e-9;
+/// A long path gets fewer points, so that a shift takes some milliseconds.
+const SHIFT_WORK: usize = 5_000_000;
+const FEWEST_POINTS: usize = 4;
+/// The factoring of the covariance leaves noise of about this size.
+const CORRELATION_NOISE: f64 = 1e-8;
 
 pub(super) struct Joint<'a> {
     pub case: &'a Case,
@@ -52,11 +61,11 @@ impl<'a> Joint<'a> {
         meter.spend(
             SEARCH_POINTS * 2 * orthant.work() + path.len().pow(2) * self.case.signals.shared / 8,
         )?;
-        let probability = orthant.probability(SEARCH_POINTS, || 0.3) / self.known.0;
+        let probability = orthant.probability(SEARCH_POINTS, || SEARCH_SHIFT) / self.known.0;
         Ok(if is_poor {
             Chance::working(probability.min(before.up))
         } else {
-            Chance::failing((before.down + probability).min(1.0 - 1e-9))
+            Chance::failing((before.down + probability).min(NEARLY_CERTAIN))
         })
     }
 
@@ -73,7 +82,7 @@ impl<'a> Joint<'a> {
         let mut integrate = |orthants: &[Orthant]| {
             let work: usize = orthants.iter().map(Orthant::work).sum();
             let (mut shifts, points) =
-                (Moments::default(), (5_000_000 / work.max(1)).clamp(4, FINAL_POINTS));
+                (Moments::default(), (SHIFT_WORK / work.max(1)).clamp(FEWEST_POINTS, FINAL_POINTS));
             for _ in 0..FINAL_SHIFTS {
                 shifts.add(
                     orthants
@@ -94,13 +103,16 @@ impl<'a> Joint<'a> {
         (Chance::working(up).and(events), error * events.up)
     }
 
-    /// Eq. 5.9 needs correlations that are not negative. Groups never make them so.
+    /// The product of the components' reliabilities, if no correlation is negative (Wigmore 2021).
+    /// Groups never make one so.
     pub fn lower_bound(&self, path: &[EdgeId]) -> f64 {
         let (marginal, signals) = (&self.case.marginal, &self.case.signals);
         let driven = path.iter().copied().filter(|&edge| signals.drives(edge));
         let components = self.ways.components(path);
-        // The factoring of the covariance leaves noise of about this size.
-        if driven.clone().all(|a| driven.clone().all(|b| signals.correlation(a, b) > -1e-8)) {
+        if driven
+            .clone()
+            .all(|a| driven.clone().all(|b| signals.correlation(a, b) > -CORRELATION_NOISE))
+        {
             marginal.all_up(&components).up
         } else {
             (1.0 - components

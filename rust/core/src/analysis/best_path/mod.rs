@@ -1,4 +1,4 @@
-//! The most reliable paths between two nodes (Wigmore 2021, chapter 5).
+//! The most reliable paths between two nodes (Wigmore 2021).
 
 mod independent;
 mod joint;

@@ -29,6 +29,9 @@ const TIE: f64 = 1e-12;
 const SCOUTS: usize = 16;
 /// A proof that cannot finish gets this much work, to narrow what it leaves open.
 const NARROWING_WORK: f64 = 2e8;
+/// The paths that a pass keeps at each node grow by this factor, so the last pass is most of the
+/// cost.
+const WIDENING: usize = 4;
 
 struct Leaders {
     paths: BTreeSet<(u64, Vec<EdgeId>)>,
@@ -100,17 +103,17 @@ pub(super) fn best_paths(
 impl Search<'_> {
     /// Widens the passes while that finds clearly better paths, then proves the result if it can.
     fn run(&mut self, budget: f64, meter: &mut Meter) -> Result<bool> {
-        let mut per_node = 4;
+        let mut per_node = WIDENING;
         loop {
             let before = self.leaders.cutoff();
             if self.pass(per_node, meter)? {
                 return Ok(true);
             }
             let kept = f64::from_bits(self.leaders.cutoff()) / f64::from_bits(before);
-            if per_node > 4 && !(0.0..1.0 - NEAR / 2.0).contains(&kept) {
+            if per_node > WIDENING && !(0.0..1.0 - NEAR / 2.0).contains(&kept) {
                 break;
             }
-            per_node *= 4;
+            per_node *= WIDENING;
         }
         if self.proof_work(meter)? <= budget {
             return self.pass(usize::MAX, meter);
@@ -182,7 +185,7 @@ impl Search<'_> {
         let (before, mut found) = (prefix.signals.unwrap_or(Chance::UP), Vec::new());
         for &(edge, next) in &ways.onward[nodes[prefix.edges.len()]] {
             let cutoff = self.leaders.cutoff();
-            // No path is better than its weakest component (Eq. 5.7).
+            // No path is better than its weakest component.
             let weakest = rank(self.widest[next]).max(rank(ways.problem.chances[edge]));
             if nodes.contains(&next)
                 || self.widest[next].never_works()

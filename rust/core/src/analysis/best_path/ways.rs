@@ -90,7 +90,7 @@ impl<'a> Ways<'a> {
         Ok(labels)
     }
 
-    /// For each node, the weakest component on its widest way to the target (Algorithm 7, corrected).
+    /// For each node, the weakest component on its widest way to the target.
     pub fn widest_to_target(&self, meter: &mut Meter) -> Result<Vec<Chance>> {
         let weaker = |a: Chance, b: Chance| if rank(b) > rank(a) { b } else { a };
         let labels = self.to_target(&vec![false; self.onward.len()], weaker, meter)?;

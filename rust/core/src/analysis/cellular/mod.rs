@@ -1,4 +1,4 @@
-//! Hurricane winds, and the calls that a damaged cellular network loses (Booker 2010, II).
+//! Hurricane winds, and the calls that a damaged cellular network loses (Booker 2010).
 
 mod calls;
 mod wind;

@@ -9,20 +9,11 @@ mod polynomial;
 pub(crate) use evaluate::Effect;
 use rustc_hash::FxHashMap;
 
-use super::frontier::{DOWN, Plan, UP};
+use super::frontier::{DOWN, Decision, Plan, Recorder, UP};
 use crate::Result;
-use crate::model::ComponentId;
 use crate::reduce::{Part, Pruned, prune, split, with_one_source};
 use crate::run::{Control, Meter};
 use crate::service::Problem;
-
-/// One layer. Node 0 of every layer is "down", and node 1 is "up so far".
-pub(crate) struct Decision {
-    /// `None` where both children are the same.
-    pub component: Option<ComponentId>,
-    /// For each node, its successors in the next layer if the component is down and up.
-    pub children: Vec<[u32; 2]>,
-}
 
 /// Evaluation starts at node 1 of the first layer, and ends at node 0 or 1 after the last.
 #[derive(Default)]
@@ -30,6 +21,16 @@ pub(crate) struct Diagram {
     decisions: Vec<Decision>,
     nodes: usize,
     widest: usize,
+}
+
+impl Recorder for Diagram {
+    fn record(&mut self, decision: Decision) {
+        self.push(decision);
+    }
+
+    fn recorded_bytes(&self) -> usize {
+        self.bytes()
+    }
 }
 
 impl Diagram {

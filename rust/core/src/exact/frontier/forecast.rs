@@ -1,15 +1,26 @@
 //! Predicts how many states a sweep will meet.
 //!
 //! The prediction counts non-crossing partitions, which is right for planar networks and
-//! optimistic for others: what it refuses is truly out of reach, and a [`Pace`] corrects it on
+//! optimistic for others: what it refuses is truly out of reach, and a `Pace` corrects it on
 //! the way.
 
-use super::spec::Level;
-use super::specs::{self, NIBBLE_SLOTS};
 use super::walk::{End, Walker};
+use super::widths::{NIBBLE_SLOTS, max_width};
 use crate::service::Problem;
 use crate::topology::ordering::{Item, Route};
-use crate::{Error, Result};
+
+/// A step that joins a leg's result costs this many plain steps.
+pub(super) const JOIN_EFFORT: f64 = 2.0;
+/// Setting up a branch costs as much as moving this many states.
+const LEVEL_OVERHEAD: f64 = 25.0;
+/// About how many blocks of a typical partition each unnamed node adds.
+const BLOCKS_PER_NODE: f64 = 0.15;
+/// A node that can fail adds its being down to its several places in a partition.
+const GROWTH_PER_FALLIBLE: f64 = 1.25;
+/// Counts are cut here, where the forecast is long out of reach, to keep it cheap and finite.
+const MOST_NODES: i32 = 100;
+const MOST_TERMINALS: i32 = 8;
+const MOST_PAIRS: i32 = 1000;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Forecast {
@@ -69,27 +80,27 @@ impl Forecast {
                 }
                 gauge.states = (gauge.states * branches).min(gauge.most_states());
             });
-            let step_work = match (is_plain, width) {
-                (false, _) => (60 + 5 * width * width) as f64,
-                (true, 0..=NIBBLE_SLOTS) => 3.0,
-                (true, _) => 10.0 + 0.6 * width as f64,
-            };
+            let step_work = step_work(is_plain, width);
             forecast.work += steps * step_work;
             forecast.width = forecast.width.max(width);
             forecast.legs.push((going_in, step_work));
             finished.push(gauge);
         }
-        if forecast.width > specs::max_width(problem) {
+        if forecast.width > max_width(problem) {
             forecast.work = f64::INFINITY;
         }
         forecast
     }
 }
 
-/// A step that joins a leg's result costs this many plain steps.
-pub(super) const JOIN_EFFORT: f64 = 2.0;
-/// Setting up a branch costs as much as moving this many states.
-const LEVEL_OVERHEAD: f64 = 25.0;
+/// The nanoseconds that it takes to move one state along one branch.
+fn step_work(is_plain: bool, width: usize) -> f64 {
+    match (is_plain, width) {
+        (false, _) => (60 + 5 * width * width) as f64,
+        (true, 0..=NIBBLE_SLOTS) => 3.0,
+        (true, _) => 10.0 + 0.6 * width as f64,
+    }
+}
 
 #[derive(Default)]
 struct Gauge {
@@ -108,50 +119,13 @@ impl Gauge {
     }
 
     fn most_states(&self) -> f64 {
-        let catalan =
-            (1..=self.width.min(100)).fold(1.0, |c, n| c * f64::from(4 * n - 2) / f64::from(n + 1));
+        let catalan = (1..=self.width.min(MOST_NODES))
+            .fold(1.0, |c, n| c * f64::from(4 * n - 2) / f64::from(n + 1));
         // Each terminal that has left marks one of the blocks that can still be reached.
-        let blocks = 1.0 + 0.15 * f64::from(self.unnamed);
+        let blocks = 1.0 + BLOCKS_PER_NODE * f64::from(self.unnamed);
         let markings = blocks
-            .powi(self.terminals_gone.min(8))
-            .min(1.0 + 0.15 * f64::from(self.unnamed.pow(2).min(1000)));
-        catalan * markings * 1.25f64.powi(self.fallible.min(100))
-    }
-}
-
-/// Rescales the forecast by the states actually met, and gives up once the budget is out of reach.
-pub(super) struct Pace<'a> {
-    levels: &'a [Level],
-    ahead: Vec<f64>,
-    budget: f64,
-    spent: f64,
-}
-
-impl<'a> Pace<'a> {
-    /// Fewer states than this say little about the rest.
-    const TELLING: usize = 20_000;
-
-    pub fn new(levels: &'a [Level], budget: f64) -> Self {
-        let mut ahead = vec![0.0; levels.len() + 1];
-        for (index, level) in levels.iter().enumerate().rev() {
-            ahead[index] = ahead[index + 1] + level.work;
-        }
-        Self { levels, ahead, budget, spent: 0.0 }
-    }
-
-    pub fn budget_left(&self) -> f64 {
-        self.budget - self.spent
-    }
-
-    /// Accounts for `states` going into `level`, and returns the share of the sweep that is done.
-    pub fn enter(&mut self, level: usize, states: usize) -> Result<f64> {
-        let scale = states as f64 / self.levels[level].states;
-        let projected = self.spent + scale * self.ahead[level];
-        let spent = self.spent + scale * self.levels[level].work;
-        if spent > self.budget || (states > Self::TELLING && projected > 2.0 * self.budget) {
-            return Err(Error::over_budget());
-        }
-        self.spent = spent;
-        Ok(self.spent / projected.max(1.0))
+            .powi(self.terminals_gone.min(MOST_TERMINALS))
+            .min(1.0 + BLOCKS_PER_NODE * f64::from(self.unnamed.pow(2).min(MOST_PAIRS)));
+        catalan * markings * GROWTH_PER_FALLIBLE.powi(self.fallible.min(MOST_NODES))
     }
 }

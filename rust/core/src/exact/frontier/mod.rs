@@ -2,16 +2,22 @@
 //!
 //! A [`spec::Spec`] gives a start state and a transition, [`builder`] turns one layer of states
 //! into the next, and each of the [`folds`] carries something along.
+//!
+//! Files depend one way: `spec`, `walk` and `widths`; `table`, `builder`, `pace` and `forecast`;
+//! `folds`; `specs`; `plan`.
 
 mod builder;
 mod folds;
 mod forecast;
+mod pace;
 mod plan;
 mod spec;
 mod specs;
 mod table;
 mod walk;
+mod widths;
 
+pub(crate) use folds::{Decision, Recorder};
 pub(crate) use plan::{Plan, Program};
 pub(crate) use table::{DOWN, UP};
 

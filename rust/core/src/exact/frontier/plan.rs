@@ -1,15 +1,20 @@
 //! A route through a problem, with its predicted cost.
 
-use super::folds::{Record, Sweep, Thinned};
+use super::folds::{Record, Recorder, Sweep, Thinned};
 use super::forecast::Forecast;
 use super::spec::Fold;
-use super::specs::{self, Distances, Partitions};
-use crate::exact::diagram::Diagram;
+use super::specs::{Distances, Partitions};
+use super::widths::max_width;
 use crate::model::{Chance, ComponentId};
 use crate::run::{Control, Meter};
 use crate::service::Problem;
 use crate::topology::ordering::{Goal, Route, find_route};
 use crate::{Error, Result};
+
+/// With terminals sparser than this, where they lie matters, and the sweep tries to start at one.
+const NODES_PER_TERMINAL: usize = 4;
+/// One word for the state, and one for its mass.
+const LEAST_STATE_BYTES: f64 = 16.0;
 
 pub(crate) struct Plan<'a> {
     problem: &'a Problem,
@@ -27,11 +32,11 @@ impl<'a> Plan<'a> {
     ) -> Result<Self> {
         let criterion = &problem.criterion;
         let starts = [criterion.sources[0], criterion.terminals[criterion.terminals.len() - 1]];
-        let is_local = criterion.terminals.len() * 4 < problem.graph.node_count;
+        let is_local = criterion.terminals.len() * NODES_PER_TERMINAL < problem.graph.node_count;
         let node_chances = &problem.chances[problem.graph.edges.len()..];
         let goal = Goal {
             starts: if is_local { &starts } else { &[] },
-            max_width: specs::max_width(problem),
+            max_width: max_width(problem),
             // Two legs would have to agree on the state of a failing node that they share.
             branching: may_branch
                 && problem.is_plain_connectivity()
@@ -51,7 +56,7 @@ impl<'a> Plan<'a> {
             return Err(Error::TooLarge(format!("the frontier counts {limit} hops at most")));
         }
         let forecast = Forecast::of(problem, &route);
-        if forecast.width > specs::max_width(problem) {
+        if forecast.width > max_width(problem) {
             return Err(too_wide(problem));
         }
         Ok(Self { problem, route, forecast })
@@ -66,7 +71,7 @@ impl<'a> Plan<'a> {
         let Forecast { work, peak_states, width, .. } = self.forecast;
         let limit = if work > budget {
             "time"
-        } else if control.reserve((peak_states * 16.0) as usize).is_err() {
+        } else if control.reserve((peak_states * LEAST_STATE_BYTES) as usize).is_err() {
             "memory"
         } else {
             return Ok(());
@@ -124,7 +129,7 @@ impl Program {
     /// Appends to `diagram`, renaming components by `origin`.
     pub fn record(
         &self,
-        diagram: &mut Diagram,
+        diagram: &mut dyn Recorder,
         origin: &[Option<ComponentId>],
         budget: f64,
         meter: &mut Meter,
@@ -145,6 +150,6 @@ impl Program {
 }
 
 fn too_wide(problem: &Problem) -> Error {
-    let limit = specs::max_width(problem);
+    let limit = max_width(problem);
     Error::TooLarge(format!("every order found has a frontier of more than {limit} nodes"))
 }

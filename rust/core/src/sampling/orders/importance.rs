@@ -1,4 +1,5 @@
-//! The importance spectra from random orders (Gertsbakh and Shpungin, Algorithm 10.1).
+//! The importance spectra from random orders: how often a component and the network are both up
+//! after each birth (Gertsbakh and Shpungin 2012).
 
 use super::construction::{Construction, Item, deal};
 use crate::Result;

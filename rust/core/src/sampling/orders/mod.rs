@@ -1,4 +1,4 @@
-//! Samplers of the order in which components fail (Gertsbakh and Shpungin, chapters 8 and 10).
+//! Samplers of the order in which components fail (Gertsbakh and Shpungin 2012).
 
 mod construction;
 mod importance;

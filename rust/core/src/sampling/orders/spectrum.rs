@@ -1,4 +1,5 @@
-//! The destruction spectrum from random orders (Gertsbakh and Shpungin, Algorithm 8.3).
+//! The destruction spectrum from random orders: which failure is fatal
+//! (Gertsbakh and Shpungin 2012).
 //!
 //! Its first terms decide the unreliability at a small probability, and are too rare to be seen.
 //! So the smallest cuts are listed, and each size is a stratum of orders that start with such a cut.
@@ -18,13 +19,19 @@ use crate::sets::{Family, RankedSets};
 use crate::topology::Lists;
 use crate::{Error, Result};
 
+/// Each size of cut is a stratum, and more would leave each too few samples.
 const MOST_SIZES: usize = 8;
 /// Listing gets this share of the work of the samples, within these limits.
 const LISTING_SHARE: f64 = 0.05;
 const LISTING_WORK: [f64; 2] = [2e7, 2e9];
 /// The strata serve until the listed cuts' probabilities sum to this.
 const RARE: f64 = 0.05;
+/// A stratified order nearly always counts, so few are needed.
 const PLAIN_PER_STRATIFIED: u64 = 32;
+/// On a slow machine, listing still leaves the samples this much of the time.
+const LISTING_TIME_SHARE: f64 = 0.5;
+/// A tally has a count for every rank, so blocks are this many times longer than usual.
+const BLOCK_LENGTH: usize = 4;
 
 pub(crate) struct Spectrum {
     construction: Construction,
@@ -85,7 +92,8 @@ impl Spectrum {
         }
         let work = (LISTING_SHARE * samples * construction.work() as f64)
             .clamp(LISTING_WORK[0], LISTING_WORK[1]);
-        let (listed, is_all) = smallest_cuts(problem, work, &control.for_share(0.5))?;
+        let (listed, is_all) =
+            smallest_cuts(problem, work, &control.for_share(LISTING_TIME_SHARE))?;
         let mut sizes: Vec<_> = listed
             .chunk_by(|a, b| a.len() == b.len())
             .map(|cuts| (cuts[0].len(), cuts.len()))
@@ -183,7 +191,8 @@ impl Spectrum {
 
 impl Sampler for Spectrum {
     fn block_samples(&self) -> u64 {
-        (4 * BLOCK_WORK / self.construction.work()).max(PLAIN_PER_STRATIFIED as usize) as u64
+        (BLOCK_LENGTH * BLOCK_WORK / self.construction.work()).max(PLAIN_PER_STRATIFIED as usize)
+            as u64
     }
 
     fn worker_bytes(&self) -> usize {

@@ -113,7 +113,8 @@ impl Strata {
         tails
     }
 
-    /// The network's chance and its standard error (Gertsbakh and Shpungin, 8.4.5 and 8.4.6).
+    /// The network's chance and its standard error: each rank's probability, times the chance that
+    /// so many components have failed (Gertsbakh and Shpungin 2012).
     pub fn chance(&self, tails: &[Chance]) -> (Chance, f64) {
         let mut chance = Chance::default();
         self.probabilities()

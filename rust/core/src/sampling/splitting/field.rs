@@ -4,6 +4,8 @@
 //! each uncertain event. Each component gets a margin that is negative when it is down, and the
 //! score is the margin of the network's bottleneck.
 
+use std::ops::Range;
+
 use fearless_simd::dispatch;
 use rand::RngExt;
 use rand_distr::StandardNormal;
@@ -17,9 +19,14 @@ use crate::run::{Meter, Stream, VectorPath};
 use crate::sampling::correlated::require_drawable;
 use crate::service::Case;
 
+/// A move is often rejected, and a step without one would repeat its state.
 const MOVES_PER_STEP: usize = 3;
 /// Margins are put on the scale of birth times, where one is the threshold, by this much per unit.
 const TIME_PER_MARGIN: f64 = 1e-3;
+/// No normal reaches this, and it keeps the scores finite.
+const CERTAIN_MARGIN: f64 = 500.0;
+/// Long moves mix at the first levels, and only short ones are accepted at the last.
+const MOVE_LENGTHS: Range<f64> = 0.15..0.75;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Move {
@@ -27,7 +34,7 @@ pub enum Move {
     /// preconditioned Crank-Nicolson steps.
     #[default]
     Fastest,
-    /// The thesis's: a draw along a random line (Wigmore 2021, Algorithm 4).
+    /// A draw along a random line (Wigmore 2021).
     HitAndRun,
 }
 
@@ -59,8 +66,11 @@ impl<'a> Field<'a> {
         require_drawable(&case.signals)?;
         let mut dimensions = case.signals.rank;
         let mut place = |chance: &Chance| {
-            let size =
-                if chance.is_uncertain() { -normal_quantile(chance.smaller()) } else { 500.0 };
+            let size = if chance.is_uncertain() {
+                -normal_quantile(chance.smaller())
+            } else {
+                CERTAIN_MARGIN
+            };
             dimensions += usize::from(chance.is_uncertain());
             (
                 if chance.down < chance.up { size } else { -size },
@@ -109,7 +119,7 @@ impl<'a> Field<'a> {
         let (kept, added) = match self.kind {
             Move::Fastest => {
                 // Deep levels need short steps, so the length is drawn from a wide range.
-                let length: f64 = rng.random_range(0.15..0.75);
+                let length: f64 = rng.random_range(MOVE_LENGTHS);
                 ((1.0 - length * length).sqrt(), length)
             }
             Move::HitAndRun => {

@@ -20,6 +20,9 @@ use crate::{Error, Result};
 const PILOT_SURVIVORS: usize = 150;
 /// Coverage is poor with fewer roots that reach the goal.
 const FEW_SUCCESSES: u64 = 100;
+/// A root that no run has met may have more descendants than the mean, so the error allows for this
+/// many terms of the mean's size.
+const UNSEEN_TERMS: f64 = 1.5;
 
 /// A distribution of states, with a continuous score that is below the goal in the rare event.
 pub(super) trait Landscape: Sync {
@@ -68,7 +71,8 @@ pub(super) struct Splitting<L> {
 }
 
 impl<L: Landscape> Splitting<L> {
-    /// Places the levels so that about one state in `factor` passes each (Algorithm 5, corrected).
+    /// Places the levels so that about one state in `factor` passes each: a pilot moves the
+    /// survivors of one level, and takes the next from their scores.
     pub fn new(landscape: L, factor: usize, rng: &mut Stream, meter: &mut Meter) -> Result<Self> {
         let (size, began) = (PILOT_SURVIVORS * factor, meter.spent());
         meter.control().reserve((size + PILOT_SURVIVORS) * landscape.state_bytes())?;
@@ -109,7 +113,7 @@ impl<L: Landscape> Splitting<L> {
         Ok(Self { landscape, factor, levels, root_work: (meter.spent() - began) / size as f64 })
     }
 
-    /// How many descendants of one fresh state reach the goal (Algorithm 3), in depth-first order.
+    /// How many descendants of one fresh state reach the goal, in depth-first order.
     fn descendants(
         &self,
         stack: &mut [(L::State, usize)],
@@ -179,7 +183,8 @@ impl<L: Landscape> Sampler for Splitting<L> {
 
     fn estimate(&self, tally: &Tally) -> Estimate {
         let roots = &tally.series[0];
-        let mut estimate = Estimate::from_terms(roots, self.landscape.seeks_failure(), 1.5);
+        let mut estimate =
+            Estimate::from_terms(roots, self.landscape.seeks_failure(), UNSEEN_TERMS);
         if roots.positive < FEW_SUCCESSES {
             estimate.doubt = Some(format!(
                 "only {} of {} roots reached the rare event",

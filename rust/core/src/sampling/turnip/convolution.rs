@@ -1,6 +1,6 @@
 //! The tails of a sum of exponentials, accurate for any number of terms and however small.
 //!
-//! The closed form (Gertsbakh and Shpungin, Appendix B) cancels ruinously. Here the smaller tail
+//! The closed form (Gertsbakh and Shpungin 2012) cancels ruinously. Here the smaller tail
 //! is the integral of `M(s) exp(-s) / s` along a contour through its saddle point, where the
 //! integrand is largest and does not oscillate. The contour is a hyperbola steeper than 45 degrees,
 //! along which no factor grows, and the trapezoid rule on it converges geometrically.
@@ -9,12 +9,17 @@ use std::f64::consts::PI;
 
 use crate::model::Chance;
 
+/// The nodes of the trapezoid rule and their spacing, which the tests hold to eight digits.
 const POINTS: usize = 48;
 const STEP: f64 = 0.11;
 /// The hyperbola's angle from the vertical.
 const LEAN: f64 = PI / 8.0;
 /// Products are rescaled this often. No factor is so far from one that they overflow in between.
 const RESCALE_EVERY: usize = 32;
+/// The search ends at this squared distance from the saddle, in widths of the integrand's peak, or
+/// once its bracket is too narrow to matter.
+const NEAR_SADDLE: f64 = 1e-3;
+const NARROWEST: f64 = 1e-9;
 
 /// `down` is the probability that independent exponentials with these rates sum to more than one.
 #[inline(always)]
@@ -90,7 +95,7 @@ fn saddle_point(rates: &[f64], of_upper: bool) -> (f64, f64) {
             curvature += inverse * inverse;
         }
         // Any contour gives the same integral, so near the saddle is near enough.
-        if slope * slope < 1e-3 * curvature || high - low < 1e-9 {
+        if slope * slope < NEAR_SADDLE * curvature || high - low < NARROWEST {
             return (saddle, curvature);
         }
         *if slope > 0.0 { &mut high } else { &mut low } = saddle;

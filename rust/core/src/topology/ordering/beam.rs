@@ -12,6 +12,17 @@ use crate::topology::Lists;
 const LOOKAHEAD: f64 = 12.0;
 /// Each frontier node multiplies the number of states by about this.
 const GROWTH: f64 = 3.3;
+/// Among equal widths, fewer unseen neighbours promise a narrower frontier. They are counted up to
+/// a limit for each node, so that one hub does not decide.
+const REACH_WEIGHT: f64 = 0.03;
+const MOST_REACH: u32 = 8;
+/// Times a 16-bit hash, it stays below the weight of one neighbour, and so only breaks ties.
+const NOISE: f64 = 1e-7;
+/// With more unseen neighbours, finishing a node at once would widen the frontier too much.
+const HUB_NEIGHBOURS: u32 = 3;
+/// A hub's neighbour is tried only if counting its own neighbours costs about as much as the rest
+/// of the step: twice the width, and this.
+const SPARE_DEGREE: usize = 8;
 
 #[derive(Clone, Copy)]
 struct FrontierNode {
@@ -63,11 +74,12 @@ pub(super) fn beam_order(
         moves.clear();
         for (parent, partial) in partials.iter_mut().enumerate() {
             let (cost, fingerprint) = (partial.cost, partial.fingerprint);
-            let reach: u32 = partial.frontier.iter().map(|entry| entry.unseen.min(8)).sum();
+            let reach: u32 =
+                partial.frontier.iter().map(|entry| entry.unseen.min(MOST_REACH)).sum();
             let mut offer = |node: u32, width: usize| {
                 if let Some(states) = states.get(width) {
-                    let noise = (scatter(node, salt) ^ fingerprint) as u16 as f64 * 1e-7;
-                    let outlook = LOOKAHEAD * (1.0 + 0.03 * f64::from(reach) + noise);
+                    let noise = (scatter(node, salt) ^ fingerprint) as u16 as f64 * NOISE;
+                    let outlook = LOOKAHEAD * (1.0 + REACH_WEIGHT * f64::from(reach) + noise);
                     moves.push(Move {
                         score: cost + outlook * states,
                         parent: parent as u32,
@@ -157,7 +169,7 @@ impl Partial {
             let FrontierNode { node, unseen, mut cursor } = self.frontier[index];
             offer(node, width - 1 + unseen as usize);
             // A hub has to stay in the frontier while its neighbours are finished around it.
-            if unseen > 3 {
+            if unseen > HUB_NEIGHBOURS {
                 let around = &neighbours[node as usize];
                 while self.has_seen(around[cursor as usize]) {
                     cursor += 1;
@@ -165,7 +177,7 @@ impl Partial {
                 self.frontier[index].cursor = cursor;
                 let outside = around[cursor as usize];
                 let beyond = &neighbours[outside as usize];
-                if beyond.len() <= 2 * width + 8 {
+                if beyond.len() <= 2 * width + SPARE_DEGREE {
                     offer(outside, width + beyond.iter().filter(|&&v| !self.has_seen(v)).count());
                 }
             }

@@ -16,6 +16,28 @@ const MAX_FRUITLESS_EFFORT: f64 = 3e8;
 const HOPELESS: f64 = 1e6;
 /// Side legs are tried with boundaries of up to this many nodes.
 const MAX_SIDE_BOUNDARY: usize = 7;
+/// A shape that costs this many times the best does not earn a wider beam. There is one path among
+/// several trees, so it gets more room.
+const MOST_BEHIND_TREE: f64 = 4.0;
+const MOST_BEHIND_PATH: f64 = 30.0;
+/// A round that leaves more than this share of the cost is stale.
+const PROGRESS: f64 = 0.8;
+/// The stale rounds in a row that end the search, and fewer while no route is affordable.
+const PATIENCE: u32 = 5;
+const FRUITLESS_PATIENCE: u32 = 3;
+/// Hours of work. It stands in for an unlimited budget, which nothing would exceed.
+const MOST_BUDGET: f64 = 1e13;
+/// On top of the fruitless effort, so that a large graph gets a few passes.
+const EFFORT_PER_EDGE: f64 = 400.0;
+/// The beam widens geometrically, so all earlier rounds together cost less than the last.
+const BEAM_GROWTH: usize = 3;
+const GROWING_ROUNDS: u32 = 8;
+/// Keeps the trail of a beam to some tens of megabytes.
+const MOST_TRAIL_STEPS: usize = 4_000_000;
+/// A round tries this many of the best starts so far, and as many new ones. A prime stride spreads
+/// those over the graph.
+const STARTS: usize = 4;
+const STRIDE: usize = 7919;
 
 pub(crate) struct Goal<'a> {
     /// Nodes at which a sweep may do well to start.
@@ -60,15 +82,14 @@ pub(crate) fn find_route(
             }
         }
         for shape in &mut shapes {
-            // A shape that is far behind does not earn a wider beam.
-            if round <= 1 || shape.best <= search.cost() * if shape.branching { 4.0 } else { 30.0 }
-            {
+            let most_behind = if shape.branching { MOST_BEHIND_TREE } else { MOST_BEHIND_PATH };
+            if round <= 1 || shape.best <= search.cost() * most_behind {
                 search.try_shape(shape, round, meter)?;
             }
         }
-        stale_rounds = if search.cost() < 0.8 * before { 0 } else { stale_rounds + 1 };
-        let patience = if search.cost() > goal.budget { 3 } else { 5 };
-        let is_hopeless = search.cost() >= HOPELESS * goal.budget.min(1e13);
+        stale_rounds = if search.cost() < PROGRESS * before { 0 } else { stale_rounds + 1 };
+        let patience = if search.cost() > goal.budget { FRUITLESS_PATIENCE } else { PATIENCE };
+        let is_hopeless = search.cost() >= HOPELESS * goal.budget.min(MOST_BUDGET);
         if search.is_done(meter) || stale_rounds >= patience || (round >= 1 && is_hopeless) {
             break;
         }
@@ -91,7 +112,7 @@ impl Search<'_> {
     fn is_done(&self, meter: &Meter) -> bool {
         let allowed = if self.cost() > self.goal.budget || self.best.is_none() {
             MAX_FRUITLESS_EFFORT.min(EFFORT * self.goal.budget)
-                + 400.0 * self.graph.edges.len() as f64
+                + EFFORT_PER_EDGE * self.graph.edges.len() as f64
         } else {
             MAX_EFFORT.min(EFFORT * self.cost())
         };
@@ -101,11 +122,14 @@ impl Search<'_> {
     fn try_shape(&mut self, shape: &mut Shape, round: u32, meter: &mut Meter) -> Result<()> {
         let count = shape.core.nodes.len();
         // The trail of a beam holds one step per node and partial order.
-        let beam = 3usize.pow(round.min(8)).min(1 + 4_000_000 / count.max(1));
+        let beam =
+            BEAM_GROWTH.pow(round.min(GROWING_ROUNDS)).min(1 + MOST_TRAIL_STEPS / count.max(1));
         let salt = u64::from(round);
         let mut starts = shape.starts.clone();
         if round > 0 && count > 0 {
-            starts.extend((1..=4).map(|k| ((4 * round as usize + k) * 7919 % count) as u32));
+            starts.extend(
+                (1..=STARTS).map(|k| ((STARTS * round as usize + k) * STRIDE % count) as u32),
+            );
         }
         if count == 0 {
             self.consider(shape, &[], meter)?;
@@ -136,7 +160,7 @@ impl Search<'_> {
                 shape.starts.retain(|&start| start != end);
                 shape.starts.insert(0, end);
             }
-            shape.starts.truncate(4);
+            shape.starts.truncate(STARTS);
         }
         if cost < self.cost() {
             self.best = Some((route, cost));

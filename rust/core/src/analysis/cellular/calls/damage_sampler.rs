@@ -6,10 +6,13 @@ use rustc_hash::FxHashMap;
 
 use super::period::{Losses, Period};
 use super::report::{Cause, FEW_SAMPLES, single, unseen};
-use super::state::{Layout, Luck, State, Survey};
+use super::state::{Layout, RandomDraws, State, Survey};
 use crate::Result;
 use crate::run::{Control, Meter, Stream, Streams, lock};
 use crate::sampling::{Lottery, Moments, Precision, Sampler, Tally, Worker, length};
+
+/// Keeps the count of work from overflowing. A sample so dear fills a block anyway.
+const MOST_PERIOD_WORK: f64 = 1e12;
 
 /// A tally has a series for each design, cell and cause, and then one for the gap between every
 /// two designs.
@@ -59,7 +62,9 @@ impl<'a> DamageSampler<'a> {
     /// What a sample is charged, whether or not its states are remembered.
     pub fn sample_work(&self) -> usize {
         let periods: f64 = self.layouts.iter().map(Layout::period_work).sum();
-        self.survey_work() + 20 * self.starts[self.layouts.len()] + periods.min(1e12) as usize
+        self.survey_work()
+            + 20 * self.starts[self.layouts.len()]
+            + periods.min(MOST_PERIOD_WORK) as usize
     }
 
     pub fn losses(
@@ -96,10 +101,10 @@ impl<'a> DamageSampler<'a> {
         let mut counts = vec![FxHashMap::default(); self.layouts.len()];
         let (mut survey, mut meter) = (Survey::default(), Meter::new(control));
         for block in 0..blocks {
-            let luck = Luck::draw(&self.storms, &mut streams.block(block));
+            let draws = RandomDraws::draw(&self.storms, &mut streams.block(block));
             for (layout, counts) in self.layouts.iter().zip(&mut counts) {
                 meter.spend(layout.survey_work())?;
-                layout.survey(luck, &mut survey);
+                layout.survey(draws, &mut survey);
                 match counts.get_mut(&survey.state) {
                     Some(count) => *count += 1,
                     None => drop(counts.insert(survey.state.clone(), 1)),
@@ -116,10 +121,10 @@ impl<'a> DamageSampler<'a> {
         rng: &mut Stream,
         meter: &mut Meter,
     ) -> Result<Tally> {
-        let luck = Luck::draw(&self.storms, rng);
+        let draws = RandomDraws::draw(&self.storms, rng);
         let mut many = Vec::with_capacity(self.starts[self.layouts.len()]);
         for (design, layout) in self.layouts.iter().enumerate() {
-            layout.survey(luck, survey);
+            layout.survey(draws, survey);
             let losses = self.losses(design, &survey.state, period, meter.control())?;
             for (&connection, &capacity) in losses.connection.iter().zip(&losses.capacity) {
                 many.extend(Cause::ALL.map(|cause| single(cause.of(connection, capacity))));

@@ -35,6 +35,8 @@ const LEAST_SECONDS: f64 = 0.5;
 
 /// A period of more work would take months.
 const MOST_WORK: f64 = 1e16;
+/// The remembered states get one part of the memory in this many, and the census another.
+const MEMORY_PARTS: usize = 4;
 
 #[derive(Clone, Copy, Debug)]
 pub struct CallOptions {
@@ -62,8 +64,12 @@ pub fn simulate_calls(
     designs.iter().try_for_each(|design| design.check(storms.len()))?;
     let layouts = designs.iter().map(|design| Layout::new(design, traffic)).collect();
     let streams = Streams::new(options.seed);
-    let sampler =
-        DamageSampler::new(layouts, storms, streams.family(1), control.memory_limit() / 4);
+    let sampler = DamageSampler::new(
+        layouts,
+        storms,
+        streams.family(1),
+        control.memory_limit() / MEMORY_PARTS,
+    );
     try_one_sample(&sampler, streams, control)?;
 
     let (run, stop) = sample_damage(&sampler, streams, options, control)?;
@@ -126,7 +132,7 @@ fn sample_damage(
 ) -> Result<(Run, Option<String>)> {
     // The census must find room for every state, and time to draw it again.
     let state_bytes: usize = sampler.layouts.iter().map(Layout::state_bytes).sum();
-    let by_memory = (control.memory_limit() / 4 / state_bytes) as f64;
+    let by_memory = (control.memory_limit() / MEMORY_PARTS / state_bytes) as f64;
     let by_time = control.work_in(CENSUS_TIME_SHARE) / sampler.survey_work() as f64;
     let most = by_memory.min(by_time).floor().max(1.0);
     let is_certain = sampler.uncertainties.iter().all(|&uncertainty| uncertainty == 0.0);

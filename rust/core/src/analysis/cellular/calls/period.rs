@@ -13,6 +13,7 @@ use super::state::{Layout, State};
 use crate::Result;
 use crate::run::{Meter, Stream};
 
+/// The nanoseconds for a call's arrival or end, and for each link of its route.
 const EVENT_WORK: usize = 20;
 const HOP_WORK: usize = 3;
 

@@ -15,6 +15,10 @@ use crate::sampling::{Estimate, Run, Sampler, Tally, Target, Worker, length};
 
 /// Blocked calls come in bursts, so a run may well have missed this many.
 const MISSED_CALLS: f64 = 4.0;
+/// A state's periods grow by enough to be worth a round, and not by so much that a noisy guess of
+/// the need is costly.
+const LEAST_GROWTH: f64 = 1.2;
+const MOST_GROWTH: f64 = 4.0;
 
 pub(super) struct Repeated {
     /// The one period that its samples used.
@@ -55,7 +59,8 @@ impl Repeated {
         call_streams: Streams,
         control: &Control,
     ) -> Result<Option<String>> {
-        let wanted = (self.run.tally.samples as f64 * factor.clamp(1.2, 4.0)) as u64;
+        let wanted =
+            (self.run.tally.samples as f64 * factor.clamp(LEAST_GROWTH, MOST_GROWTH)) as u64;
         let target = Target {
             rel_error: 0.0,
             samples: Some(wanted.max(FEW_SAMPLES).min(self.most_periods)),

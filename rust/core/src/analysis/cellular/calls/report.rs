@@ -51,7 +51,8 @@ pub struct DesignReport {
     pub warnings: Vec<String>,
 }
 
-/// The error to allow for damage that no sample showed, and that might lose every call.
+/// The error to allow for damage that no sample showed, and that might lose every call. It is
+/// the posterior mean of a chance never seen, with a prior that leans to caution.
 pub(super) fn unseen(samples: u64, uncertainty: f64) -> f64 {
     (2.0 / (samples + 3) as f64).min(uncertainty)
 }

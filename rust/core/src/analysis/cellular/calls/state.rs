@@ -33,12 +33,12 @@ impl State {
 
 /// One sample's storm, and the word that gives every event its random number.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Luck {
+pub(super) struct RandomDraws {
     storm: usize,
     word: u64,
 }
 
-impl Luck {
+impl RandomDraws {
     pub fn draw(storms: &Lottery, rng: &mut Stream) -> Self {
         Self { storm: storms.draw(rng), word: rng.next_u64() }
     }
@@ -100,13 +100,13 @@ impl<'a> Layout<'a> {
         150 + 6 * self.design.damage.len() + 12 * self.intact.len()
     }
 
-    /// Leaves in `survey` the state that `luck` brings about.
-    pub fn survey(&self, luck: Luck, survey: &mut Survey) {
+    /// Leaves in `survey` the state that `draws` bring about.
+    pub fn survey(&self, draws: RandomDraws, survey: &mut Survey) {
         let (design, links) = (self.design, self.design.circuits.len());
         let Survey { state, is_up, routes } = survey;
         is_up.clone_from(&self.intact);
         for (event, &key) in design.damage.iter().zip(&self.scrambled_keys) {
-            if luck.uniform(key) < event.chances[luck.storm] {
+            if draws.uniform(key) < event.chances[draws.storm] {
                 event.links.iter().for_each(|&link| is_up[link] = false);
                 event.radio.iter().for_each(|&tower| is_up[links + tower] = false);
             }

@@ -18,6 +18,10 @@ const NEGLIGIBLE_NOISE: f64 = 0.4;
 
 /// Above this relative error, too little was seen for the error itself to be trusted.
 const VAGUE: f64 = 0.3;
+/// A round repeats the states with about half the variance of the noisiest, or more.
+const NEARLY_LOUDEST: f64 = 0.7;
+/// A round aims a little past the target, so as not to need another.
+const OVERSHOOT: f64 = 1.05;
 
 pub(super) struct Study<'a> {
     sampler: &'a DamageSampler<'a>,
@@ -77,8 +81,9 @@ impl<'a> Study<'a> {
             if noise <= allowed || open.is_empty() {
                 return Ok(None);
             }
-            open.retain(|(_, repeated)| own(repeated) >= 0.7 * loudest);
-            let (factor, streams) = (1.05 * (noise / allowed).powi(2), self.sampler.call_streams);
+            open.retain(|(_, repeated)| own(repeated) >= NEARLY_LOUDEST * loudest);
+            let (factor, streams) =
+                (OVERSHOOT * (noise / allowed).powi(2), self.sampler.call_streams);
             for (state, repeated) in open {
                 if let Err(stop) = control.check() {
                     return Ok(Some(format!("stopped early: {stop}")));

@@ -12,6 +12,9 @@ use crate::Result;
 use crate::run::Control;
 use crate::sampling::BLOCK_WORK;
 
+/// No task is wasted, as a sampler's last block may be, so they can be longer.
+const TASK_WORK: usize = 10 * BLOCK_WORK;
+
 /// `value` at each of the `points`, on all threads. One value takes about `work`.
 fn at_each(
     points: &[Point],
@@ -19,7 +22,7 @@ fn at_each(
     control: &Control,
     value: impl Fn(Point) -> f64 + Sync,
 ) -> Result<Vec<f64>> {
-    let tasks: Vec<_> = points.chunks((10 * BLOCK_WORK / work.max(1)).max(1)).collect();
+    let tasks: Vec<_> = points.chunks((TASK_WORK / work.max(1)).max(1)).collect();
     let values = control.map(&mut vec![(); control.threads()], tasks.len(), |(), task| {
         Ok(tasks[task].iter().map(|&point| value(point)).collect::<Vec<_>>())
     })?;

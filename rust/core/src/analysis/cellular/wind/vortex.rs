@@ -10,6 +10,10 @@ const AIR_DENSITY: f64 = 1.15;
 
 /// This many moments of a track are ruled out at once.
 const STRETCH: usize = 16;
+/// Nearer than this the air is calm, and the formula would divide by zero.
+const CENTRE_KM: f64 = 1e-9;
+/// Offsets on the map are not quite distances, so a bound on one is shrunk by this.
+const BENDING_MARGIN: f64 = 0.98;
 
 /// A storm at one moment.
 #[derive(Clone, Copy, Debug)]
@@ -28,7 +32,7 @@ impl Eye {
     /// In m/s, at an offset in km from the centre.
     fn wind(&self, offset: [f64; 2]) -> f64 {
         let km = norm(offset);
-        if km < 1e-9 {
+        if km < CENTRE_KM {
             return 0.0;
         }
         // The motion adds to the wind on the right of the track, or on the left in the south.
@@ -81,8 +85,7 @@ impl<'a> Stretch<'a> {
 
     fn nearest_km(&self, map: Map, place: Place) -> f64 {
         let middle = norm(map.offset(self.places[self.eyes.len() / 2], place));
-        // The margin covers the bending of the map.
-        (0.98 * middle - self.reach_km).max(0.0)
+        (BENDING_MARGIN * middle - self.reach_km).max(0.0)
     }
 
     fn ceiling(&self, nearest_km: f64) -> f64 {

@@ -1,17 +1,30 @@
 //! Records every layer, so that other probabilities can be put through later.
 
 use crate::Result;
-use crate::exact::diagram::{Decision, Diagram};
 use crate::exact::frontier::builder::expand;
-use crate::exact::frontier::forecast::Pace;
+use crate::exact::frontier::pace::Pace;
 use crate::exact::frontier::spec::{Fold, Spec, State};
 use crate::exact::frontier::table::{DOWN, FIRST_OPEN, Table, UP};
 use crate::model::ComponentId;
 use crate::run::Meter;
 
+/// One layer. Node 0 of every layer is "down", and node 1 is "up so far".
+pub(crate) struct Decision {
+    /// `None` where both children are the same.
+    pub component: Option<ComponentId>,
+    /// For each node, its successors in the next layer if the component is down and up.
+    pub children: Vec<[u32; 2]>,
+}
+
+/// What holds the layers.
+pub(crate) trait Recorder {
+    fn record(&mut self, decision: Decision);
+    fn recorded_bytes(&self) -> usize;
+}
+
 /// Appends the spec's decisions to a diagram, which is then up only if the spec is too.
 pub(in crate::exact::frontier) struct Record<'a, 'b> {
-    pub diagram: &'a mut Diagram,
+    pub diagram: &'a mut dyn Recorder,
     /// The diagram's name for each of the spec's components.
     pub origin: &'a [Option<ComponentId>],
     pub budget: f64,
@@ -30,7 +43,9 @@ impl Fold for Record<'_, '_> {
         for (level, decision) in spec.levels().iter().enumerate() {
             control.report("compiling", pace.enter(level, table.open().len())?);
             let state_bytes = table.open().first().map_or(0, State::bytes);
-            control.reserve(self.diagram.bytes() + 3 * table.len() * (2 * state_bytes + 40))?;
+            control.reserve(
+                self.diagram.recorded_bytes() + 3 * table.len() * (2 * state_bytes + 40),
+            )?;
             let mut children = vec![[DOWN as u32; 2]; table.len()];
             children[UP] = [UP as u32; 2];
             next.reset(table.len());
@@ -48,7 +63,7 @@ impl Fold for Record<'_, '_> {
                 children.swap_remove(UP);
             }
             let component = decision.component.and_then(|component| self.origin[component]);
-            self.diagram.push(Decision { component, children });
+            self.diagram.record(Decision { component, children });
             std::mem::swap(&mut table, &mut next);
         }
         Ok(())

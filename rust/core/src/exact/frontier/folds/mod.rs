@@ -6,5 +6,6 @@ mod shards;
 mod thinned;
 
 pub(super) use diagram::Record;
+pub(crate) use diagram::{Decision, Recorder};
 pub(super) use probability::{Sweep, sweep};
 pub(super) use thinned::Thinned;

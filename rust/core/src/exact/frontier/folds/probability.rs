@@ -3,7 +3,7 @@
 use super::shards::Shards;
 use crate::Result;
 use crate::exact::frontier::builder::Layer;
-use crate::exact::frontier::forecast::Pace;
+use crate::exact::frontier::pace::Pace;
 use crate::exact::frontier::spec::{Fold, Spec};
 use crate::model::Chance;
 use crate::run::{Control, Meter};

@@ -13,9 +13,15 @@ use crate::exact::frontier::spec::{Spec, State};
 use crate::model::Chance;
 use crate::run::{Control, Meter, lock};
 
+/// A shard's table then fits in one core's cache.
 const STATES_PER_SHARD: usize = 10_000;
 /// With more, the pieces that one task leaves for another get too short to read quickly.
 const MAX_SHARDS: usize = 1024;
+/// Enough for a few threads to share evenly.
+const MIN_SHARDS: usize = 8;
+/// A buffer grows by one part in this many more than it needs, since the next layer is often a
+/// little larger and doubling would waste memory.
+const HEADROOM: usize = 6;
 
 /// The successors from one task, sorted by shard. A state may occur many times.
 #[derive(Default)]
@@ -121,7 +127,7 @@ impl<S: State> Shards<S> {
 }
 
 fn shard_count(states: usize) -> usize {
-    (states / STATES_PER_SHARD).clamp(8, MAX_SHARDS)
+    (states / STATES_PER_SHARD).clamp(MIN_SHARDS, MAX_SHARDS)
 }
 
 impl<S: State> Workspace<S> {
@@ -201,7 +207,7 @@ impl<S: State> Batch<S> {
             *next += 1;
         }
         if self.states.capacity() < states.len() {
-            let room = states.len() + states.len() / 6;
+            let room = states.len() + states.len() / HEADROOM;
             (self.states, self.masses) = (Vec::with_capacity(room), Vec::with_capacity(room));
         }
         self.states.clear();

@@ -11,6 +11,7 @@ use rustc_hash::FxBuildHasher;
 use crate::exact::frontier::forecast::Forecast;
 use crate::exact::frontier::spec::{Level, Spec, State};
 use crate::exact::frontier::walk::{Slots, Walker};
+use crate::exact::frontier::widths::DISTANCE_SLOTS;
 use crate::service::Problem;
 use crate::topology::ordering::{Item, Route};
 use crate::topology::{UNREACHED, hop_distances};
@@ -83,7 +84,6 @@ pub(in crate::exact::frontier) struct Distances {
 }
 
 impl Distances {
-    pub const MAX_SLOTS: usize = 24;
     pub const MAX_HOPS: usize = FAR as usize - 1;
 
     pub fn new(problem: &Problem, route: &Route, forecast: &Forecast) -> Self {
@@ -171,8 +171,8 @@ impl Distances {
     /// Adds a working way, keeping all distances shortest. Claims that it meets are dropped.
     fn connect(&self, cells: &mut Vec<u8>, from: usize, to: usize) {
         let width = self.width;
-        let mut onward = [FAR; Self::MAX_SLOTS];
-        let mut inward = [FAR; Self::MAX_SLOTS];
+        let mut onward = [FAR; DISTANCE_SLOTS];
+        let mut inward = [FAR; DISTANCE_SLOTS];
         onward[..width].copy_from_slice(&cells[(to + 1) * width..][..width]);
         let (reached, rest) = cells.split_at_mut(width);
         let (between, claims) = rest.split_at_mut(width * width);
@@ -207,7 +207,7 @@ impl Distances {
         let (width, limit) = (self.width, self.limit);
         let (reached, rest) = state.0.split_at_mut(width);
         let (between, claims) = rest.split_at_mut(width * width);
-        let mut entry = [FAR; Self::MAX_SLOTS];
+        let mut entry = [FAR; DISTANCE_SLOTS];
         for (slot, row) in between.chunks_exact_mut(width).enumerate() {
             let works = row[slot] == 0;
             // Entering here is of use only if it can shorten the way here.

@@ -5,6 +5,7 @@
 //! equal words.
 
 use crate::exact::frontier::spec::State;
+use crate::exact::frontier::widths::NIBBLE_SLOTS;
 
 /// Leads a block without a terminal. An unused slot has this code too.
 pub(super) const PLAIN: u64 = 0;
@@ -18,9 +19,6 @@ pub(super) const MEMBER: u64 = 3;
 /// Codes of the verdict, which has a position of its own.
 pub(super) const IS_DOWN: u64 = 1;
 pub(super) const IS_UP: u64 = 2;
-
-pub(in crate::exact::frontier) const NIBBLE_SLOTS: usize = 14;
-pub(super) const MAX_SLOTS: usize = 63;
 
 pub(super) trait Labels: State + Copy {
     const SLOTS: usize;

@@ -1,18 +1,18 @@
-//! A Python object as the keeper of a call's runs.
+//! A Python object as the checkpointer of a call's runs.
 
 use std::sync::{Arc, OnceLock};
 
-use netrel_core::{Briefing, Error, Keeper, Need, Result};
+use netrel_core::{Checkpointer, Error, Instructions, NextBlocks, Result};
 use pyo3::call::PyCallArgs;
 use pyo3::prelude::*;
 
-pub struct PyKeeper {
+pub struct PyCheckpointer {
     pub object: Arc<Py<PyAny>>,
     /// Gets the first exception, which interrupts the call.
     pub raised: Arc<OnceLock<PyErr>>,
 }
 
-impl PyKeeper {
+impl PyCheckpointer {
     fn call<T>(&self, name: &str, arguments: impl for<'py> PyCallArgs<'py>) -> Result<T>
     where
         T: for<'a, 'py> FromPyObject<'a, 'py, Error: Into<PyErr>>,
@@ -27,18 +27,18 @@ impl PyKeeper {
     }
 }
 
-impl Keeper for PyKeeper {
-    fn brief(&self, key: &str) -> Result<Briefing> {
-        let (saved, serves, fetches_after) = self.call("brief", (key,))?;
-        Ok(Briefing { saved, serves, fetches_after })
+impl Checkpointer for PyCheckpointer {
+    fn begin(&self, key: &str) -> Result<Instructions> {
+        let (saved, serves, fetches_after) = self.call("begin", (key,))?;
+        Ok(Instructions { saved, serves, fetches_after })
     }
 
-    fn keep(&self, key: &str, run: &str, has_ended: bool) -> Result<()> {
-        self.call::<Py<PyAny>>("keep", (key, run, has_ended)).map(drop)
+    fn save(&self, key: &str, run: &str, has_ended: bool) -> Result<()> {
+        self.call::<Py<PyAny>>("save", (key, run, has_ended)).map(drop)
     }
 
-    fn fetch(&self, key: &str, need: Need) -> Result<Option<Vec<String>>> {
-        let Need { first_block, block_samples, samples_left, blocks_left, block_work } = need;
+    fn fetch(&self, key: &str, need: NextBlocks) -> Result<Option<Vec<String>>> {
+        let NextBlocks { first_block, block_samples, samples_left, blocks_left, block_work } = need;
         self.call(
             "fetch",
             (key, (first_block, block_samples, samples_left, blocks_left, block_work)),

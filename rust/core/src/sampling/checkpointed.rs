@@ -1,4 +1,4 @@
-//! The run loop with a keeper. The blocks and their order are the same, so the result is too.
+//! The run loop with a checkpointer. The blocks and their order are the same, so the result is too.
 
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
@@ -10,19 +10,20 @@ use super::run_loop::{Run, Target, run_block};
 use super::{HasPrecision, Sampler, Tally};
 use crate::error::within_limits;
 use crate::model::fingerprint_of;
-use crate::run::{Control, Keeper, Need, Streams, lock};
+use crate::run::{Checkpointer, Control, NextBlocks, Streams, lock};
 use crate::{Error, Result};
 
-const KEEP_EVERY: Duration = Duration::from_secs(1);
+/// A kill loses this much at most, and writing stays a small part of the time.
+const SAVE_EVERY: Duration = Duration::from_secs(1);
 
-pub(super) struct Kept<'a, R> {
-    keeper: &'a dyn Keeper,
+pub(super) struct CheckpointedRun<'a, R> {
+    checkpointer: &'a dyn Checkpointer,
     sampler: &'a dyn Sampler<R>,
     streams: Streams,
     target: &'a Target,
     control: &'a Control,
     key: String,
-    last_kept: Mutex<Instant>,
+    last_saved: Mutex<Instant>,
 }
 
 fn to_text(value: &impl Serialize) -> Result<String> {
@@ -30,11 +31,11 @@ fn to_text(value: &impl Serialize) -> Result<String> {
         .map_err(|error| Error::Input(format!("a run cannot be stored: {error}")))
 }
 
-impl<'a, R: HasPrecision> Kept<'a, R> {
+impl<'a, R: HasPrecision> CheckpointedRun<'a, R> {
     /// The run has a block at least, whose tally vouches for the sampler.
     pub fn new(
         run: &Run,
-        keeper: &'a dyn Keeper,
+        checkpointer: &'a dyn Checkpointer,
         sampler: &'a dyn Sampler<R>,
         streams: Streams,
         target: &'a Target,
@@ -51,23 +52,23 @@ impl<'a, R: HasPrecision> Kept<'a, R> {
             fingerprint_of(settings.into_iter().chain(to_text(run)?.bytes().map(u64::from)))
         );
         Ok(Self {
-            keeper,
+            checkpointer,
             sampler,
             streams,
             target,
             control,
             key,
-            last_kept: Mutex::new(Instant::now()),
+            last_saved: Mutex::new(Instant::now()),
         })
     }
 
     pub fn run(&self, run: &mut Run) -> Result<()> {
         within_limits(self.control.check())?;
-        let briefing = self.keeper.brief(&self.key)?;
-        if briefing.serves {
+        let instructions = self.checkpointer.begin(&self.key)?;
+        if instructions.serves {
             return self.serve();
         }
-        if let Some((text, has_ended)) = &briefing.saved {
+        if let Some((text, has_ended)) = &instructions.saved {
             let fits = |saved: &Run| {
                 saved.blocks > 0
                     && saved.tally.counts.len() == run.tally.counts.len()
@@ -81,19 +82,19 @@ impl<'a, R: HasPrecision> Kept<'a, R> {
                 return Ok(());
             }
         }
-        let outcome = match briefing.fetches_after {
+        let outcome = match instructions.fetches_after {
             Some(work) => self.locally(run, work).and_then(|()| self.fetch(run)),
             None => Ok(()),
         };
         let outcome = outcome.and_then(|()| self.locally(run, f64::INFINITY));
-        self.keeper.keep(&self.key, &to_text(run)?, true).and(outcome)
+        self.checkpointer.save(&self.key, &to_text(run)?, true).and(outcome)
     }
 
-    fn keep_now_and_then(&self, run: &Run) -> Result<()> {
-        let mut last_kept = lock(&self.last_kept);
-        if last_kept.elapsed() >= KEEP_EVERY {
-            self.keeper.keep(&self.key, &to_text(run)?, false)?;
-            *last_kept = Instant::now();
+    fn save_now_and_then(&self, run: &Run) -> Result<()> {
+        let mut last_saved = lock(&self.last_saved);
+        if last_saved.elapsed() >= SAVE_EVERY {
+            self.checkpointer.save(&self.key, &to_text(run)?, false)?;
+            *last_saved = Instant::now();
         }
         Ok(())
     }
@@ -104,11 +105,11 @@ impl<'a, R: HasPrecision> Kept<'a, R> {
             ..*self.target
         };
         run.extend_watched(self.sampler, self.streams, &target, self.control, &|run| {
-            self.keep_now_and_then(run)
+            self.save_now_and_then(run)
         })
     }
 
-    /// Until the target is met, or the keeper has no more to give.
+    /// Until the target is met, or the checkpointer has no more to give.
     fn fetch(&self, run: &mut Run) -> Result<()> {
         loop {
             let progress = self.target.progress(self.sampler, &run.tally);
@@ -116,8 +117,8 @@ impl<'a, R: HasPrecision> Kept<'a, R> {
                 return Ok(());
             }
             self.control.check()?;
-            self.keep_now_and_then(run)?;
-            let need = Need {
+            self.save_now_and_then(run)?;
+            let need = NextBlocks {
                 first_block: run.blocks,
                 block_samples: self.sampler.block_samples(),
                 samples_left: self
@@ -127,7 +128,7 @@ impl<'a, R: HasPrecision> Kept<'a, R> {
                 blocks_left: run.blocks as f64 * (progress.max(1e-9).recip() - 1.0),
                 block_work: run.tally.work / run.blocks as f64,
             };
-            let Some(texts) = self.keeper.fetch(&self.key, need)? else { return Ok(()) };
+            let Some(texts) = self.checkpointer.fetch(&self.key, need)? else { return Ok(()) };
             for text in texts {
                 let Ok(tally) = serde_json::from_str::<Tally>(&text) else { return Ok(()) };
                 if run.add(&tally, self.sampler, self.target, self.control) {
@@ -137,12 +138,12 @@ impl<'a, R: HasPrecision> Kept<'a, R> {
         }
     }
 
-    /// Ends when the keeper interrupts it.
+    /// Ends when the checkpointer interrupts it.
     fn serve(&self) -> Result<()> {
         let (mut worker, control, mut tallies) =
             (self.sampler.worker(), &self.control.untimed(), Vec::new());
         loop {
-            let blocks = self.keeper.serve(tallies)?.into_iter();
+            let blocks = self.checkpointer.serve(tallies)?.into_iter();
             tallies = blocks
                 .map(|block| to_text(&run_block(&mut worker, self.streams, block, control)?))
                 .collect::<Result<_>>()?;
