@@ -62,6 +62,8 @@ pub(super) struct Checkpoint {
     version: u32,
     pub scope: Scope,
     pub recipe: Recipe,
+    /// Stored under the name that version 1 gave it.
+    #[serde(rename = "evidence")]
     pub checks: CrossChecks,
     pub seed: u64,
     pub run: Run,
