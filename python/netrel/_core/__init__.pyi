@@ -10,6 +10,7 @@ from . import cellular, coding, traffic
 __all__ = [
     "Function",
     "GroupCuts",
+    "LifetimeFunction",
     "Limits",
     "Model",
     "Problem",
@@ -30,6 +31,7 @@ __all__ = [
     "most_reliable_paths",
     "open_short",
     "reach",
+    "recoveries",
     "reinforce",
     "reliability",
     "sampled_chances",
@@ -90,12 +92,16 @@ class RankedSets:
     def next_set(self, limits: Limits) -> list[int] | None: ...
 
 @final
+class LifetimeFunction:
+    @staticmethod
+    def compile(
+        start: Question, laws: Sequence[int | None], request: Request, limits: Limits
+    ) -> LifetimeFunction | None: ...
+    def evaluate(self, laws: _Floats, of_failure: bool, limits: Limits) -> _Floats: ...
+
+@final
 class Function:
     def __new__(cls, problem: Problem, is_variable: Sequence[bool], limits: Limits) -> Self: ...
-    @staticmethod
-    def of_events(
-        question: Question, is_variable: Sequence[bool], request: Request, uses: int, limits: Limits
-    ) -> Function | None: ...
     def evaluate(
         self, edges: _Given, nodes: _Given, of_failure: bool, limits: Limits
     ) -> NDArray[np.float64]: ...
@@ -132,13 +138,20 @@ def destruction_spectrum(problem: Problem, request: Request, limits: Limits) -> 
 def importance_spectrum(problem: Problem, request: Request, limits: Limits) -> _Found: ...
 def sampled_chances(strata: str, failures: Sequence[float]) -> list[list[float]]: ...
 def lifetimes(
-    question: Question,
+    start: Question,
+    laws: Sequence[int | None],
     times: Sequence[float],
-    cdfs: NDArray[np.float64],
-    rows: Sequence[int | None],
+    cdfs: _Floats,
     request: Request,
     limits: Limits,
-) -> _Found: ...
+) -> tuple[tuple[list[int], float, float, float], int, list[str]]: ...
+def recoveries(
+    question: Question,
+    rates: Sequence[Sequence[float]],
+    times: Sequence[float],
+    request: Request,
+    limits: Limits,
+) -> list[float]: ...
 def reinforce(
     question: Question,
     market: Sequence[_Offer],

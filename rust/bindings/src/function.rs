@@ -1,13 +1,12 @@
 //! The compiled reliability function, and the open-or-short question that rests on it.
 
-use netrel_core::{Chance, ReliabilityFunction, Request, Scenarios};
+use netrel_core::{Chance, ReliabilityFunction, Scenarios};
 use num_bigint::BigUint;
 use numpy::ndarray::ArrayView2;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
-use crate::question::{PyProblem, PyQuestion};
-use crate::reliability::PyRequest;
+use crate::question::PyProblem;
 use crate::run::{InputError, PyLimits};
 
 /// One row per scenario, and whether the values are probabilities of failure.
@@ -49,24 +48,6 @@ impl PyFunction {
         limits
             .run(py, |control| ReliabilityFunction::compile(&problem.0, &is_variable, control))
             .map(Self)
-    }
-
-    /// `None` if the request is to sample. The nodes' table then also holds the later events.
-    #[staticmethod]
-    fn of_events(
-        py: Python<'_>,
-        question: &PyQuestion,
-        is_variable: Vec<bool>,
-        request: PyRequest,
-        uses: usize,
-        limits: &PyLimits,
-    ) -> PyResult<Option<Self>> {
-        let case = question.case()?;
-        let method = Request::try_from(request)?.method;
-        let compiled = limits.run(py, |control| {
-            ReliabilityFunction::of_events(&case, &is_variable, method, uses, control)
-        })?;
-        Ok(compiled.map(Self))
     }
 
     fn evaluate<'py>(

@@ -16,6 +16,7 @@ mod reach;
 mod reliability;
 mod run;
 mod sets;
+mod timing;
 mod traffic;
 
 #[pyo3::pymodule]
@@ -31,12 +32,13 @@ mod _core {
         function::{PyFunction, open_short},
         importance::importance,
         model::PyModel,
-        orders::{destruction_spectrum, importance_spectrum, lifetimes, sampled_chances},
+        orders::{destruction_spectrum, importance_spectrum, sampled_chances},
         question::{PyProblem, PyQuestion},
         reach::reach,
         reliability::reliability,
         run::PyLimits,
         sets::{PyRankedSets, disjoint_products},
+        timing::{PyLifetimeFunction, lifetimes, recoveries},
     };
     #[pymodule_export]
     use super::{

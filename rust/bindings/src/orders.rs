@@ -1,22 +1,21 @@
-//! Spectra and lifetimes.
+//! Spectra.
 
-use netrel_core::{Chance, Either, LifetimeTables, Request, Sampled, SampledLifetimes, Strata};
-use numpy::PyReadonlyArray1;
+use netrel_core::{Chance, Either, Request, Sampled, Strata};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
-use crate::question::{PyProblem, PyQuestion};
+use crate::question::PyProblem;
 use crate::reliability::PyRequest;
 use crate::run::{PyLimits, to_python};
 
 /// What was found, the samples (none if it is exact) and the warnings.
-type Found = (Py<PyAny>, u64, Vec<String>);
+type Spectra = (Py<PyAny>, u64, Vec<String>);
 
 fn wrapped<'py, E: IntoPyObject<'py>, S, T: IntoPyObject<'py>>(
     py: Python<'py>,
     either: Either<E, S>,
     convert: impl FnOnce(S) -> T,
-) -> PyResult<Found> {
+) -> PyResult<Spectra> {
     Ok(match either {
         Either::Exact(found) => (found.into_py_any(py)?, 0, Vec::new()),
         Either::Sampled(Sampled { found, samples, warnings }) => {
@@ -32,7 +31,7 @@ pub fn destruction_spectrum(
     problem: &PyProblem,
     request: PyRequest,
     limits: &PyLimits,
-) -> PyResult<Found> {
+) -> PyResult<Spectra> {
     let request = Request::try_from(request)?;
     let found = limits
         .run(py, |control| netrel_core::destruction_spectrum(&problem.0, &request, control))?;
@@ -54,36 +53,9 @@ pub fn importance_spectrum(
     problem: &PyProblem,
     request: PyRequest,
     limits: &PyLimits,
-) -> PyResult<Found> {
+) -> PyResult<Spectra> {
     let request = Request::try_from(request)?;
     let found = limits
         .run(py, |control| netrel_core::importance_spectrum(&problem.0, &request, control))?;
     wrapped(py, found, |counts| counts)
-}
-
-/// Finds the counts on the grid, the mean, its error and the longest life's share of it.
-#[pyfunction]
-pub fn lifetimes(
-    py: Python<'_>,
-    question: &PyQuestion,
-    times: Vec<f64>,
-    cdfs: PyReadonlyArray1<f64>,
-    rows: Vec<Option<usize>>,
-    request: PyRequest,
-    limits: &PyLimits,
-) -> PyResult<Found> {
-    let case = question.case()?;
-    let (request, tables) = (
-        Request::try_from(request)?,
-        LifetimeTables { times, cdfs: cdfs.as_array().to_vec(), rows },
-    );
-    let found =
-        limits.run(py, |control| netrel_core::lifetimes(&case, &tables, &request, control))?;
-    wrapped(
-        py,
-        Either::<(), _>::Sampled(found),
-        |SampledLifetimes { counts, mean, std_error, largest_share }| {
-            (counts, mean, std_error, largest_share)
-        },
-    )
 }

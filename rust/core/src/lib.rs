@@ -21,7 +21,9 @@ mod topology;
 pub use analysis::*;
 pub use error::{Error, Result};
 pub use exact::{Labelling, Product};
-pub use model::{Bounds, Chance, ComponentId, FailureModel, Gaussian, Impact, RiskGroup, Scenario};
+pub use model::{
+    AgeingModel, Bounds, Chance, ComponentId, FailureModel, Gaussian, Impact, RiskGroup, Scenario,
+};
 pub use run::{
     Checkpointer, Control, DEFAULT_MEMORY_LIMIT, Instructions, Limits, NextBlocks, Progress,
     VectorPath,

@@ -11,47 +11,40 @@ from ..._errors import InputError
 from ..._methods.options import Run
 from ..._model.criterion import Criterion
 from ..._model.laws import Lifetime, Repairable
-from ..._model.network import Network
+from ..._model.mixture import AnyNetwork
 from ..._model.probabilities import Floats
+from .arguments import possible_scenarios
 
 # The grid has this many times, fewer if there are very many laws, evenly spaced in the log odds of
 # failure out to this far.
 _GRID, _LEAST_GRID, _MOST_ENTRIES, _LOG_ODDS = 4096, 256, 10_000_000, 23
-# About how often the mean and a few quantiles evaluate the network.
-_USES = 300
 _MOST_BREAKS = 400
 
 
 class Ageing:
-    """The distinct laws of a network's components and groups."""
+    """The distinct laws of a network's components and groups, in all of its scenarios."""
 
-    def __init__(self, net: Network) -> None:
-        if net._dependence.signals is not None:
-            raise InputError("Gaussian signals have no lifetimes. Use reliability.")
-        groups = net._dependence.groups
-        self.rows: list[int | None] = [None] * (len(net._down) + len(groups))
+    def __init__(self, net: AnyNetwork) -> None:
+        # For each scenario that can occur, the position of each component's and group's law.
+        self.rows: list[int | None] = []
         distinct: dict[int, tuple[int, Lifetime]] = {}
-        for event, law in net._event_laws.items():
-            if isinstance(law, Repairable):
-                raise InputError(
-                    f"A lifetime is without repair, but {net._describe(event)} is Repairable. Use "
-                    "availability or exit_time_bounds."
-                )
-            if isinstance(law, Lifetime):
-                self.rows[event] = distinct.setdefault(id(law.distribution), (len(distinct), law))[
-                    0
-                ]
+        for scenario in possible_scenarios(net):
+            rows: list[int | None] = [None] * (
+                len(scenario._down) + len(scenario._dependence.groups)
+            )
+            for event, law in scenario._event_laws.items():
+                if isinstance(law, Repairable):
+                    raise InputError(
+                        f"A lifetime is without repair, but {scenario._describe(event)} is "
+                        "Repairable. Use availability or exit_time_bounds."
+                    )
+                if isinstance(law, Lifetime):
+                    rows[event], _ = distinct.setdefault(id(law.distribution), (len(distinct), law))
+            self.rows += rows
         if not distinct:
             raise InputError("Nothing in the network ages. Give its components a netrel.Lifetime.")
         self.laws = [law for _, law in distinct.values()]
-        self.start = net.at(0)
-        hits = [
-            group.member_failure
-            for group, members in zip(groups, net._dependence.members, strict=True)
-            for _ in members
-        ]
-        down, up = net._event_chances
-        self._sides = np.concatenate((down, hits)), np.concatenate((up, np.subtract(1, hits)))
+        self.start = net._mapped(lambda scenario: scenario.at(0))
 
     def table(self, times: Floats, of_failure: bool) -> Floats:
         """Return each law's probability of being down, or else up, at each time."""
@@ -63,15 +56,6 @@ class Ageing:
                 f"A distribution gives NaN at time {times[np.isnan(values).any(axis=0)][0]}."
             )
         return values.clip(0, 1)
-
-    def scenarios(self, times: Floats, of_failure: bool) -> Floats:
-        """Return the same for every event of the core's model, with a row for each time."""
-        events = [event for event, row in enumerate(self.rows) if row is not None]
-        scenarios = np.tile(self._sides[not of_failure], (len(times), 1))
-        scenarios[:, events] = self.table(times, of_failure)[
-            [row for row in self.rows if row is not None]
-        ].T
-        return scenarios
 
     def grid(self) -> Floats:
         """Return times from zero that resolve every law, with both sides of any jump."""
@@ -102,25 +86,23 @@ class ExactCurve:
         self._ageing, self._criterion, self._run = ageing, criterion, run
         self.function = self._compile()
 
-    def _compile(self) -> _core.Function | None:
-        ages, model = (
-            [row is not None for row in self._ageing.rows],
-            self._criterion.question(self._ageing.start),
-        )
+    def _compile(self) -> _core.LifetimeFunction | None:
+        start = self._criterion.question(self._ageing.start)
         with self._run.limits() as limits:
-            return _core.Function.of_events(model, ages, self._run.request, _USES, limits)
+            return _core.LifetimeFunction.compile(
+                start, self._ageing.rows, self._run.request, limits
+            )
 
     def at(self, times: Floats, of_failure: bool) -> Floats:
         """Return the probability of being down, or else up, at each time."""
         self.function = self.function or self._compile()
         assert self.function is not None
-        values, step = np.empty(len(times)), max(_MOST_ENTRIES // len(self._ageing.rows), 1)
+        values, ageing = np.empty(len(times)), self._ageing
+        step = max(_MOST_ENTRIES // max(len(ageing.laws), len(ageing.start._weights)), 1)
         for first in range(0, len(times), step):
-            scenarios = self._ageing.scenarios(times[first : first + step], of_failure)
+            laws = ageing.table(times[first : first + step], of_failure).T.ravel()
             with self._run.limits() as limits:
-                values[first : first + step] = self.function.evaluate(
-                    (scenarios, of_failure), (scenarios[:, :0], True), of_failure, limits
-                )
+                values[first : first + step] = self.function.evaluate(laws, of_failure, limits)
         return np.where(times < 0, not of_failure, values)
 
     def mean(self) -> tuple[float, list[str]]:

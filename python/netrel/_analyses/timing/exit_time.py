@@ -1,33 +1,31 @@
-"""Bounds on the time until a network next changes state (Gertsbakh and Shpungin, chapter 12)."""
+"""Bounds on the time until a network next changes state (Gertsbakh and Shpungin 2012)."""
 
-import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ... import _core
 from ..._errors import LimitError
 from ..._methods.checkpointing import checkpointed
 from ..._methods.options import FAMILIES, Run, RunOptions, run_of
 from ..._model.components import Node
-from ..._model.criterion import criterion_of
+from ..._model.criterion import Criterion, criterion_of
+from ..._model.mixture import AnyNetwork
 from ..._model.network import Network
 from ..._model.probabilities import Floats
 from ..display import run_rows
-from ..function import reliability_function
 from ..importance.impacts import impacts_of, repair_rates
 from ..interval import Interval
 from ..per_component import Events
 from ..reliability import reliability
 from ..result_base import RunResult, together
-from ..sets import minimal_cuts
-from .arguments import numbers
+from .arguments import numbers, possible_scenarios
 from .availability import availability_from
 
-# The exact lower bound sums over the minimal cuts. Past this many entries it is sampled.
-_MOST_ENTRIES = 2_000_000
 _COLUMNS = ("times", "low", "high", "keilson", "first_outage_high", "std_error")
 
 
@@ -44,6 +42,7 @@ class ExitTimeBounds(RunResult):
     low, high : ndarray
         The two-sided bounds on the probability that it has been up by then. `low` is just the
         availability, unless all nodes are terminals and only independent two-way edges fail.
+        Under ``correlation``, `high` is `keilson`.
     keilson : ndarray
         Keilson's upper bound on the same. Either upper bound may be the tighter.
     first_outage_high : ndarray
@@ -107,7 +106,7 @@ def exit_time_bounds(
 ) -> ExitTimeBounds:
     """Bound the time until a network is up, and until it is down, from a random moment.
 
-    Periods up and down are taken as exponential.
+    Periods up and down are taken as exponential. A scenario of a mixture holds throughout.
 
     Parameters
     ----------
@@ -139,14 +138,14 @@ def exit_time_bounds(
         len(set(criterion.terminals)) == len(net.nodes)
         and len(set(criterion.sources)) == 1
         and max_hops is None
-        and not (net._one_way.any() or net.node_failure.any() or net._dependence.groups)
+        and all(map(_has_independent_edges_alone, possible_scenarios(net)))
     )
     events, steady_run = Events(net, rates > 0), run.part(0, 4)
     steady = impacts_of(events, criterion, steady_run, rates, at.tolist())
     runs, recoveries = [steady.network], np.zeros((len(at), 2))
     if has_low and steady.outage_rate[0] > 0:
         try:
-            recoveries += steady.recoveries or _exact_recoveries(net, rates, at, steady_run)
+            recoveries += steady.recoveries or _exact_recoveries(net, criterion, at, steady_run)
         except LimitError:
             if method == "exact":
                 raise
@@ -155,59 +154,57 @@ def exit_time_bounds(
             )
             recoveries += sampled.recoveries
             runs.append(sampled.network)
-    highs = [
-        reliability(
-            _without_new_failures(net, rates, time),
-            **criterion.named(net),
-            method=method,
-            **run.part(number, 2 * len(at)).options,
-        )
-        for number, time in enumerate(at, 1)
-    ]
     whole = availability_from(steady)
 
     def keilson(start: float, other: float) -> Floats:
         return start - other * np.expm1(-at * whole.outage_frequency / (other or 1))
 
+    been_up = keilson(whole.availability, whole.unavailability)
+    if any(own._dependence.any_copula is not None for own in possible_scenarios(net)):
+        # Repairs are independent, so what they leave of correlated failures is no copula.
+        drift = np.minimum(at * whole.outage_frequency_std_error, whole.unavailability)
+        high, high_errors = been_up, whole.std_error + drift
+    else:
+        highs = [
+            reliability(
+                net._mapped(partial(_without_new_failures, time=time)),
+                **criterion.named(net),
+                method=method,
+                **run.part(number, 2 * len(at)).options,
+            )
+            for number, time in enumerate(at, 1)
+        ]
+        high = np.array([own.reliability for own in highs])
+        high_errors = np.array([own.std_error for own in highs])
+        runs += highs
     return ExitTimeBounds(
         times=at,
         low=np.minimum(whole.availability + recoveries[:, 0], 1),
-        high=np.array([high.reliability for high in highs]),
-        keilson=keilson(whole.availability, whole.unavailability),
+        high=high,
+        keilson=been_up,
         first_outage_high=keilson(whole.unavailability, whole.availability),
-        std_error=np.maximum(
-            whole.std_error + recoveries[:, 1], [high.std_error for high in highs]
-        ),
-        **together(runs + highs, run.rng),
+        std_error=np.maximum(whole.std_error + recoveries[:, 1], high_errors),
+        **together(runs, run.rng),
     )
 
 
-def _without_new_failures(net: Network, rates: Floats, time: float) -> Network:
+def _has_independent_edges_alone(net: Network) -> bool:
+    """Return whether only independent two-way edges fail."""
+    return not (net._one_way.any() or net.node_failure.any() or net._dependence.description)
+
+
+def _without_new_failures(net: Network, time: float) -> Network:
     """Return the network after a time in which repairs go on and nothing fails."""
-    down, up = net._event_chances
+    (down, up), rates = net._event_chances, repair_rates(net)
     mended = -down * np.expm1(-rates * time)
     return net._with_event_chances(down * np.exp(-rates * time), np.minimum(up + mended, 1))
 
 
-def _exact_recoveries(net: Network, rates: Floats, times: Floats, run: Run) -> Floats:
-    """Sum over the states with two parts the chance that an edge between them is mended in time."""
-    limits: Any = {"time_limit": run.time_limit, "memory_limit": run.memory_limit}
-    most = _MOST_ENTRIES // len(net.edges) * (10 if run.method == "exact" else 1)
-    cuts = [
-        net._edges.positions(list(cut.edges), "cut")
-        for cut in itertools.islice(minimal_cuts(net, **limits), most + 1)
-    ]
-    if len(cuts) > most:
-        raise LimitError(
-            'There are too many minimal cuts for an exact lower bound. Use method="auto".'
+def _exact_recoveries(net: AnyNetwork, criterion: Criterion, times: Floats, run: Run) -> Floats:
+    """Return the chance of starting in two parts that a repair joins in time, and its error."""
+    rates = [repair_rates(own).ravel().tolist() for own in possible_scenarios(net)]
+    with run.limits() as limits:
+        found = _core.recoveries(
+            criterion.question(net), rates, times.tolist(), run.request, limits
         )
-    # With one edge of a cut up and the others down, the network is up if both parts are.
-    scenarios = np.tile(net._up[: len(net.edges)], (len(cuts), 1))
-    for row, cut in zip(scenarios, cuts, strict=True):
-        row[cut], row[cut[0]] = 0, 1
-    function = reliability_function(net, threads=run.threads, progress=run.progress, **limits)
-    borders = function.reliability(edge_reliability=scenarios) * [
-        net._down[cut].prod() for cut in cuts
-    ]
-    mended = -np.expm1(-np.outer(times, [rates[cut].sum() for cut in cuts]))
-    return np.column_stack((mended @ borders, np.zeros(len(times))))
+    return np.column_stack((found, np.zeros(len(times))))

@@ -1,4 +1,4 @@
-"""How long a network lasts without repair (Gertsbakh and Shpungin, chapter 8)."""
+"""How long a network lasts without repair (Gertsbakh and Shpungin 2012)."""
 
 import math
 from collections.abc import Iterable
@@ -13,7 +13,7 @@ from ..._methods.checkpointing import checkpointed
 from ..._methods.options import FAMILIES, RunOptions, run_of
 from ..._model.components import Node
 from ..._model.criterion import criterion_of
-from ..._model.network import Network
+from ..._model.mixture import AnyNetwork
 from ..._model.probabilities import Floats
 from ..display import run_rows
 from ..interval import Interval, clopper_pearson, tail_of
@@ -134,16 +134,13 @@ class LifetimeResult(RunResult):
         Interval(low=0.75, high=0.75)
         """
         tail, shares = tail_of(confidence_level), np.asarray(self.cdf(t))
-        low, high = shares, shares
+        low: Any = shares
+        high: Any = shares
         if self.samples and simultaneous:
             margin = math.sqrt(-math.log(tail) / (2 * self.samples))
             low, high = np.maximum(shares - margin, 0), np.minimum(shares + margin, 1)
         elif self.samples:
-            limits = [
-                clopper_pearson(round(share * self.samples), self.samples, tail)
-                for share in shares.ravel()
-            ]
-            low, high = np.reshape(limits, (-1, 2)).T
+            low, high = clopper_pearson(np.round(shares * self.samples), self.samples, tail)
         return Interval(shaped(low, shares), shaped(high, shares))
 
     def to_records(self) -> list[dict[str, Any]]:
@@ -186,7 +183,7 @@ class LifetimeResult(RunResult):
 
 @checkpointed
 def lifetime(
-    net: Network,
+    net: AnyNetwork,
     terminals: Iterable[Node] | None = None,
     *,
     sources: Iterable[Node] | None = None,
@@ -199,14 +196,17 @@ def lifetime(
 
     Parameters
     ----------
-    net : Network
-        Some components or groups have a `Lifetime`. One with a plain probability is down from the
-        start with that probability, and otherwise lasts.
+    net : Network or NetworkMixture
+        Some components or groups have a `Lifetime`. One with a plain probability or a signal is
+        down from the start, or else lasts. ``correlation`` joins the components' lifetimes, and a
+        scenario of a mixture holds for life. So the result's ``cdf(t)`` is always the
+        unreliability of ``net.at(t)``.
     terminals, sources, max_hops
         As for `reliability`.
     times : array_like, optional
         The times at which the result is tabulated. It can still be asked for any other.
     method : {"auto", "exact", "sampling"}
+        Correlation and signals are always sampled.
     **options
         ``rel_error``, ``samples``, ``time_limit``, ``rng`` and the other run options of
         `reliability`. Unless `samples` is given, ``4 / rel_error**2`` lives are drawn.
@@ -246,15 +246,13 @@ def lifetime(
     with run.limits() as limits:
         (counts, mean, std_error, largest), samples, warnings = _core.lifetimes(
             criterion.question(ageing.start),
+            ageing.rows,
             grid.tolist(),
             cdfs.ravel(),
-            ageing.rows,
             run.request,
             limits,
         )
-    if counts[-1]:
-        mean, std_error = math.inf, 0.0
-    elif mean > 0 and largest > max(_DOMINANT, 20 / samples):
+    if mean > 0 and largest > max(_DOMINANT, 20 / samples):
         warnings.append(f"one life gave {largest:.0%} of the mean, which may be infinite")
     return LifetimeResult(
         mean=mean,

@@ -3,14 +3,12 @@
 use fearless_simd::dispatch;
 use num_bigint::BigUint;
 
-use super::Method;
-use super::family::affordable_diagram;
 use crate::exact::diagram::{Diagram, Effect};
 use crate::exact::frontier::{DOWN, UP};
 use crate::exact::full_budget;
 use crate::model::{Chance, ComponentId};
 use crate::run::{Control, Meter, VectorPath};
-use crate::service::{Case, Problem, VARIABLE};
+use crate::service::{Problem, VARIABLE};
 use crate::{Error, Result};
 
 /// Scenarios that go through the diagram together.
@@ -70,23 +68,6 @@ impl ReliabilityFunction {
         })
     }
 
-    /// A function of the components and then the groups, if `method` is exact or `auto` can afford
-    /// to evaluate it `uses` times. The chances of the groups' hits are given after theirs.
-    pub fn of_events(
-        case: &Case,
-        is_variable: &[bool],
-        method: Method,
-        uses: usize,
-        control: &Control,
-    ) -> Result<Option<Self>> {
-        let diagram = affordable_diagram(case, is_variable, method, uses, control)?;
-        Ok(diagram.map(|diagram| Self {
-            diagram,
-            components: case.events.len(),
-            variables: case.events.len(),
-        }))
-    }
-
     /// The probability of being down, or else up, in each scenario.
     pub fn evaluate(
         &self,
@@ -94,28 +75,7 @@ impl ReliabilityFunction {
         of_failure: bool,
         control: &Control,
     ) -> Result<Vec<f64>> {
-        let (diagram, verdict) = (&self.diagram, if of_failure { DOWN } else { UP });
-        let (level, last) = (VectorPath::best().level, scenarios.count().saturating_sub(1));
-        in_groups(
-            diagram,
-            scenarios.count(),
-            Diagram::probability_bytes,
-            control,
-            |first, lanes, scratch, meter, out| {
-                let chance =
-                    |lane: usize, component| scenarios.chance(last.min(first + lane), component);
-                if lanes == 1 {
-                    out.extend(diagram.probability::<1>(verdict, chance, scratch, meter)?);
-                } else {
-                    out.extend(
-                        &dispatch!(level, _ => {
-                            diagram.probability::<LANES>(verdict, chance, scratch, meter)
-                        })?[..lanes],
-                    );
-                }
-                Ok(())
-            },
-        )
+        probabilities(&self.diagram, scenarios, of_failure, control)
     }
 
     /// For each scenario in turn, the derivative of the unreliability by each component's
@@ -139,6 +99,37 @@ impl ReliabilityFunction {
     pub fn failing_sets(&self, control: &Control) -> Result<Vec<BigUint>> {
         self.diagram.failing_sets(self.variables, None, control)
     }
+}
+
+/// The probability that `diagram` is down, or else up, in each scenario.
+pub(super) fn probabilities(
+    diagram: &Diagram,
+    scenarios: &(impl Scenarios + ?Sized),
+    of_failure: bool,
+    control: &Control,
+) -> Result<Vec<f64>> {
+    let verdict = if of_failure { DOWN } else { UP };
+    let (level, last) = (VectorPath::best().level, scenarios.count().saturating_sub(1));
+    in_groups(
+        diagram,
+        scenarios.count(),
+        Diagram::probability_bytes,
+        control,
+        |first, lanes, scratch, meter, out| {
+            let chance =
+                |lane: usize, component| scenarios.chance(last.min(first + lane), component);
+            if lanes == 1 {
+                out.extend(diagram.probability::<1>(verdict, chance, scratch, meter)?);
+            } else {
+                out.extend(
+                    &dispatch!(level, _ => {
+                        diagram.probability::<LANES>(verdict, chance, scratch, meter)
+                    })?[..lanes],
+                );
+            }
+            Ok(())
+        },
+    )
 }
 
 /// A row of `width` values for each scenario, which `pick` fills from the components' effects.

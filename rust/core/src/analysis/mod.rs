@@ -9,9 +9,11 @@ pub mod design;
 mod family;
 mod function;
 mod importance;
+mod lifetime;
 mod open_short;
 mod orders;
 mod reach;
+mod recoveries;
 mod reliability;
 pub mod traffic;
 
@@ -21,11 +23,11 @@ pub use confidence::{Beliefs, Confidence, Step, confidence};
 pub use convolution::{Law, SumProbability, convolution};
 pub use function::{ReliabilityFunction, Scenarios};
 pub use importance::{Importance, importance};
+pub use lifetime::{LifetimeFunction, SampledLifetimes, lifetimes};
 pub use open_short::{OpenShort, open_short};
-pub use orders::{
-    Either, Sampled, SampledLifetimes, destruction_spectrum, importance_spectrum, lifetimes,
-};
+pub use orders::{Either, Sampled, destruction_spectrum, importance_spectrum};
 pub use reach::{Origins, ReachTable, reach};
+pub use recoveries::recoveries;
 pub use reliability::{
     Answer, Method, Request, correlated_reliability, independent_reliability, reliability,
 };

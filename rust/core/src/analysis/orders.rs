@@ -1,4 +1,4 @@
-//! Spectra and lifetimes: what the order of the failures tells.
+//! Spectra: what the order of the failures tells.
 
 use num_bigint::BigUint;
 
@@ -7,8 +7,8 @@ use super::family::{exactly, sample, samples_for_distribution};
 use crate::exact::diagram::Diagram;
 use crate::reduce::{Pruned, prune};
 use crate::run::{Control, Meter};
-use crate::sampling::{ImportanceSpectrum, LifetimeTables, Lifetimes, Spectrum, Strata};
-use crate::service::{Case, Problem};
+use crate::sampling::{ImportanceSpectrum, Spectrum, Strata};
+use crate::service::Problem;
 use crate::{Error, Result};
 
 /// The table of importance spectra grows with the square of this.
@@ -103,33 +103,4 @@ pub fn importance_spectrum(
         samples: tally.samples,
         warnings,
     }))
-}
-
-pub struct SampledLifetimes {
-    /// By the first time of the grid at which the network is down, with a last for never.
-    pub counts: Vec<u64>,
-    /// Of those that are finite.
-    pub mean: f64,
-    pub std_error: f64,
-    pub largest_share: f64,
-}
-
-/// Samples the time until the network is down.
-pub fn lifetimes(
-    case: &Case,
-    tables: &LifetimeTables,
-    request: &Request,
-    control: &Control,
-) -> Result<Sampled<SampledLifetimes>> {
-    let sampler = Lifetimes::new(case, tables, control)?;
-    let (tally, warnings) =
-        sample(&sampler, Some(samples_for_distribution(request)), request, control)?;
-    let finite = tally.series[0];
-    let found = SampledLifetimes {
-        counts: tally.counts,
-        mean: finite.mean,
-        std_error: finite.cautious_error(),
-        largest_share: finite.largest_share(),
-    };
-    Ok(Sampled { found, samples: tally.samples, warnings })
 }

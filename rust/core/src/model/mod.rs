@@ -1,5 +1,6 @@
 //! What fails, and what fails together. Nothing here knows what a failure costs.
 
+mod ageing;
 mod bounds;
 mod chance;
 mod drawing;
@@ -10,6 +11,7 @@ mod impact;
 mod scenario;
 mod simplify;
 
+pub use ageing::AgeingModel;
 pub use bounds::Bounds;
 pub use chance::Chance;
 pub(crate) use drawing::{BitSource, Drawing, States, WideRng};

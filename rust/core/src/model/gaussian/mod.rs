@@ -8,8 +8,15 @@ use std::sync::Arc;
 
 pub(crate) use orthant::Orthant;
 
+use rand::RngExt;
+use rand_distr::StandardNormal;
+
 use super::{Chance, ComponentId};
+use crate::run::{Meter, Stream};
 use crate::{Error, Result};
+
+/// Known states that none of this many draws agrees with are out of reach of rejection.
+const MOST_REJECTIONS: usize = 1_000_000;
 
 pub(crate) fn normal_cdf(x: f64) -> f64 {
     0.5 * libm::erfc(-x / SQRT_2)
@@ -162,6 +169,33 @@ impl Gaussian {
         let change =
             sign * normal_quantile(uniform * normal_cdf(bound)) - self.signal(state.0, point);
         self.shift(state.0, change, point);
+    }
+
+    /// The work of one point with all of its signals.
+    pub(crate) fn draw_work(&self) -> usize {
+        5 * self.rank + self.row_count() * (self.shared / 4 + 40)
+    }
+
+    /// Draws one `point` given the known states: the rarest is imposed, and the others by rejection.
+    pub(crate) fn draw(
+        &self,
+        point: &mut Vec<f64>,
+        rng: &mut Stream,
+        meter: &mut Meter,
+    ) -> Result<()> {
+        for _ in 0..MOST_REJECTIONS {
+            point.clear();
+            point.resize_with(self.rank, || rng.sample(StandardNormal));
+            let Some(rarest) = self.rarest_known() else { return Ok(()) };
+            self.impose(rarest, point, rng.random());
+            let agrees =
+                |&state: &_| state == rarest || self.holds(state, self.signal(state.0, point));
+            if self.known.iter().all(agrees) {
+                return Ok(());
+            }
+            meter.spend(5 * self.rank + self.known.len() * (self.shared + 10))?;
+        }
+        Err(Error::TooLarge("the given states are too unlikely together to be sampled".into()))
     }
 
     /// Adds a multiple of a component's row of loadings to `point`.

@@ -1,60 +1,140 @@
-//! The network's lifetime by Lomonosov's lemma (Gertsbakh and Shpungin, Algorithm 8.2 and 8.3.1).
+//! The network's lifetime from its components': brought up from the longest lived, the last one that
+//! it needs ends it (Lomonosov's lemma; Gertsbakh and Shpungin 2012).
 
 use rand::RngExt;
 
 use super::construction::{Construction, Item};
-use crate::run::{Control, Stream};
-use crate::sampling::{BLOCK_WORK, Estimate, Sampler, Tally, Worker};
-use crate::service::Case;
+use crate::model::{AgeingModel, EventId, normal_cdf};
+use crate::run::{Control, Meter, Stream};
+use crate::sampling::{BLOCK_WORK, Estimate, Lottery, Moments, Sampler, Tally, Worker};
+use crate::service::Problem;
 use crate::{Error, Result};
+
+/// Keeps a failure strictly after the time at which its cell of the grid begins.
+const WITHIN_CELL: f64 = 1.0 - 1e-9;
 
 /// Distribution functions on one grid of times. Between two times a failure is equally likely
 /// anywhere, and what has not failed by the last never does.
 pub struct LifetimeTables {
     pub times: Vec<f64>,
-    /// One row after another.
+    /// One law after another.
     pub cdfs: Vec<f64>,
-    /// The row of each component and group. One without is down from the start, or never.
-    pub rows: Vec<Option<usize>>,
 }
 
 /// Series 0 holds the finite lifetimes. The counts are by the first time of the grid at which the
 /// network is down, with a last for never.
 pub(crate) struct Lifetimes<'a> {
-    case: &'a Case,
+    ageing: &'a AgeingModel,
     tables: &'a LifetimeTables,
     construction: Construction,
+    scenarios: Lottery,
+}
+
+/// What one life is drawn in.
+#[derive(Default)]
+struct Draw {
+    scenario: usize,
+    normals: Vec<f64>,
+    /// The moment of each group.
+    strikes: Vec<f64>,
+    /// The moment of each component, the last first.
+    failures: Vec<(f64, Item)>,
 }
 
 impl<'a> Lifetimes<'a> {
-    pub fn new(case: &'a Case, tables: &'a LifetimeTables, control: &Control) -> Result<Self> {
-        let LifetimeTables { times, cdfs, rows } = tables;
-        if times.is_empty()
-            || rows.len() != case.groups().end
-            || rows.iter().flatten().any(|row| (row + 1) * times.len() > cdfs.len())
-        {
+    /// In `structure`, a component is uncertain unless it has one state at all times and in every
+    /// scenario.
+    pub fn new(
+        ageing: &'a AgeingModel,
+        structure: &Problem,
+        tables: &'a LifetimeTables,
+        control: &Control,
+    ) -> Result<Self> {
+        if tables.times.is_empty() || ageing.law_count() * tables.times.len() > tables.cdfs.len() {
             return Err(Error::Input("the tables do not fit the network".into()));
         }
-        let ages: Vec<_> = rows.iter().map(Option::is_some).collect();
-        Ok(Self { case, tables, construction: Construction::new(&case.structure(&ages), control)? })
+        Ok(Self {
+            ageing,
+            tables,
+            construction: Construction::new(structure, control)?,
+            scenarios: Lottery::new(ageing.model.scenarios.iter().map(|&(weight, _)| weight)),
+        })
+    }
+
+    /// Whether the network lasts for ever with some probability, however small. Signals may rule
+    /// out any state, so a scenario with them proves nothing.
+    pub fn can_last(&self, meter: &mut Meter) -> Result<bool> {
+        let (mut site, mut lasting) = (self.construction.site(), Vec::new());
+        for (index, (_, scenario)) in self.ageing.model.scenarios.iter().enumerate() {
+            meter.spend(self.work())?;
+            let may_last = |event: EventId| {
+                self.ageing.law(index, event).is_none() && !scenario.events[event].never_works()
+            };
+            let components = self.construction.components.iter();
+            lasting.clear();
+            lasting
+                .extend(components.map(|&own| scenario.standing(own, may_last)).zip(0 as Item..));
+            lasting.sort_by_key(|&(lasts, _)| !lasts);
+            let needed = self.construction.anchor(&mut site, |position| lasting[position].1);
+            if !scenario.has_signals() && needed <= lasting.partition_point(|&(lasts, _)| lasts) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// The moment of an event as a position on the grid.
-    fn moment(&self, event: usize, rng: &mut Stream) -> f64 {
-        let width = self.tables.times.len();
-        let share = 1.0 - rng.random::<f64>();
-        let Some(&Some(row)) = self.tables.rows.get(event) else {
-            return if share <= self.case.events[event].down { 0.0 } else { width as f64 };
+    fn moment(&self, draw: &Draw, event: EventId, rng: &mut Stream) -> f64 {
+        let (scenario, width) =
+            (&self.ageing.model.scenarios[draw.scenario].1, self.tables.times.len());
+        let share = if scenario.signals.drives(event) {
+            normal_cdf(scenario.signals.signal(event, &draw.normals))
+        } else {
+            1.0 - rng.random::<f64>()
         };
-        let cdf = &self.tables.cdfs[row * width..][..width];
+        let Some(law) = self.ageing.law(draw.scenario, event) else {
+            return if share <= scenario.own_chance(event).down { 0.0 } else { width as f64 };
+        };
+        let cdf = &self.tables.cdfs[law * width..][..width];
         match cdf.partition_point(|&below| below < share) {
             cell if cell == 0 || cell == width => cell as f64,
-            cell => cell as f64 - (cdf[cell] - share) / (cdf[cell] - cdf[cell - 1]) * (1.0 - 1e-9),
+            cell => cell as f64 - (cdf[cell] - share) / (cdf[cell] - cdf[cell - 1]) * WITHIN_CELL,
         }
     }
 
+    fn draw(&self, draw: &mut Draw, rng: &mut Stream, meter: &mut Meter) -> Result<()> {
+        let scenarios = &self.ageing.model.scenarios;
+        draw.scenario = if scenarios.len() > 1 { self.scenarios.draw(rng) } else { 0 };
+        let scenario = &scenarios[draw.scenario].1;
+        scenario.signals.draw(&mut draw.normals, rng, meter)?;
+        let groups = scenario.groups();
+        draw.strikes.clear();
+        for group in groups.clone() {
+            let moment = self.moment(draw, group, rng);
+            draw.strikes.push(moment);
+        }
+        draw.failures.clear();
+        for (&component, item) in self.construction.components.iter().zip(0 as Item..) {
+            let moment = scenario.standing(component, |event| {
+                if groups.contains(&event) {
+                    draw.strikes[event - groups.start]
+                } else {
+                    self.moment(draw, event, rng)
+                }
+            });
+            draw.failures.push((moment, item));
+        }
+        draw.failures.sort_unstable_by_key(|(moment, _)| !moment.to_bits());
+        Ok(())
+    }
+
     fn work(&self) -> usize {
-        self.construction.work() + 50 * self.construction.len() + 20 * self.case.groups().len()
+        let model = &self.ageing.model;
+        let signals = model.scenarios.iter().map(|(_, scenario)| scenario.signals.draw_work());
+        self.construction.work()
+            + 50 * self.construction.len()
+            + 20 * model.layout().groups().len()
+            + signals.max().unwrap_or(0)
     }
 }
 
@@ -64,31 +144,18 @@ impl Sampler for Lifetimes<'_> {
     }
 
     fn worker_bytes(&self) -> usize {
-        self.work()
+        self.construction.work() + 50 * self.ageing.model.layout().groups().end
     }
 
     fn worker(&self) -> Worker<'_> {
-        let (mut site, mut strikes, mut failures) =
-            (self.construction.site(), Vec::new(), Vec::new());
-        let (times, groups) = (&self.tables.times, self.case.groups());
+        let (mut site, mut draw) = (self.construction.site(), Draw::default());
+        let (times, work) = (&self.tables.times, self.work());
         Box::new(move |rng, samples, meter| {
             let mut tally = Tally { samples, counts: vec![0; times.len() + 1], ..Tally::default() };
             for _ in 0..samples {
-                meter.spend(self.work())?;
-                strikes.clear();
-                strikes.extend(groups.clone().map(|group| self.moment(group, rng)));
-                failures.clear();
-                for (&component, item) in self.construction.components.iter().zip(0 as Item..) {
-                    let mut moment = self.moment(component, rng);
-                    for exposure in &self.case.exposures[component] {
-                        moment = moment.min(
-                            self.moment(exposure.hit, rng)
-                                .max(strikes[exposure.group - groups.start]),
-                        );
-                    }
-                    failures.push((moment, item));
-                }
-                failures.sort_unstable_by_key(|(moment, _)| !moment.to_bits());
+                meter.spend(work)?;
+                self.draw(&mut draw, rng, meter)?;
+                let failures = &draw.failures;
                 let end = match self.construction.anchor(&mut site, |position| failures[position].1)
                 {
                     0 => times.len() as f64,
@@ -107,6 +174,6 @@ impl Sampler for Lifetimes<'_> {
 
     /// Of ever failing.
     fn estimate(&self, tally: &Tally) -> Estimate {
-        Estimate::binomial(&crate::sampling::Moments::of_hits(tally.series[0].count, tally.samples))
+        Estimate::binomial(&Moments::of_hits(tally.series[0].count, tally.samples))
     }
 }

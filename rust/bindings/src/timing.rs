@@ -1,0 +1,83 @@
+//! Lifetimes and recoveries.
+
+use netrel_core::{AgeingModel, Chance, LifetimeFunction, LifetimeTables, Request, Sampled};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use pyo3::prelude::*;
+
+use crate::question::PyQuestion;
+use crate::reliability::PyRequest;
+use crate::run::{PyLimits, to_python};
+
+#[pyclass(name = "LifetimeFunction", module = "netrel._core", frozen)]
+pub struct PyLifetimeFunction(LifetimeFunction);
+
+#[pymethods]
+impl PyLifetimeFunction {
+    /// `None` says to sample.
+    #[staticmethod]
+    fn compile(
+        py: Python<'_>,
+        start: &PyQuestion,
+        laws: Vec<Option<usize>>,
+        request: PyRequest,
+        limits: &PyLimits,
+    ) -> PyResult<Option<Self>> {
+        let method = Request::try_from(request)?.method;
+        let ageing = AgeingModel::new(start.model(), laws).map_err(to_python)?;
+        let compiled = limits.run(py, |control| {
+            LifetimeFunction::compile(ageing, &start.criterion, method, control)
+        });
+        Ok(compiled?.map(Self))
+    }
+
+    /// `laws` holds each law's probability of being down, or else up, one time after another.
+    fn evaluate<'py>(
+        &self,
+        py: Python<'py>,
+        laws: PyReadonlyArray1<f64>,
+        of_failure: bool,
+        limits: &PyLimits,
+    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        let chance = if of_failure { Chance::failing } else { Chance::working };
+        let laws: Vec<_> = laws.as_array().iter().copied().map(chance).collect();
+        Ok(limits.run(py, |control| self.0.evaluate(&laws, of_failure, control))?.into_pyarray(py))
+    }
+}
+
+/// The counts on the grid, the mean, its error and the longest life's share of it. Then the samples
+/// and the warnings.
+type Lives = ((Vec<u64>, f64, f64, f64), u64, Vec<String>);
+
+#[pyfunction]
+pub fn lifetimes(
+    py: Python<'_>,
+    start: &PyQuestion,
+    laws: Vec<Option<usize>>,
+    times: Vec<f64>,
+    cdfs: PyReadonlyArray1<f64>,
+    request: PyRequest,
+    limits: &PyLimits,
+) -> PyResult<Lives> {
+    let request = Request::try_from(request)?;
+    let ageing = AgeingModel::new(start.model(), laws).map_err(to_python)?;
+    let tables = LifetimeTables { times, cdfs: cdfs.as_array().to_vec() };
+    let Sampled { found, samples, warnings } = limits.run(py, |control| {
+        netrel_core::lifetimes(&ageing, &start.criterion, &tables, &request, control)
+    })?;
+    Ok(((found.counts, found.mean, found.std_error, found.largest_share), samples, warnings))
+}
+
+#[pyfunction]
+pub fn recoveries(
+    py: Python<'_>,
+    question: &PyQuestion,
+    rates: Vec<Vec<f64>>,
+    times: Vec<f64>,
+    request: PyRequest,
+    limits: &PyLimits,
+) -> PyResult<Vec<f64>> {
+    let (method, criterion) = (Request::try_from(request)?.method, &question.criterion);
+    limits.run(py, |control| {
+        netrel_core::recoveries(question.model(), criterion, &rates, &times, method, control)
+    })
+}
