@@ -41,7 +41,7 @@ __all__ = [
 _Floats: TypeAlias = NDArray[np.float64]
 _Signals: TypeAlias = tuple[int, _Floats, Sequence[tuple[int, bool]]]
 _Function: TypeAlias = Callable[[NDArray[np.float64]], NDArray[np.float64]]
-_Found: TypeAlias = tuple[Any, int, list[str]]
+_Spectra: TypeAlias = tuple[Any, int, list[str]]
 _Sides: TypeAlias = tuple[float, float]
 _Offer: TypeAlias = tuple[float, Sequence[tuple[int, float, float, bool]]]
 _Given: TypeAlias = tuple[NDArray[np.float64], bool]
@@ -134,8 +134,8 @@ def importance(
     request: Request,
     limits: Limits,
 ) -> dict[str, Any]: ...
-def destruction_spectrum(problem: Problem, request: Request, limits: Limits) -> _Found: ...
-def importance_spectrum(problem: Problem, request: Request, limits: Limits) -> _Found: ...
+def destruction_spectrum(problem: Problem, request: Request, limits: Limits) -> _Spectra: ...
+def importance_spectrum(problem: Problem, request: Request, limits: Limits) -> _Spectra: ...
 def sampled_chances(strata: str, failures: Sequence[float]) -> list[list[float]]: ...
 def lifetimes(
     start: Question,
