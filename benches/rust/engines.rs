@@ -105,18 +105,21 @@ fn signals(bench: &mut Bench) {
 fn components(bench: &mut Bench) {
     let mut group = bench.benchmark_group("components/grid 8x8");
     let problem = grid(8, false, 0.05);
-    let model = Case::of_only_scenario(&problem.model(), problem.criterion()).unwrap();
+    let (model, criterion) = (problem.model(), problem.criterion());
     let is_variable: Vec<_> =
         problem.chances().iter().map(|chance| chance.is_uncertain()).collect();
     let sampled = |method: Method| Request { samples: Some(8192), ..method.into() };
-    let repairs = Repairs { rates: vec![0.0; is_variable.len()], times: Vec::new() };
+    let repairs = [Repairs { rates: vec![0.0; is_variable.len()], times: Vec::new() }];
     for (name, request) in [
         ("exact", Method::Exact.into()),
         ("xor", sampled(Method::Bitstream(Sequences::Independent))),
         ("cuts", sampled(Method::Cuts)),
     ] {
         group.bench_function(format!("importance, {name}"), |b| {
-            b.iter(|| importance(&model, &is_variable, &repairs, &request, &one_thread()).unwrap())
+            b.iter(|| {
+                importance(&model, criterion, &is_variable, &repairs, &request, &one_thread())
+                    .unwrap()
+            })
         });
     }
     group.bench_function("sampled spectrum", |b| {

@@ -9,7 +9,7 @@ from .._checks import one_of
 from .._methods.run import limited
 from .._model.components import Node
 from .._model.criterion import criterion_of
-from .._model.network import Network
+from .._model.mixture import AnyNetwork
 from .interval import Interval
 from .result_base import Result
 
@@ -124,7 +124,7 @@ class Approximation(Result):
 
 
 def bounds(
-    net: Network,
+    net: AnyNetwork,
     terminals: Iterable[Node] | None = None,
     *,
     sources: Iterable[Node] | None = None,
@@ -143,7 +143,8 @@ def bounds(
         As for `reliability`.
     method : {"auto", "barlow-proschan", "ushakov-litvak", "disjoint-products", "frontier"}
         ``"auto"`` takes the tightest of all. It and the last two keep working until the time
-        limit, or until the bounds meet or stop improving.
+        limit, or until the bounds meet or stop improving. Under correlation there are only
+        ``"auto"`` and ``"ushakov-litvak"``.
     time_limit, memory_limit, threads, progress
         As for `reliability`.
 
@@ -164,16 +165,16 @@ def bounds(
     >>> found.low <= netrel.reliability(net, [0, 7]).unreliability <= found.high
     True
     """
-    problem = criterion_of(net, terminals, sources, max_hops).on(net)
+    question = criterion_of(net, terminals, sources, max_hops).question(net)
     with limited(time_limit, memory_limit, threads, progress) as limits:
         (low, high), reliability = _core.bounds(
-            problem, one_of(method, "method", BOUND_METHODS), limits
+            question, one_of(method, "method", BOUND_METHODS), limits
         )
     return BoundsResult(low=low, high=high, reliability=Interval(*reliability), method=method)
 
 
 def burtin_pittel(
-    net: Network,
+    net: AnyNetwork,
     terminals: Iterable[Node] | None = None,
     *,
     sources: Iterable[Node] | None = None,

@@ -1,7 +1,7 @@
 """Every pair of nodes, or every node from a set of sources, in one run."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -16,10 +16,10 @@ from .._methods.run import Seed, limited
 from .._methods.settings import Method
 from .._model.components import Node
 from .._model.criterion import criterion_of
-from .._model.network import Network
+from .._model.mixture import AnyNetwork
 from .._model.tables import Derived, Table
 from .display import run_rows
-from .interval import Interval, clopper_pearson, tail_of
+from .interval import Interval, clopper_pearson, normal_interval, tail_of
 from .result_base import Result
 
 
@@ -57,6 +57,9 @@ class ReachResult(Result):
     seed: int | None
     converged: bool
     warnings: tuple[str, ...]
+    # Whether each entry had a run of its own, if any did, and the trials that the others count.
+    _is_resolved: Mapping[Any, float] | None = field(default=None, repr=False, compare=False)
+    _trials: int | None = field(default=None, repr=False, compare=False)
 
     def unreliability_interval(self, key: Any, confidence_level: float = 0.95) -> Interval:
         """Return a confidence interval for one entry, valid even if it never failed.
@@ -75,7 +78,10 @@ class ReachResult(Result):
         value = self.unreliability[key]
         if self.std_error[key] == 0:
             return Interval(value, value)
-        return clopper_pearson(round(value * self.samples), self.samples, tail)
+        if self._is_resolved is not None and self._is_resolved[key]:
+            return normal_interval(value, self.std_error[key], tail, Interval(0.0, 1.0), True)
+        trials = self._trials or self.samples
+        return clopper_pearson(round(value * trials), trials, tail)
 
     def to_records(self) -> list[dict[str, Any]]:
         """Return one dict for each entry, ready for a data frame.
@@ -133,7 +139,7 @@ class ReachResult(Result):
 
 @checkpointed
 def reach(
-    net: Network,
+    net: AnyNetwork,
     sources: Iterable[Node],
     *,
     max_hops: int | None = None,
@@ -154,8 +160,9 @@ def reach(
     ----------
     net, sources, max_hops
         As for `reliability`.
-    method : {"auto", "exact", "frontier", "sampling", "bitstream"}
-        One compiled diagram serves all nodes, or else one bitstream does.
+    method : {"auto", "exact", "frontier", "sampling", "bitstream", "cuts"}
+        One compiled diagram serves all nodes, or else one bitstream does. An entry that is too
+        rare for the bitstream gets a run of its own, as does every entry with ``"cuts"``.
     rel_error, samples, time_limit, memory_limit, rng, threads, progress
         As for `reliability`. `rel_error` applies to every entry.
     executor, checkpoint
@@ -174,15 +181,15 @@ def reach(
     """
     if sources is None:
         raise InputError("sources must be a list of nodes. pairwise starts from every node.")
-    problem = criterion_of(net, None, sources, max_hops).on(net)
+    question = criterion_of(net, None, sources, max_hops).question(net)
     request = request_of(method, rel_error, samples, rng)
     with limited(time_limit, memory_limit, threads, progress) as limits:
-        return _result(net, 1, request, _core.reach(problem, False, request, limits))
+        return _result(net, 1, request, _core.reach(question, False, request, limits))
 
 
 @checkpointed
 def pairwise(
-    net: Network,
+    net: AnyNetwork,
     *,
     max_hops: int | None = None,
     method: Method = "auto",
@@ -216,26 +223,34 @@ def pairwise(
     >>> netrel.pairwise(net).unreliability[0, 2]
     0.75
     """
-    problem = criterion_of(net, None, None, max_hops).on(net)
+    question = criterion_of(net, None, None, max_hops).question(net)
     request = request_of(method, rel_error, samples, rng)
     with limited(time_limit, memory_limit, threads, progress) as limits:
-        return _result(net, 2, request, _core.reach(problem, True, request, limits))
+        return _result(net, 2, request, _core.reach(question, True, request, limits))
 
 
-def _result(net: Network, dimensions: int, request: Request, fields: dict[str, Any]) -> ReachResult:
+def _result(
+    net: AnyNetwork, dimensions: int, request: Request, fields: dict[str, Any]
+) -> ReachResult:
     exact = fields["samples"] == 0
     if exact:
         fields["std_error"] = np.zeros_like(fields["reliability"])
-    tables = {
-        name: Table(
-            fields[name].reshape((len(net.nodes),) * dimensions), *[net._nodes] * dimensions
-        )
-        for name in ("unreliability", "reliability", "std_error")
-    }
+
+    def table(values: Any) -> Table:
+        nodes = net._layout._nodes
+        return Table(values.reshape((len(nodes),) * dimensions), *[nodes] * dimensions)
+
+    is_resolved = None
+    if fields["resolved"]:
+        is_resolved = table(np.bincount(fields["resolved"], minlength=len(fields["reliability"])))
     return ReachResult(
-        **tables,
+        unreliability=table(fields["unreliability"]),
+        reliability=table(fields["reliability"]),
+        std_error=table(fields["std_error"]),
+        _is_resolved=is_resolved,
+        _trials=fields["trials"],
         exact=exact,
-        method="frontier" if exact else "bitstream",
+        method=fields["method"],
         samples=fields["samples"],
         seed=None if exact else request.seed,
         converged=not fields["warnings"],

@@ -1,6 +1,6 @@
 """The main question: how likely the network is to fail."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from .. import _core
@@ -10,9 +10,10 @@ from .._methods.checkpointing import checkpointed
 from .._methods.request import Request, request_of
 from .._methods.run import Seed, limited
 from .._methods.settings import Method
+from .._model.alignment import have_same_order
 from .._model.components import Node
 from .._model.criterion import criterion_of
-from .._model.mixture import AnyNetwork
+from .._model.mixture import AnyNetwork, NetworkMixture
 from .result import ReliabilityResult, result_from
 
 
@@ -39,7 +40,7 @@ def reliability(
 
     Parameters
     ----------
-    net : Network
+    net : Network or NetworkMixture
         The network and its probabilities.
     terminals : iterable of nodes, optional
         The nodes that must work and be connected; all of them if left out. In a directed graph
@@ -54,7 +55,7 @@ def reliability(
     rel_error : float
         The target standard error, relative to the smaller of reliability and unreliability.
     samples : int, optional
-        The number of samples, instead of `rel_error`.
+        The number of samples, instead of `rel_error`. A mixture takes them in each scenario.
     time_limit : float or None
         In seconds. A sampler that runs out returns what it has, not converged.
     memory_limit : int, optional
@@ -95,10 +96,25 @@ def reliability(
     >>> print(f"{result.unreliability:.6e}", result.exact)
     2.000006e-18 True
     """
-    criterion = criterion_of(net, terminals, sources, max_hops)
     request = request_of(method, rel_error, samples, rng)
     if resume is not None:
         request = _extending(resume, request, has_seed=rng is not None)
+    if isinstance(net, NetworkMixture) and not have_same_order(net.networks):
+        # Each network then has its own nodes, and its own first one.
+        terminals, sources = (
+            list(x) if isinstance(x, Iterator) else x for x in (terminals, sources)
+        )
+        criteria = [criterion_of(own, terminals, sources, max_hops) for own in net.networks]
+        questions = [
+            (weight, criterion.question(own))
+            for weight, criterion, own in zip(
+                net.probabilities, criteria, net.networks, strict=True
+            )
+        ]
+        with limited(time_limit, memory_limit, threads, progress) as limits:
+            fields = _core.reliability_of_any(questions, request, limits)
+        return result_from(fields, request.seed, criteria[0].notes)
+    criterion = criterion_of(net, terminals, sources, max_hops)
     question = criterion.question(net)
     with limited(time_limit, memory_limit, threads, progress) as limits:
         fields, interruption = _core.reliability(question, request, limits)

@@ -34,6 +34,7 @@ __all__ = [
     "recoveries",
     "reinforce",
     "reliability",
+    "reliability_of_any",
     "sampled_chances",
     "traffic",
 ]
@@ -111,10 +112,13 @@ class Function:
 def reliability(
     question: Question, request: Request, limits: Limits
 ) -> tuple[dict[str, Any], BaseException | None]: ...
-def reach(
-    problem: Problem, from_every_node: bool, request: Request, limits: Limits
+def reliability_of_any(
+    questions: Sequence[tuple[float, Question]], request: Request, limits: Limits
 ) -> dict[str, Any]: ...
-def bounds(problem: Problem, method: str, limits: Limits) -> _Ranges: ...
+def reach(
+    question: Question, from_every_node: bool, request: Request, limits: Limits
+) -> dict[str, Any]: ...
+def bounds(question: Question, method: str, limits: Limits) -> _Ranges: ...
 def burtin_pittel(problem: Problem, limits: Limits) -> tuple[float, int, int]: ...
 def disjoint_products(
     problem: Problem, by_cuts: bool, most_terms: int, limits: Limits
@@ -129,7 +133,7 @@ def most_reliable_paths(
 def importance(
     question: Question,
     is_variable: Sequence[bool],
-    rates: Sequence[float],
+    rates: Sequence[Sequence[float]],
     times: Sequence[float],
     request: Request,
     limits: Limits,

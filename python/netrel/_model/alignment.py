@@ -21,6 +21,11 @@ def have_same_nodes(networks: Sequence[Network]) -> bool:
     )
 
 
+def have_same_order(networks: Sequence[Network]) -> bool:
+    """Whether the networks have the same nodes, and begin with the same one."""
+    return have_same_nodes(networks) and len({net.nodes[:1] for net in networks}) == 1
+
+
 def aligned(networks: Sequence[Network]) -> tuple[Network, ...]:
     """Return the networks on one layout.
 

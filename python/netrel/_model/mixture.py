@@ -217,6 +217,11 @@ class NetworkMixture:
 AnyNetwork: TypeAlias = Network | NetworkMixture
 
 
+def possible_scenarios(net: AnyNetwork) -> list[Network]:
+    """Return the scenarios that have a positive probability, which are all that the core holds."""
+    return [own for weight, own in zip(net._weights, net._scenarios, strict=True) if weight > 0]
+
+
 def shares_of(
     probabilities: Sequence[float] | None, count: int, kind: str, advice: str
 ) -> tuple[float, ...]:

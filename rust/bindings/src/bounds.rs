@@ -3,7 +3,7 @@
 use netrel_core::{BoundMethod, Bounds};
 use pyo3::prelude::*;
 
-use crate::question::PyProblem;
+use crate::question::{PyProblem, PyQuestion};
 use crate::run::{InputError, PyLimits};
 
 /// The low and high limits of the unreliability, and then of the reliability.
@@ -16,7 +16,7 @@ pub fn ranges(Bounds { best, worst }: Bounds) -> Ranges {
 #[pyfunction]
 pub fn bounds(
     py: Python<'_>,
-    problem: &PyProblem,
+    question: &PyQuestion,
     method: &str,
     limits: &PyLimits,
 ) -> PyResult<Ranges> {
@@ -28,7 +28,8 @@ pub fn bounds(
         "frontier" => BoundMethod::Frontier,
         _ => return Err(InputError::new_err(format!("unknown method {method:?}"))),
     };
-    limits.run(py, |control| netrel_core::bounds(&problem.0, method, control)).map(ranges)
+    let (model, criterion) = (question.model(), &question.criterion);
+    limits.run(py, |control| netrel_core::bounds(model, criterion, method, control)).map(ranges)
 }
 
 #[pyfunction]

@@ -9,21 +9,24 @@ use crate::question::PyQuestion;
 use crate::reliability::{PyRequest, answer_fields};
 use crate::run::PyLimits;
 
-/// The network's fields, and five numbers in a row for each event.
+/// The network's fields, and five numbers in a row for each event. `rates` has a row for each
+/// scenario that can hold, or none.
 #[pyfunction]
 pub fn importance<'py>(
     py: Python<'py>,
     question: &PyQuestion,
     is_variable: Vec<bool>,
-    rates: Vec<f64>,
+    rates: Vec<Vec<f64>>,
     times: Vec<f64>,
     request: PyRequest,
     limits: &PyLimits,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let case = question.case()?;
-    let (request, repairs) = (Request::try_from(request)?, Repairs { rates, times });
+    let request = Request::try_from(request)?;
+    let repairs =
+        Vec::from_iter(rates.into_iter().map(|rates| Repairs { rates, times: times.clone() }));
+    let (model, criterion) = (question.model(), &question.criterion);
     let found = limits.run(py, |control| {
-        netrel_core::importance(&case, &is_variable, &repairs, &request, control)
+        netrel_core::importance(model, criterion, &is_variable, &repairs, &request, control)
     })?;
     let row =
         |Impact { slope, std_error, loss, gain, spared }| [slope, std_error, loss, gain, spared];
@@ -32,6 +35,7 @@ pub fn importance<'py>(
         "impacts",
         found.impacts.into_iter().flat_map(row).collect::<Vec<_>>().into_pyarray(py),
     )?;
+    fields.set_item("outages", found.outages.into_pyarray(py))?;
     fields.set_item("outage_rate", found.outage_rate)?;
     fields.set_item("recoveries", found.recoveries)?;
     Ok(fields)

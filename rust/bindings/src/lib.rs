@@ -35,7 +35,7 @@ mod _core {
         orders::{destruction_spectrum, importance_spectrum, sampled_chances},
         question::{PyProblem, PyQuestion},
         reach::reach,
-        reliability::reliability,
+        reliability::{reliability, reliability_of_any},
         run::PyLimits,
         sets::{PyRankedSets, disjoint_products},
         timing::{PyLifetimeFunction, lifetimes, recoveries},

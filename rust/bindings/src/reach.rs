@@ -5,28 +5,32 @@ use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::question::PyProblem;
+use crate::question::PyQuestion;
 use crate::reliability::PyRequest;
 use crate::run::PyLimits;
 
 #[pyfunction]
 pub fn reach<'py>(
     py: Python<'py>,
-    problem: &PyProblem,
+    question: &PyQuestion,
     from_every_node: bool,
     request: PyRequest,
     limits: &PyLimits,
 ) -> PyResult<Bound<'py, PyDict>> {
     let origins = if from_every_node { Origins::EveryNode } else { Origins::Sources };
     let request = Request::try_from(request)?;
-    let table =
-        limits.run(py, |control| netrel_core::reach(&problem.0, origins, &request, control))?;
+    let (model, criterion) = (question.model(), &question.criterion);
+    let table = limits
+        .run(py, |control| netrel_core::reach(model, criterion, origins, &request, control))?;
     let (down, up): (Vec<_>, Vec<_>) =
         table.chances.iter().map(|chance| (chance.down, chance.up)).unzip();
     let fields = PyDict::new(py);
     fields.set_item("unreliability", down.into_pyarray(py))?;
     fields.set_item("reliability", up.into_pyarray(py))?;
     fields.set_item("std_error", table.std_errors.into_pyarray(py))?;
+    fields.set_item("resolved", table.resolved)?;
+    fields.set_item("trials", table.trials)?;
+    fields.set_item("method", table.methods.join("+"))?;
     fields.set_item("samples", table.samples)?;
     fields.set_item("warnings", table.warnings)?;
     Ok(fields)

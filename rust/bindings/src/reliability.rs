@@ -90,3 +90,19 @@ pub fn reliability<'py>(
     })?;
     Ok((answer_fields(py, answer)?, interruption))
 }
+
+/// The same for a mixture of networks that do not share their nodes.
+#[pyfunction]
+pub fn reliability_of_any<'py>(
+    py: Python<'py>,
+    questions: Vec<(f64, PyRef<PyQuestion>)>,
+    request: PyRequest,
+    limits: &PyLimits,
+) -> PyResult<Bound<'py, PyDict>> {
+    let request = Request::try_from(request)?;
+    let cases = questions.iter().map(|(weight, question)| Ok((*weight, question.case()?)));
+    let cases = cases.collect::<PyResult<Vec<_>>>()?;
+    let answer =
+        limits.run(py, |control| netrel_core::reliability_of_any(&cases, &request, control))?;
+    answer_fields(py, answer)
+}

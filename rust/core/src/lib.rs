@@ -10,6 +10,7 @@ mod bounds;
 pub mod coding;
 mod error;
 mod exact;
+mod methods;
 mod model;
 mod reduce;
 mod run;
@@ -21,6 +22,7 @@ mod topology;
 pub use analysis::*;
 pub use error::{Error, Result};
 pub use exact::{Labelling, Product};
+pub use methods::{DECLARATIONS, Declaration, Need as MethodNeed, Question, Traits};
 pub use model::{
     AgeingModel, Bounds, Chance, ComponentId, FailureModel, Gaussian, Impact, RiskGroup, Scenario,
 };
@@ -28,7 +30,7 @@ pub use run::{
     Checkpointer, Control, DEFAULT_MEMORY_LIMIT, Instructions, Limits, NextBlocks, Progress,
     VectorPath,
 };
-pub use sampling::{ErrorLaw, LifetimeTables, Move, Repairs, Sequences, Strata};
+pub use sampling::{ErrorLaw, LifetimeTables, Move, Repairs, Sequences, Strata, Term};
 pub use service::{Case, Criterion, Problem, Routes};
 pub use sets::{Family, GroupCut, GroupCuts, RankedSets};
 pub use topology::{Edge, EdgeId, Graph, NodeId};

@@ -154,7 +154,7 @@ def allocate_tests(
         raise InputError("Nothing can be tested. Give some components a netrel.Evidence.")
     events = Events(net, np.isin(np.arange(len(net._event_chances[0])), list(bodies)))
     prices = _prices(events, {"edge": edge_cost, "node": node_cost, "group": group_cost})
-    impacts = impacts_of(events, criterion, run)
+    impacts = impacts_of(events.net, events.covered, criterion, run)
     members: dict[Hashable, list[int]] = {}
     for event, (key, _) in bodies.items():
         members.setdefault(key, []).append(event)

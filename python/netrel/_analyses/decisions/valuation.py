@@ -137,7 +137,7 @@ def valuation(
     events, networks = events_of(net, components), []
     worth, variance = np.zeros((2, len(events.covered)))
     for number, (criterion, value) in enumerate(users):
-        impacts = impacts_of(events, criterion, run.part(number, len(users)))
+        impacts = impacts_of(events.net, events.covered, criterion, run.part(number, len(users)))
         worth += value * impacts.loss
         variance += (value * impacts.std_error) ** 2
         networks.append(impacts.network)

@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ... import _core
 from ..._errors import InputError
 from ..._methods.options import FAMILIES, Run
 from ..._model.criterion import Criterion
 from ..._model.laws import Repairable
+from ..._model.mixture import AnyNetwork, possible_scenarios
 from ..._model.network import Network
 from ..._model.probabilities import Floats
-from ..per_component import Events
 from ..result import ReliabilityResult, result_from
 
 METHODS = (*FAMILIES, "frontier", "bitstream", "cuts", "turnip")
@@ -28,24 +29,27 @@ class Impacts(NamedTuple):
     loss: Floats
     gain: Floats
     spared: Floats
+    # The rate of the outages that each ends, if rates of repair were given.
+    outages: Floats
     # Each with its standard error.
     outage_rate: tuple[float, float]
     recoveries: list[tuple[float, float]]
 
 
 def impacts_of(
-    events: Events,
+    net: AnyNetwork,
+    covered: NDArray[np.bool_],
     criterion: Criterion,
     run: Run,
     rates: Floats | None = None,
     times: Sequence[float] = (),
 ) -> Impacts:
-    """Find how each covered event bears on the network."""
-    model, request = criterion.question(events.net), run.request
+    """Find how each covered event bears on the network. `rates` are from `repair_rates`."""
+    model, request = criterion.question(net), run.request
     with run.limits() as limits:
         fields: dict[str, Any] = _core.importance(
             model,
-            events.covered.tolist(),
+            covered.tolist(),
             [] if rates is None else rates.tolist(),
             list(times),
             request,
@@ -53,16 +57,19 @@ def impacts_of(
         )
     slope, std_error, loss, gain, spared = fields["impacts"].reshape(-1, 5).T
     notes = criterion.notes
-    if np.isnan(slope[events.covered]).any():
+    if np.isnan(slope[covered]).any():
         notes += (f"{fields['method']} gives NaN for components that never fail or never work",)
     network = result_from(fields, request.seed, notes)
-    return Impacts(
-        network, slope, std_error, loss, gain, spared, fields["outage_rate"], fields["recoveries"]
-    )
+    outages = fields["outages"], fields["outage_rate"], fields["recoveries"]
+    return Impacts(network, slope, std_error, loss, gain, spared, *outages)
 
 
-def repair_rates(net: Network) -> Floats:
-    """Return how fast each component and group is mended. All that can change must say."""
+def repair_rates(net: AnyNetwork) -> Floats:
+    """Return how fast each component and group is mended, in a row for each possible scenario."""
+    return np.array([_rates_in(scenario) for scenario in possible_scenarios(net)])
+
+
+def _rates_in(net: Network) -> Floats:
     net._require_static()
     is_uncertain = np.minimum(*net._event_chances) > 0
     laws, rates = net._event_laws, np.zeros(len(is_uncertain))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal, Unpack
 
 import numpy as np
@@ -13,10 +14,11 @@ from ..._methods.checkpointing import checkpointed
 from ..._methods.options import RunOptions, run_of
 from ..._model.components import Edge, Node
 from ..._model.criterion import criterion_of
+from ..._model.mixture import AnyNetwork
 from ..._model.network import Network
 from ..display import run_rows
 from ..interval import Interval
-from ..per_component import Events, events_of
+from ..per_component import events_of
 from ..result_base import RunResult, together, with_error
 from .impacts import METHODS, impacts_of, repair_rates
 from .result import ImportanceResult, importance_from
@@ -24,7 +26,7 @@ from .result import ImportanceResult, importance_from
 
 @checkpointed
 def importance(
-    net: Network,
+    net: AnyNetwork,
     terminals: Iterable[Node] | None = None,
     *,
     sources: Iterable[Node] | None = None,
@@ -61,11 +63,16 @@ def importance(
     [0.16896, 0.04096]
     """
     criterion = criterion_of(net, terminals, sources, max_hops)
-    events, rates = events_of(net, components), None
-    impacts = impacts_of(events, criterion, run_of(method, METHODS, options))
+    events, rates, run = events_of(net, components), None, run_of(method, METHODS, options)
     with suppress(InputError):
-        rates = repair_rates(net) if net._event_laws else None
-    return importance_from(impacts, events, rates)
+        rates = repair_rates(net) if any(own._event_laws for own in net._scenarios) else None
+    # Rates that differ by scenario must go into the sum over scenarios.
+    if rates is not None and (rates != rates[0]).any():
+        impacts = impacts_of(net, events.covered, criterion, run, rates)
+        return importance_from(impacts, events, impacts.outages)
+    impacts = impacts_of(net, events.covered, criterion, run)
+    outages = None if rates is None else np.where(rates[0] > 0, rates[0] * impacts.gain, 0)
+    return importance_from(impacts, events, outages)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -108,7 +115,7 @@ class JointImportance(RunResult):
 
 @checkpointed
 def joint_importance(
-    net: Network,
+    net: AnyNetwork,
     terminals: Iterable[Node] | None = None,
     *,
     sources: Iterable[Node] | None = None,
@@ -143,21 +150,24 @@ def joint_importance(
         criterion_of(net, terminals, sources, max_hops),
         run_of(method, METHODS, options),
     )
-    covered = np.zeros(len(net._down) + len(net._dependence.groups), dtype=bool)
-    events = Events(net, covered)
+    layout = net._layout
+    covered = np.zeros(len(layout._down) + len(layout._groups), dtype=bool)
     pair = [
-        *net._edges.positions(edges, "edges"),
-        *(len(net.edges) + node for node in net._nodes.positions(nodes, "nodes")),
-        *(len(net._down) + group for group in events.groups.positions(groups, "groups")),
+        *layout._edges.positions(edges, "edges"),
+        *(len(net.edges) + node for node in layout._nodes.positions(nodes, "nodes")),
+        *(len(layout._down) + group for group in layout._groups.positions(groups, "groups")),
     ]
     if len(pair) != 2 or pair[0] == pair[1]:
         raise InputError("Name two different components in all, among edges, nodes and groups.")
-    if net._dependence.signals is not None:
-        raise InputError("Joint importance needs independent events, not Gaussian signals.")
     covered[pair[0]] = True
     # Two seeds, so that the errors add in quadrature.
     down, up = (
-        impacts_of(Events(_fixing(net, pair[1], is_up), covered), criterion, run.part(is_up, 2))
+        impacts_of(
+            net._mapped(partial(_fixing, event=pair[1], is_up=is_up)),
+            covered,
+            criterion,
+            run.part(is_up, 2),
+        )
         for is_up in (False, True)
     )
     return JointImportance(
@@ -168,7 +178,7 @@ def joint_importance(
 
 
 def _fixing(net: Network, event: int, is_up: bool) -> Network:
-    """Fix one event. Unlike `Network.given`, it leaves a component in its groups."""
+    """Fix one event. Unlike `Network.given`, it is no evidence, and leaves groups whole."""
     net._require_static()
     down, up = net._event_chances
     down[event], up[event] = not is_up, is_up

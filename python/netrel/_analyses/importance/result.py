@@ -177,7 +177,7 @@ class ImportanceResult(RunResult, ByComponent[ComponentImportance]):
         ]
 
 
-def importance_from(impacts: Impacts, events: Events, rates: Floats | None) -> ImportanceResult:
+def importance_from(impacts: Impacts, events: Events, outages: Floats | None) -> ImportanceResult:
     """Derive the measures. None of them subtracts, so tiny ones keep their digits."""
     down, up = np.float64(impacts.network.unreliability), np.float64(impacts.network.reliability)
     with np.errstate(all="ignore"):
@@ -190,8 +190,7 @@ def importance_from(impacts: Impacts, events: Events, rates: Floats | None) -> I
             "risk_achievement_worth": 1 + impacts.loss / down,
             "risk_reduction_worth": down / impacts.spared,
         }
-        if rates is not None:
-            outages = np.where(rates > 0, rates * impacts.gain, 0)
+        if outages is not None:
             columns["outage_share"] = outages / outages.sum()
     return ImportanceResult(
         network=impacts.network, _events=events, _columns=columns, **like(impacts.network)

@@ -11,9 +11,8 @@ from ..._errors import InputError
 from ..._methods.options import Run
 from ..._model.criterion import Criterion
 from ..._model.laws import Lifetime, Repairable
-from ..._model.mixture import AnyNetwork
+from ..._model.mixture import AnyNetwork, possible_scenarios
 from ..._model.probabilities import Floats
-from .arguments import possible_scenarios
 
 # The grid has this many times, fewer if there are very many laws, evenly spaced in the log odds of
 # failure out to this far.

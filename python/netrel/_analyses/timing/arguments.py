@@ -6,8 +6,6 @@ import numpy as np
 
 from ..._checks import brief
 from ..._errors import InputError
-from ..._model.mixture import AnyNetwork
-from ..._model.network import Network
 from ..._model.probabilities import Floats
 
 
@@ -26,8 +24,3 @@ def shaped(values: Any, like: Floats) -> Any:
     """Return a float for a single argument, and else an array of the argument's shape."""
     array = np.asarray(values, dtype=np.float64).reshape(like.shape)
     return array if like.ndim else float(array)
-
-
-def possible_scenarios(net: AnyNetwork) -> list[Network]:
-    """Return the scenarios that have a positive probability, which are all that the core holds."""
-    return [own for weight, own in zip(net._weights, net._scenarios, strict=True) if weight > 0]

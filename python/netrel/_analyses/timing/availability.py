@@ -10,11 +10,10 @@ from ..._methods.checkpointing import checkpointed
 from ..._methods.options import RunOptions, run_of
 from ..._model.components import Node
 from ..._model.criterion import criterion_of
-from ..._model.network import Network
+from ..._model.mixture import AnyNetwork
 from ..display import run_rows
 from ..importance.impacts import METHODS, Impacts, impacts_of, repair_rates
 from ..interval import Interval
-from ..per_component import Events
 from ..result import ReliabilityResult
 from ..result_base import RunResult, like, with_error
 
@@ -146,7 +145,7 @@ def duration(seconds: float) -> str:
 
 @checkpointed
 def availability(
-    net: Network,
+    net: AnyNetwork,
     terminals: Iterable[Node] | None = None,
     *,
     sources: Iterable[Node] | None = None,
@@ -160,8 +159,10 @@ def availability(
 
     Parameters
     ----------
-    net : Network
-        Every component and group that can fail has a `Repairable`.
+    net : Network or NetworkMixture
+        Every component and group that can fail has a `Repairable`. Under `correlation`, each is
+        mended at its own rate whatever else is down. A mixture's figures are means over its
+        scenarios, each of which is taken to last long.
     terminals, sources, max_hops
         As for `reliability`.
     method : str
@@ -189,7 +190,7 @@ def availability(
     criterion = criterion_of(net, terminals, sources, max_hops)
     rates = repair_rates(net)
     return availability_from(
-        impacts_of(Events(net, rates > 0), criterion, run_of(method, METHODS, options), rates)
+        impacts_of(net, rates.any(axis=0), criterion, run_of(method, METHODS, options), rates)
     )
 
 

@@ -14,16 +14,15 @@ from ..._methods.checkpointing import checkpointed
 from ..._methods.options import FAMILIES, Run, RunOptions, run_of
 from ..._model.components import Node
 from ..._model.criterion import Criterion, criterion_of
-from ..._model.mixture import AnyNetwork
+from ..._model.mixture import AnyNetwork, possible_scenarios
 from ..._model.network import Network
 from ..._model.probabilities import Floats
 from ..display import run_rows
 from ..importance.impacts import impacts_of, repair_rates
 from ..interval import Interval
-from ..per_component import Events
 from ..reliability import reliability
 from ..result_base import RunResult, together
-from .arguments import numbers, possible_scenarios
+from .arguments import numbers
 from .availability import availability_from
 
 _COLUMNS = ("times", "low", "high", "keilson", "first_outage_high", "std_error")
@@ -140,8 +139,8 @@ def exit_time_bounds(
         and max_hops is None
         and all(map(_has_independent_edges_alone, possible_scenarios(net)))
     )
-    events, steady_run = Events(net, rates > 0), run.part(0, 4)
-    steady = impacts_of(events, criterion, steady_run, rates, at.tolist())
+    covered, steady_run = rates.any(axis=0), run.part(0, 4)
+    steady = impacts_of(net, covered, criterion, steady_run, rates, at.tolist())
     runs, recoveries = [steady.network], np.zeros((len(at), 2))
     if has_low and steady.outage_rate[0] > 0:
         try:
@@ -150,7 +149,7 @@ def exit_time_bounds(
             if method == "exact":
                 raise
             sampled = impacts_of(
-                events, criterion, replace(steady_run, method="sampling"), rates, at.tolist()
+                net, covered, criterion, replace(steady_run, method="sampling"), rates, at.tolist()
             )
             recoveries += sampled.recoveries
             runs.append(sampled.network)
@@ -195,14 +194,14 @@ def _has_independent_edges_alone(net: Network) -> bool:
 
 def _without_new_failures(net: Network, time: float) -> Network:
     """Return the network after a time in which repairs go on and nothing fails."""
-    (down, up), rates = net._event_chances, repair_rates(net)
+    (down, up), rates = net._event_chances, repair_rates(net)[0]
     mended = -down * np.expm1(-rates * time)
     return net._with_event_chances(down * np.exp(-rates * time), np.minimum(up + mended, 1))
 
 
 def _exact_recoveries(net: AnyNetwork, criterion: Criterion, times: Floats, run: Run) -> Floats:
     """Return the chance of starting in two parts that a repair joins in time, and its error."""
-    rates = [repair_rates(own).ravel().tolist() for own in possible_scenarios(net)]
+    rates = repair_rates(net).tolist()
     with run.limits() as limits:
         found = _core.recoveries(
             criterion.question(net), rates, times.tolist(), run.request, limits

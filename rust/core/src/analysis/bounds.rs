@@ -1,16 +1,33 @@
 //! Certain bounds on the unreliability, and the Burtin-Pittel approximation.
 
-use crate::bounds::{Truncated, barlow_proschan, ushakov_litvak};
+use super::pieces::{Piece, mixed_bounds, quick_bounds};
+use super::{Method, Request, reliability};
+use crate::bounds::{Truncated, barlow_proschan, dependent_bounds, union_of_cuts, ushakov_litvak};
 use crate::error::within_limits;
 use crate::exact::{Labelling, auto_budget, solve_what_fits};
-use crate::model::Bounds;
+use crate::methods::{Question, Traits};
+use crate::model::{Bounds, FailureModel, Scenario};
 use crate::reduce::{Reduced, reduce};
 use crate::run::{Control, Meter};
-use crate::service::{Costs, Problem};
+use crate::sampling::{known_probability, listed_bounds_of};
+use crate::service::{Case, Costs, Criterion, Problem};
 use crate::sets::{Family, RankedSets};
 use crate::{Error, Result};
 
+/// The share of the time in which `auto` tries for an exact answer, and the longest time limit by
+/// which it plans one under groups or a mixture.
+const EXACT_SHARE: f64 = 0.6;
+const MOST_EXACT_SECONDS: f64 = 5.0;
+/// Packing cuts and paths gains little after a few tenths of a second. By name it may take longer.
+const PACKING_SHARE: f64 = 0.1;
+const USUAL_PACKING_WORK: f64 = 3e8;
+const MOST_PACKING_WORK: f64 = 2e9;
+/// A network whose cuts cannot all be listed in this time has far too many.
+const LISTING_SECONDS: f64 = 0.4;
+const MOST_SANDWICH_SECONDS: f64 = 2.0;
 const FIRST_ROUND_WORK: f64 = 1e7;
+const ROUND_GROWTH: f64 = 4.0;
+const MOST_LABELLING_WORK: f64 = 5e7;
 /// Bounds whose ratio is this close to one are not worth more time.
 const TIGHT: f64 = 1e-9;
 /// Nor are those that three rounds in a row narrowed by less than this share.
@@ -27,15 +44,107 @@ pub enum BoundMethod {
     Frontier,
 }
 
+impl BoundMethod {
+    fn name(self) -> Option<&'static str> {
+        match self {
+            Self::Auto => None,
+            Self::BarlowProschan => Some("barlow-proschan"),
+            Self::UshakovLitvak => Some("ushakov-litvak"),
+            Self::DisjointProducts => Some("disjoint-products"),
+            Self::Frontier => Some("frontier"),
+        }
+    }
+}
+
 /// Limits between which the true chance lies. Methods that improve with time stop at the time
 /// limit, or once they have stopped improving.
-pub fn bounds(problem: &Problem, method: BoundMethod, control: &Control) -> Result<Bounds> {
+pub fn bounds(
+    model: &FailureModel,
+    criterion: &Criterion,
+    method: BoundMethod,
+    control: &Control,
+) -> Result<Bounds> {
+    let shared = Case::shared_by(model, criterion)?;
+    if let Some(name) = method.name() {
+        Question::Bounds.admit(name, Traits::of_model(model).under(criterion))?;
+    }
+    if model.only_scenario().is_some_and(Scenario::is_independent) {
+        return of_independent(&shared.marginal, method, control);
+    }
+    model.scenarios.iter().try_for_each(|(_, own)| known_probability(&own.signals).map(drop))?;
+    if method == BoundMethod::Auto && !model.has_signals() {
+        let early = control.for_share(EXACT_SHARE).planning_for(EXACT_SHARE / 3.0);
+        let exact = reliability(
+            model,
+            criterion,
+            &Method::Frontier.into(),
+            &early.at_most_planning(MOST_EXACT_SECONDS),
+        );
+        if let Some(answer) = within_limits(exact)? {
+            return Ok(answer.bounds.rounded_outwards(shared.events.len() + model.scenarios.len()));
+        }
+    }
+    // Each piece gets quick bounds, and then time by the gap that it leaves.
+    let pieces = Piece::of_model(model, &shared, &Request::default());
+    let mut each = quick_bounds(&pieces, control)?;
+    let whole = |each: &[Bounds]| {
+        mixed_bounds(pieces.iter().map(|own| own.weight).zip(each.iter().copied()))
+    };
+    let gaps =
+        Vec::from_iter(pieces.iter().zip(&each).map(|(piece, own)| piece.weight * own.gap()));
+    let mut order = Vec::from_iter(0..pieces.len());
+    order.sort_by(|&a, &b| gaps[b].total_cmp(&gaps[a]));
+    let even = (pieces.len() as f64).recip();
+    for (done, at) in order.into_iter().enumerate() {
+        let is_negligible = pieces.len() > 1 && gaps[at] <= STALLED * even * whole(&each).gap();
+        if is_negligible || (done > 0 && !control.has_time()?) {
+            break;
+        }
+        let share = (even.sqrt().max(1.0 / (pieces.len() - done) as f64)).min(1.0);
+        let own = &control.for_share(share).planning_for(share);
+        each[at] = each[at].within(of_scenario(&pieces[at].case(), method, own)?);
+    }
+    Ok(whole(&each))
+}
+
+fn of_scenario(given: &Case, method: BoundMethod, control: &Control) -> Result<Bounds> {
+    let case = &given.with_scenario(given.simplified());
+    if case.is_independent() {
+        return of_independent(&case.marginal, method, control);
+    }
+    let work = control.work_in(PACKING_SHARE).min(USUAL_PACKING_WORK);
+    let mut bounds = dependent_bounds(case, work, &control.for_share(0.5))?;
+    if method == BoundMethod::UshakovLitvak || bounds.log_gap() <= TIGHT {
+        return Ok(bounds);
+    }
+    if method == BoundMethod::Auto {
+        let summed = union_of_cuts(case, &control.for_share(0.3).for_at_most(LISTING_SECONDS));
+        bounds = bounds.within(within_limits(summed)?.unwrap_or(Bounds::NONE));
+    }
+    if case.has_signals() {
+        return Ok(bounds);
+    }
+    bounds = bounds.within(listed_bounds_of(case, work, &control.for_share(0.3))?);
+    // Two networks of independent components lie on either side, and long work on them is wasted.
+    let of = |chances, share| {
+        let short = control.for_share(share).at_most_planning(MOST_SANDWICH_SECONDS);
+        of_independent(
+            &case.marginal.with_chances(chances),
+            method,
+            &short.for_at_most(MOST_SANDWICH_SECONDS),
+        )
+    };
+    let (best, worst) = (of(case.floors(), 0.5)?.best, of(case.ceilings(), 1.0)?.worst);
+    Ok(bounds.within(Bounds { best, worst }.rounded_outwards(case.events.len())))
+}
+
+fn of_independent(problem: &Problem, method: BoundMethod, control: &Control) -> Result<Bounds> {
     let advice = "Use method=\"auto\"";
     match method {
         BoundMethod::BarlowProschan => barlow_proschan(problem, control)
             .map_err(|error| error.explained("no Barlow-Proschan bounds", advice)),
         BoundMethod::UshakovLitvak => {
-            ushakov_litvak(problem, control.work_in(0.5).min(2e9), control)
+            ushakov_litvak(problem, control.work_in(0.5).min(MOST_PACKING_WORK), control)
         }
         _ => by_parts(problem, method, control)
             .map_err(|error| error.explained("no frontier bounds", advice)),
@@ -45,7 +154,7 @@ pub fn bounds(problem: &Problem, method: BoundMethod, control: &Control) -> Resu
 fn by_parts(problem: &Problem, method: BoundMethod, control: &Control) -> Result<Bounds> {
     let mut reduced = reduce(problem, &mut Meter::new(&control.untimed()))?;
     if method == BoundMethod::Auto {
-        reduced = solve_what_fits(reduced, auto_budget(control), &control.for_share(0.6))?;
+        reduced = solve_what_fits(reduced, auto_budget(control), &control.for_share(EXACT_SHARE))?;
     }
     let Reduced { settled, parts } = reduced;
     let mut total = Bounds::exactly(settled);
@@ -78,8 +187,13 @@ fn tighten(part: &Problem, method: BoundMethod, control: &Control) -> Result<Bou
         }
     }
     if method == BoundMethod::Auto {
-        bounds = ushakov_litvak(part, control.work_in(0.1).min(3e8), &control.for_share(0.3))?;
-        let listed = barlow_proschan(part, &control.for_share(0.05).for_at_most(0.2));
+        bounds = ushakov_litvak(
+            part,
+            control.work_in(PACKING_SHARE).min(USUAL_PACKING_WORK),
+            &control.for_share(0.3),
+        )?;
+        let listed =
+            barlow_proschan(part, &control.for_share(0.05).for_at_most(LISTING_SECONDS / 2.0));
         bounds = bounds.within(within_limits(listed)?.unwrap_or(Bounds::NONE));
     }
     let (mut work, mut stalled_rounds) = (FIRST_ROUND_WORK, 0);
@@ -96,7 +210,8 @@ fn tighten(part: &Problem, method: BoundMethod, control: &Control) -> Result<Bou
             }
         }
         // Beside a sweep, the labellings seldom lead, and get little.
-        let share = if truncated.is_some() { work.min(2e8) / 4.0 } else { work };
+        let share =
+            if truncated.is_some() { (work / ROUND_GROWTH).min(MOST_LABELLING_WORK) } else { work };
         for labelling in &mut labellings {
             within_limits(
                 labelling.advance_within(usize::MAX, &mut Meter::with_budget(control, share)),
@@ -105,7 +220,7 @@ fn tighten(part: &Problem, method: BoundMethod, control: &Control) -> Result<Bou
         }
         stalled_rounds =
             if bounds.log_gap() < before * (1.0 - STALLED) { 0 } else { stalled_rounds + 1 };
-        work *= 4.0;
+        work *= ROUND_GROWTH;
     }
     Ok(bounds)
 }

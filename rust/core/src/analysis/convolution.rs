@@ -46,6 +46,7 @@ pub fn convolution(
         samples: request.samples,
         work: f64::INFINITY,
         settled: Chance::UP,
+        term: None,
     };
     let mut run = Run::default();
     let mut warnings =

@@ -4,7 +4,6 @@ use super::{Method, Request};
 use crate::error::within_limits;
 use crate::exact::diagram::Diagram;
 use crate::exact::{AUTO_TIME_SHARE, auto_budget, full_budget};
-use crate::model::Chance;
 use crate::run::{Control, Meter, Streams};
 use crate::sampling::{Run, Sampler, Tally, Target};
 use crate::service::Case;
@@ -73,8 +72,7 @@ pub(super) fn sample(
     request: &Request,
     control: &Control,
 ) -> Result<(Tally, Vec<String>)> {
-    let target =
-        Target { rel_error: request.rel_error, samples, work: f64::INFINITY, settled: Chance::UP };
+    let target = Target { samples, ..request.target() };
     let mut run = Run::default();
     let warning = run.complete(sampler, Streams::new(request.seed), &target, control)?;
     Ok((run.tally, Vec::from_iter(warning)))

@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 use crate::exact::diagram::{Diagram, Effect};
 use crate::exact::frontier::{DOWN, UP};
 use crate::exact::full_budget;
-use crate::model::{Chance, ComponentId};
+use crate::model::{Chance, ComponentId, FailureModel};
 use crate::run::{Control, Meter, VectorPath};
 use crate::service::{Problem, VARIABLE};
 use crate::{Error, Result};
@@ -29,6 +29,16 @@ impl Scenarios for [Vec<Chance>] {
 
     fn chance(&self, scenario: usize, component: ComponentId) -> Chance {
         self[scenario][component]
+    }
+}
+
+impl Scenarios for FailureModel {
+    fn count(&self) -> usize {
+        self.scenarios.len()
+    }
+
+    fn chance(&self, scenario: usize, event: ComponentId) -> Chance {
+        self.scenarios[scenario].1.events[event]
     }
 }
 

@@ -12,6 +12,7 @@ mod importance;
 mod lifetime;
 mod open_short;
 mod orders;
+mod pieces;
 mod reach;
 mod recoveries;
 mod reliability;
@@ -29,5 +30,6 @@ pub use orders::{Either, Sampled, destruction_spectrum, importance_spectrum};
 pub use reach::{Origins, ReachTable, reach};
 pub use recoveries::recoveries;
 pub use reliability::{
-    Answer, Method, Request, correlated_reliability, independent_reliability, reliability,
+    Answer, Method, Request, independent_reliability, reliability, reliability_of_any,
+    scenario_reliability,
 };

@@ -11,7 +11,7 @@ use crate::run::{Control, Meter};
 use crate::service::{ArcGraph, Costs, Problem, VertexSet, Way};
 use crate::sets::{BestFirst, CutSolver, CutTree, Finder, Status};
 
-type Set = Vec<ComponentId>;
+pub(super) type Set = Vec<ComponentId>;
 
 /// Disjoint cuts fail independently, and so do disjoint paths (Ushakov and Litvak; Gertsbakh and
 /// Shpungin, Eq. 2.5.5). It does with what it has found once `budget` or the time is spent.
@@ -32,13 +32,21 @@ pub(crate) fn ushakov_litvak(problem: &Problem, budget: f64, control: &Control) 
     Ok(Bounds { best, worst }.rounded_outwards(problem.chances.len()))
 }
 
+/// The work of a few passes over the network.
+pub(crate) fn cheap_budget(problem: &Problem) -> f64 {
+    const LEAST: f64 = 2e5;
+    const PER_COMPONENT: f64 = 300.0;
+    const MOST: f64 = 1e8;
+    (LEAST + PER_COMPONENT * problem.chances.len() as f64).min(MOST)
+}
+
 /// What can be had for the price of a few passes over the network.
 pub(crate) fn cheap_bounds(problem: &Problem, control: &Control) -> Result<Bounds> {
-    ushakov_litvak(problem, (2e5 + 300.0 * problem.chances.len() as f64).min(1e8), control)
+    ushakov_litvak(problem, cheap_budget(problem), control)
 }
 
 /// The arcs into each terminal, and the arcs between successive distances from the sources.
-fn obvious_cuts(problem: &Problem) -> Vec<Set> {
+pub(super) fn obvious_cuts(problem: &Problem) -> Vec<Set> {
     let graph = ArcGraph::new(problem);
     let entering = |&terminal: &usize| {
         graph.steps(terminal, Way::Backward).map(|(arc, _)| graph.component(arc)).collect()
@@ -70,7 +78,11 @@ fn obvious_cuts(problem: &Problem) -> Vec<Set> {
     }
 }
 
-fn list_likely_cuts(problem: &Problem, cuts: &mut Vec<Set>, meter: &mut Meter) -> Result<()> {
+pub(super) fn list_likely_cuts(
+    problem: &Problem,
+    cuts: &mut Vec<Set>,
+    meter: &mut Meter,
+) -> Result<()> {
     meter.spend(40 * problem.chances.len())?;
     // What cuts every route also cuts those that count.
     let unlimited = problem.with_any_route();
@@ -103,9 +115,7 @@ fn pack_cuts(problem: &Problem, cuts: &mut [Set]) -> Chance {
 }
 
 fn pack_paths(problem: &Problem, any: &mut Chance, meter: &mut Meter) -> Result<()> {
-    meter.spend(40 * problem.chances.len() * (1 + problem.criterion.max_hops().unwrap_or(0)))?;
-    let graph = ArcGraph::within_hops(problem, meter.control())?;
-    let mut finder = Finder::new(graph, Costs::new(problem, Chance::up_cost));
+    let mut finder = path_finder(problem, meter)?;
     while let Some(path) = finder.path(None, meter)?.filter(|_| !any.never_fails()) {
         path.iter().for_each(|&component| finder.status[component] = Status::Down);
         *any = any.or(problem.all_up(&path));
@@ -113,17 +123,24 @@ fn pack_paths(problem: &Problem, any: &mut Chance, meter: &mut Meter) -> Result<
     Ok(())
 }
 
+/// It finds the likeliest path that avoids the components marked down.
+pub(super) fn path_finder(problem: &Problem, meter: &mut Meter) -> Result<Finder> {
+    meter.spend(40 * problem.chances.len() * (1 + problem.criterion.max_hops().unwrap_or(0)))?;
+    let graph = ArcGraph::within_hops(problem, meter.control())?;
+    Ok(Finder::new(graph, Costs::new(problem, Chance::up_cost)))
+}
+
 /// De Caen's (1997) lower bound on the probability that one of some overlapping cuts fails. It
 /// takes cuts from the front for as long as `budget` lasts.
-pub(crate) fn from_cuts<'a>(
-    problem: &Problem,
-    cuts: impl Iterator<Item = &'a [ComponentId]>,
+pub(crate) fn from_cuts(
+    chances: &[Chance],
+    cuts: impl Iterator<Item = impl AsRef<[ComponentId]>>,
     mut budget: f64,
 ) -> Bounds {
     let mut holders = FxHashMap::<ComponentId, Vec<usize>>::default();
     let mut taken: Vec<Set> = Vec::new();
     for cut in cuts {
-        let mut cut = cut.to_vec();
+        let mut cut = cut.as_ref().to_vec();
         cut.sort_unstable();
         cut.dedup();
         for &component in &cut {
@@ -136,7 +153,8 @@ pub(crate) fn from_cuts<'a>(
             break;
         }
     }
-    let weights: Vec<_> = taken.iter().map(|cut| problem.any_up(cut).down).collect();
+    let all_down = |cut: &Set| cut.iter().map(|&own| chances[own].down).product::<f64>();
+    let weights: Vec<_> = taken.iter().map(all_down).collect();
     let total: f64 = weights.iter().sum();
     let (mut given, mut down) = (weights.clone(), 0.0);
     for (cut, &weight) in
@@ -145,7 +163,7 @@ pub(crate) fn from_cuts<'a>(
         // The expected number of failed cuts, given that this one has failed.
         let mut expected = total;
         for component in cut {
-            let chance = problem.chances[*component];
+            let chance = chances[*component];
             for &other in &holders[component] {
                 expected += given[other] * chance.up / chance.down;
                 given[other] /= chance.down;
@@ -157,5 +175,5 @@ pub(crate) fn from_cuts<'a>(
         down += weight / expected;
     }
     Bounds { best: Chance::failing(down.min(1.0 - 1e-9)), ..Bounds::NONE }
-        .rounded_outwards(problem.chances.len() + 100 * taken.len())
+        .rounded_outwards(chances.len() + 100 * taken.len())
 }

@@ -40,10 +40,20 @@ pub(crate) fn auto_budget(control: &Control) -> f64 {
 
 /// Reduces the problem and sweeps each part.
 pub(crate) fn by_frontier(problem: &Problem, mut budget: f64, control: &Control) -> Result<Chance> {
-    let meter = &mut Meter::new(control);
+    sweep_parts(problem, &mut budget, &mut Meter::new(control))
+}
+
+/// The counted work that [`by_frontier`] takes.
+pub(crate) fn work_of_frontier(problem: &Problem, budget: f64, control: &Control) -> Result<f64> {
+    let (mut left, meter) = (budget, &mut Meter::new(control));
+    sweep_parts(problem, &mut left, meter)?;
+    Ok(budget - left + meter.spent())
+}
+
+fn sweep_parts(problem: &Problem, budget: &mut f64, meter: &mut Meter) -> Result<Chance> {
     let Reduced { mut settled, parts } = reduce(problem, meter)?;
     for part in &parts {
-        settled = settled.and(frontier::solve_part(part, &mut budget, meter)?);
+        settled = settled.and(frontier::solve_part(part, budget, meter)?);
     }
     Ok(settled)
 }

@@ -52,6 +52,12 @@ impl Bounds {
         }
     }
 
+    /// The distance between the limits, taken on the side where it keeps its digits.
+    pub(crate) fn gap(self) -> f64 {
+        let Self { best, worst } = self;
+        if best.down < worst.up { worst.down - best.down } else { best.up - worst.up }.max(0.0)
+    }
+
     /// The larger of the two sides' ratios of upper to lower limit, as a logarithm.
     pub(crate) fn log_gap(self) -> f64 {
         let gap =

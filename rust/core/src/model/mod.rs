@@ -2,10 +2,13 @@
 
 mod ageing;
 mod bounds;
+mod ceiling;
 mod chance;
+mod conditioning;
 mod drawing;
 mod failure_model;
 mod fingerprint;
+mod forcing;
 mod gaussian;
 mod impact;
 mod scenario;
@@ -13,12 +16,14 @@ mod simplify;
 
 pub use ageing::AgeingModel;
 pub use bounds::Bounds;
+pub(crate) use ceiling::AllDown;
 pub use chance::Chance;
-pub(crate) use drawing::{BitSource, Drawing, States, WideRng};
+pub(crate) use drawing::{BitSource, Drawing, ModelDrawing, States, WideRng};
 pub use failure_model::FailureModel;
 pub(crate) use fingerprint::fingerprint_of;
+pub(crate) use forcing::Forcing;
 pub use gaussian::Gaussian;
-pub(crate) use gaussian::{Orthant, normal_cdf, normal_quantile};
+pub(crate) use gaussian::{Orthant, nearest_point, normal_cdf, normal_quantile};
 pub use impact::Impact;
 pub use scenario::{ComponentId, RiskGroup, Scenario};
 pub(crate) use scenario::{EventId, check_chances};

@@ -8,7 +8,7 @@ mod split;
 
 pub(crate) use contract::pair_opposite_arcs;
 pub(crate) use part::Part;
-pub(crate) use prune::{Pruned, prune};
+pub(crate) use prune::{Pruned, prune, without_irrelevant};
 pub(crate) use split::{split, with_one_source};
 
 use crate::Result;

@@ -50,3 +50,16 @@ pub(crate) fn prune(problem: &Problem) -> Pruned {
     let sources = sources.filter(|&v| from_source[v] + to_terminal[v] <= limit).collect();
     Pruned::Open(Cutter::new(problem).cut(&edges, Criterion { sources, ..criterion.clone() }))
 }
+
+/// The same numbering, with the edges that [`prune`] would remove made never to work.
+pub(crate) fn without_irrelevant(problem: &Problem) -> Problem {
+    let mut relevant = problem.clone();
+    if let Pruned::Open(part) = prune(problem) {
+        relevant.chances[..problem.graph.edges.len()].fill(Chance::DOWN);
+        part.origin
+            .into_iter()
+            .flatten()
+            .for_each(|own| relevant.chances[own] = problem.chances[own]);
+    }
+    relevant
+}

@@ -178,6 +178,19 @@ impl Control {
         Self { deadline, ..self.clone() }
     }
 
+    /// The same call for one of its parts, which plans for `share` of the time limit.
+    pub(crate) fn planning_for(&self, share: f64) -> Self {
+        let time = self.limits.time.map(|time| time.mul_f64(share.clamp(0.0, 1.0)));
+        Self { limits: Limits { time, ..self.limits }, ..self.clone() }
+    }
+
+    /// The same call, planning for a time limit of `seconds` at most.
+    pub(crate) fn at_most_planning(&self, seconds: f64) -> Self {
+        let most = Duration::from_secs_f64(seconds);
+        let time = Some(self.limits.time.map_or(most, |time| time.min(most)));
+        Self { limits: Limits { time, ..self.limits }, ..self.clone() }
+    }
+
     /// The same call, ending within `seconds` from now.
     pub(crate) fn for_at_most(&self, seconds: f64) -> Self {
         self.until(Instant::now() + Duration::from_secs_f64(seconds))

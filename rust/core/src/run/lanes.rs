@@ -64,6 +64,23 @@ impl Lanes {
     pub fn store<S: Simd>(vector: u64x8<S>) -> Self {
         Self(vector.into())
     }
+
+    /// The first `count` lanes, or all.
+    pub fn first(count: usize) -> Self {
+        let word = |word: usize| match count.saturating_sub(64 * word) {
+            64.. => u64::MAX,
+            bits => (1 << bits) - 1,
+        };
+        Self(std::array::from_fn(word))
+    }
+
+    /// The first `count` of these lanes, or all of them.
+    pub fn at_most(self, count: usize) -> Self {
+        if count >= LANES {
+            return self;
+        }
+        self & Self::first((0..LANES).filter(|&lane| self.get(lane)).nth(count).unwrap_or(LANES))
+    }
 }
 
 impl std::ops::BitAnd for Lanes {

@@ -34,9 +34,40 @@ impl Precision {
     }
 }
 
+/// Says that an estimate is one term of a mixture's, so that it needs only its share of the accuracy.
+#[derive(Clone, Copy, Debug)]
+pub struct Term {
+    /// What the other terms are known to add at least, over this term's weight.
+    pub(crate) others: Chance,
+    pub(crate) count: usize,
+}
+
+impl Term {
+    /// The share of the allowed variance that goes to all terms alike, so that one that is never
+    /// seen can stop. The rest goes by their size.
+    const EVEN_SHARE: f64 = 0.1;
+
+    /// The same term, if its failures are to be resolved however little they add.
+    pub(crate) fn for_survival_alone(self) -> Self {
+        Self { others: Chance { down: 0.0, ..self.others }, ..self }
+    }
+
+    /// What a term's error is measured against. The squares add up to that of the whole, at most.
+    fn scale(self, own: Chance) -> f64 {
+        let whole = (self.others.down + own.down).min(self.others.up + own.up);
+        let by_size = (1.0 - Self::EVEN_SHARE) * own.smaller() / whole.max(f64::MIN_POSITIVE);
+        whole * (by_size + Self::EVEN_SHARE / self.count as f64).sqrt()
+    }
+}
+
 /// What a sampler may read from its tally.
 pub(crate) trait HasPrecision: Sized {
     fn precision(&self) -> Precision;
+
+    /// Its precision as a term of a mixture. Only a probability can be one.
+    fn precision_as(&self, _term: Term) -> Precision {
+        self.precision()
+    }
 
     /// Counts in a part of the network that is known exactly. Only a probability has one.
     fn with_settled(self, _settled: Chance) -> Self {
@@ -55,6 +86,10 @@ impl HasPrecision for Estimate {
     fn precision(&self) -> Precision {
         let is_trusted = self.doubt.is_none() || matches!(self.law, ErrorLaw::Binomial { .. });
         Precision { rel_error: self.rel_error(), is_trusted }
+    }
+
+    fn precision_as(&self, term: Term) -> Precision {
+        Precision::of_mean(term.scale(self.chance), self.std_error, self.precision().is_trusted)
     }
 
     fn with_settled(self, settled: Chance) -> Self {
@@ -99,6 +134,13 @@ impl Estimate {
                 )
             }),
         }
+    }
+
+    /// The relative error that [`Self::binomial`] would give.
+    pub fn binomial_error(failures: u64, trials: u64) -> f64 {
+        let smoothed = |count: u64| (count + 1) as f64 / (trials + 2) as f64;
+        (smoothed(failures) * smoothed(trials - failures) * trials as f64).sqrt()
+            / failures.min(trials - failures) as f64
     }
 
     /// From independent, unbiased terms for the probability of being down, or else up.

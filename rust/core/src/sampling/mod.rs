@@ -6,6 +6,7 @@ mod choice;
 mod correlated;
 mod cuts;
 mod estimate;
+mod failures;
 mod importance;
 mod lottery;
 mod orders;
@@ -17,15 +18,14 @@ mod tally;
 mod turnip;
 
 pub use bitstream::Sequences;
-pub(crate) use choice::{
-    CrossChecks, Job, Recipe, assumes_independence, choose, choose_correlated, survival_is_rare,
-};
-pub(crate) use correlated::known_probability;
-pub(crate) use cuts::{CutImportance, WeightedFailures, listed_bounds};
-pub use estimate::ErrorLaw;
+pub(crate) use choice::{CrossChecks, Job, Recipe, choose, survival_is_rare};
+pub(crate) use correlated::{known_probability, require_drawable};
+pub(crate) use cuts::{listed_bounds, listed_bounds_of};
+pub use estimate::{ErrorLaw, Term};
 pub(crate) use estimate::{Estimate, HasPrecision, Precision};
+pub(crate) use failures::{Aim, FailureRow, WeightedFailures};
 pub use importance::Repairs;
-pub(crate) use importance::{GainReader, ImportanceSampler, Xor};
+pub(crate) use importance::{GainReader, ImportanceSampler, WeightedImportance, Xor};
 pub(crate) use lottery::Lottery;
 pub(crate) use orders::{ImportanceSpectrum, Lifetimes, Spectrum};
 pub use orders::{LifetimeTables, Strata};

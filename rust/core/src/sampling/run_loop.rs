@@ -9,7 +9,7 @@ use std::sync::Mutex;
 use serde::{Deserialize, Serialize};
 
 use super::checkpointed::CheckpointedRun;
-use super::estimate::HasPrecision;
+use super::estimate::{HasPrecision, Precision, Term};
 use super::sampler::{Sampler, Worker};
 use super::tally::Tally;
 use crate::model::Chance;
@@ -29,6 +29,7 @@ pub(crate) struct Target {
     pub work: f64,
     /// The part of the network that is known exactly, which counts towards the relative error.
     pub settled: Chance,
+    pub term: Option<Term>,
 }
 
 /// How far a run has come. It can be continued from here.
@@ -41,11 +42,25 @@ pub(crate) struct Run {
 impl Target {
     /// With no limit on the work, and nothing settled.
     pub fn new(rel_error: f64, samples: Option<u64>) -> Self {
-        Self { rel_error, samples, work: f64::INFINITY, settled: Chance::UP }
+        Self { rel_error, samples, work: f64::INFINITY, settled: Chance::UP, term: None }
     }
 
     pub fn estimate<R: HasPrecision>(&self, sampler: &dyn Sampler<R>, tally: &Tally) -> R {
         sampler.estimate(tally).with_settled(self.settled)
+    }
+
+    /// Of a reading that has the settled part counted in.
+    pub fn precision(&self, reading: &impl HasPrecision) -> Precision {
+        self.term.map_or_else(|| reading.precision(), |term| reading.precision_as(term))
+    }
+
+    pub fn is_met_by(&self, reading: &impl HasPrecision) -> bool {
+        self.precision(reading).meets(self.rel_error)
+    }
+
+    /// Whether the rest of the answer may be so large that a count of zero will do.
+    pub fn has_rest(&self) -> bool {
+        self.settled.down > 0.0 || self.term.is_some_and(|term| term.others.down > 0.0)
     }
 
     /// The share of the run that is done: one when it should stop.
@@ -56,7 +71,7 @@ impl Target {
         let own = match self.samples {
             Some(samples) if tally.samples >= samples => 1.0,
             Some(samples) => (tally.samples as f64 / samples as f64).min(0.999),
-            None => match self.estimate(sampler, tally).precision() {
+            None => match self.precision(&self.estimate(sampler, tally)) {
                 precision if precision.meets(self.rel_error) => 1.0,
                 precision => (self.rel_error / precision.rel_error).powi(2).min(0.999),
             },

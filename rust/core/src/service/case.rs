@@ -33,6 +33,12 @@ impl Case {
         Ok(Self { scenario, marginal })
     }
 
+    /// A case with the structure of every scenario. If there is only one, it is that.
+    pub(crate) fn shared_by(model: &FailureModel, criterion: &Criterion) -> Result<Self> {
+        let scenario = model.only_scenario().cloned().unwrap_or_else(|| model.averaged());
+        Self::new(&model.graph, criterion, scenario)
+    }
+
     /// For the questions that take no mixture.
     pub fn of_only_scenario(model: &FailureModel, criterion: &Criterion) -> Result<Self> {
         let refusal = || Error::Input("this takes one network, and not a mixture".into());

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::ops::Deref;
 
 use super::{Problem, Routes};
+use crate::{Error, Result};
 
 /// A problem in which any working route will do. Only this opens the cut tree, the turnip, and the
 /// reductions that merge nodes or split into blocks, since they forget what a route looks like.
@@ -24,6 +25,12 @@ impl Problem {
             Routes::Any => Some(Connectivity(self)),
             Routes::WithinHops(_) => None,
         }
+    }
+
+    /// For a method that was named.
+    pub(crate) fn require_connectivity(&self, method: &str) -> Result<Connectivity<'_>> {
+        let refusal = || format!("method \"{method}\" cannot serve a hop limit: use \"sampling\"");
+        self.connectivity().ok_or_else(|| Error::Input(refusal()))
     }
 
     /// The problem that asks only for a connection, and so is up whenever this one is.

@@ -44,7 +44,7 @@ pub struct GroupCuts {
 /// The likeliest way for a component to fail once the groups in `struck` have: an event, or `None`
 /// for its signal.
 pub(crate) fn likeliest_cause(
-    case: &Case,
+    case: &crate::model::Scenario,
     struck: &[usize],
     component: ComponentId,
 ) -> (Option<EventId>, Chance) {

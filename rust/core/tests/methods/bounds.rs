@@ -19,7 +19,7 @@ proptest! {
         use BoundMethod::*;
         let truth = brute_force(&problem);
         for method in [Auto, BarlowProschan, UshakovLitvak, DisjointProducts, Frontier] {
-            let found = bounds(&problem, method, &Control::default()).unwrap();
+            let found = bounds(&problem.model(), problem.criterion(), method, &Control::default()).unwrap();
             prop_assert!(contains(found, truth), "{method:?} {found:?} {truth:?}");
         }
     }

@@ -15,9 +15,9 @@ use crate::analysis::{Method, Request};
 use crate::bits::{Circuit, CircuitState, Floods, Pivots};
 use crate::error::within_limits;
 use crate::model::{BitSource, Chance, Gaussian, Scenario, WideRng};
-use crate::reduce::{Part, Pruned, prune};
+use crate::reduce::{Pruned, prune};
 use crate::run::{Control, LANES, Lanes, Meter, Stream, Streams, VectorPath};
-use crate::sampling::WeightedFailures;
+use crate::sampling::{Aim, WeightedFailures};
 use crate::service::{Case, Problem};
 
 /// The states over the square of the relative error, and the least rows and most bytes of them.
@@ -80,12 +80,18 @@ impl FailedStates {
         let meter = &mut Meter::with_budget(control, control.work_in(0.2).min(MOST_DRAWING_WORK));
         let drawing = match prune(problem) {
             Pruned::Certain(chance) if chance.never_fails() => Ok(()),
-            Pruned::Open(part)
+            Pruned::Open(_)
                 if !matches!(suited_method(&case, request, control)?.0, Method::Bitstream(_)) =>
             {
-                let failures = WeightedFailures::new(&part.problem, request.vectors, control)?;
+                let failures = WeightedFailures::new(
+                    &case,
+                    is_variable,
+                    Aim::AtCuts,
+                    request.vectors,
+                    control,
+                )?;
                 dispatch!(request.vectors.level, simd => {
-                    states.draw_at_cuts(simd, (&part, &failures), wanted, rng, meter)
+                    states.draw_at_cuts(simd, &failures, wanted, rng, meter)
                 })
             }
             _ => {
@@ -153,27 +159,16 @@ impl FailedStates {
     fn draw_at_cuts<S: Simd>(
         &mut self,
         simd: S,
-        (part, failures): (&Part, &WeightedFailures),
+        failures: &WeightedFailures,
         wanted: usize,
         rng: &mut Stream,
         meter: &mut Meter,
     ) -> Result<()> {
-        let (source, mut workspace) = (self.source(), failures.workspace());
+        let mut row = failures.new_row();
         while self.rows.len() < wanted {
-            let (failed, weights) = failures.draw(simd, &mut workspace, rng, meter)?;
-            // What cannot matter yet is drawn too, since a new link may bring it in.
-            let mut up = vec![Lanes::ALL; self.workspace.0.rows.len()];
-            source.fill(&mut up, &mut WideRng::new(simd, rng), rng);
-            for (&component, &lanes) in
-                failures.circuit().components().iter().zip(&workspace.0.rows)
-            {
-                if let Some(row) =
-                    part.origin[component].and_then(|component| self.circuit.row(component))
-                {
-                    up[row] = lanes;
-                }
-            }
-            self.rows.push(Row { up, failed, weights: weights.to_vec() });
+            failures.draw(simd, &mut row, rng, meter)?;
+            let up = row.draw.circuit.rows.clone();
+            self.rows.push(Row { up, failed: row.failed, weights: row.weights.to_vec() });
             self.scale = (self.rows.len() as f64).recip();
         }
         Ok(())

@@ -3,17 +3,20 @@
 mod exactly;
 mod sampled;
 mod selectors;
+mod singly;
 
 use selectors::Selectors;
 
 use super::{Method, Request};
+use crate::Result;
 use crate::error::within_limits;
 use crate::exact::{AUTO_TIME_SHARE, auto_budget, full_budget};
-use crate::model::Chance;
+use crate::methods::{Question, Traits};
+use crate::model::{Chance, FailureModel};
+use crate::reduce::pair_opposite_arcs;
 use crate::run::Control;
-use crate::sampling::Sequences;
-use crate::service::Problem;
-use crate::{Error, Result};
+use crate::sampling::known_probability;
+use crate::service::{Case, Criterion, Problem};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origins {
@@ -29,52 +32,68 @@ pub struct ReachTable {
     pub chances: Vec<Chance>,
     /// Empty if exact.
     pub std_errors: Vec<f64>,
+    /// The entries that got a run of their own. The others count failures in so many `trials`.
+    pub resolved: Vec<usize>,
+    pub trials: u64,
     pub samples: u64,
+    pub methods: Vec<String>,
     pub warnings: Vec<String>,
 }
 
 /// Of the criterion, only the sources and the hop limit are used.
 pub fn reach(
-    problem: &Problem,
+    model: &FailureModel,
+    criterion: &Criterion,
     origins: Origins,
     request: &Request,
     control: &Control,
 ) -> Result<ReachTable> {
-    reserve_table(problem, origins, control).map_err(|error| {
+    let (model, shared) = &simplest(model, criterion)?;
+    reserve_table(&shared.marginal, origins, control).map_err(|error| {
         error.explained("no room for every pair", "Ask for the reach of a few sources")
     })?;
-    let selectors = Selectors::new(problem, origins);
-    let chances = match request.method {
-        Method::Auto => within_limits(exactly::shared(
-            &selectors,
-            auto_budget(control),
-            &control.for_share(AUTO_TIME_SHARE),
-        ))?,
+    let traits = Traits::of_model(model).under(&shared.marginal.criterion);
+    let exactly = |budget, control| {
+        let structure =
+            if shared.is_independent() { shared.marginal.clone() } else { shared.structure(&[]) };
+        exactly::shared(model, &Selectors::new(&structure, origins), budget, control)
+    };
+    let early = control.for_share(AUTO_TIME_SHARE);
+    let chances = match request.method.admitted(Question::Reach, traits)? {
+        Method::Auto => within_limits(exactly(auto_budget(control), &early))?,
         Method::Exact | Method::Frontier => {
-            let chances = exactly::shared(&selectors, full_budget(control), control);
-            Some(chances.map_err(|error| {
+            Some(exactly(full_budget(control), control).map_err(|error| {
                 error.explained("no exact answer", "Raise the limit, or use method=\"auto\"")
             })?)
         }
-        Method::Sampling | Method::Bitstream(Sequences::Independent) => None,
-        _ => {
-            return Err(Error::Input(
-                "this method answers one question at a time: use \"auto\", \"frontier\" \
-             or \"bitstream\""
-                    .into(),
-            ));
-        }
+        _ => None,
     };
     match chances {
-        Some(chances) => Ok(ReachTable { chances, ..ReachTable::default() }),
-        None => sampled::sample(&selectors, request, control),
+        Some(chances) => {
+            Ok(ReachTable { chances, methods: vec!["frontier".into()], ..ReachTable::default() })
+        }
+        None => sampled::sample(model, &shared.marginal, origins, request, control),
     }
+}
+
+/// A model that gives every node the same reach, and the case that its scenarios share.
+fn simplest(model: &FailureModel, criterion: &Criterion) -> Result<(FailureModel, Case)> {
+    model.scenarios.iter().try_for_each(|(_, own)| known_probability(&own.signals).map(drop))?;
+    let mut simple = model.clone();
+    if let [(_, only)] = &mut simple.scenarios[..] {
+        *only = only.simplified();
+        if only.is_independent() {
+            simple = pair_opposite_arcs(Case::shared_by(&simple, criterion)?.marginal).model();
+        }
+    }
+    Case::shared_by(&simple, criterion).map(|shared| (simple, shared))
 }
 
 /// The exact table of every pair, if it is within `budget`.
 pub(super) fn every_pair(problem: &Problem, budget: f64, control: &Control) -> Result<Vec<Chance>> {
     reserve_table(problem, Origins::EveryNode, control)?;
-    exactly::shared(&Selectors::new(problem, Origins::EveryNode), budget, control)
+    let paired = pair_opposite_arcs(problem.clone());
+    exactly::shared(&paired.model(), &Selectors::new(&paired, Origins::EveryNode), budget, control)
 }
 
 fn reserve_table(problem: &Problem, origins: Origins, control: &Control) -> Result<()> {

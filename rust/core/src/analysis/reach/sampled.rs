@@ -2,40 +2,114 @@
 
 use fearless_simd::{Simd, dispatch};
 
-use super::ReachTable;
 use super::selectors::Selectors;
+use super::singly::Singly;
+use super::{Origins, ReachTable};
 use crate::Result;
-use crate::analysis::Request;
+use crate::analysis::{Method, Request};
 use crate::bits::{Circuit, CircuitState};
-use crate::model::{BitSource, WideRng};
+use crate::model::{BitSource, ComponentId, FailureModel, ModelDrawing, States, WideRng};
 use crate::run::{Control, LANES, Lanes, Meter, Stream, Streams, VectorPath};
 use crate::sampling::{
     BLOCK_WORK, Estimate, HasPrecision, Moments, Precision, Run, Sampler, Tally, Target, Worker,
+    require_drawable,
 };
+use crate::service::Problem;
 
+/// The bitstream hands the rare entries over once it has done this share of their work, if it would
+/// take longer than they.
+const HANDOVER: f64 = 0.1;
+/// Their work may be this many times the limit's, since cores share it and each one counts.
+const MOST_SINGLY: f64 = 4.0;
+
+/// `problem` has the structure that the scenarios share.
 pub(super) fn sample(
-    selectors: &Selectors,
+    model: &FailureModel,
+    problem: &Problem,
+    origins: Origins,
     request: &Request,
     control: &Control,
 ) -> Result<ReachTable> {
-    let sampler = ReachBits::new(selectors, request.vectors, control)?;
-    let target = Target::new(request.rel_error, request.samples);
+    let singly = Singly { model, problem, origins };
+    let mut sampler =
+        ReachBits::new(model, &Selectors::new(problem, origins), request.vectors, control)?;
+    let mut target = request.target();
+    if request.method == Method::Cuts {
+        target = Target { samples: Some(1), ..target };
+    } else if request.leaves_effort_open() {
+        let (rel_error, entry_work) = (request.rel_error, singly.work_per_entry());
+        sampler.handover =
+            Some(Handover { rel_error, entry_work, most: control.work_in(MOST_SINGLY) });
+    }
     let mut run = Run::default();
-    let mut warnings =
-        Vec::from_iter(run.complete(&sampler, Streams::new(request.seed), &target, control)?);
-    let doubt = sampler.rarest(&run.tally).and_then(|rarest| rarest.doubt);
-    warnings.extend(doubt.map(|doubt| format!("for the rarest entry, {doubt}")));
+    let stop = run.complete(&sampler, Streams::new(request.seed), &target, control)?;
+    let tally = &run.tally;
     let entry = |(&failures, &is_certain): (&u64, &bool)| {
-        let estimate = Estimate::binomial(&Moments::of_hits(failures, run.tally.samples));
+        let estimate = Estimate::binomial(&Moments::of_hits(failures, tally.samples));
         (estimate.chance, if is_certain { 0.0 } else { estimate.std_error })
     };
-    let (chances, std_errors) = run.tally.counts.iter().zip(&sampler.is_certain).map(entry).unzip();
-    Ok(ReachTable { chances, std_errors, samples: run.tally.samples, warnings })
+    let (chances, std_errors) = tally.counts.iter().zip(&sampler.is_certain).map(entry).unzip();
+    let mut table = ReachTable {
+        chances,
+        std_errors,
+        trials: tally.samples,
+        samples: tally.samples,
+        methods: vec!["bitstream".into()],
+        ..ReachTable::default()
+    };
+
+    let mut is_settled = sampler.is_certain.clone();
+    let hands_over =
+        stop.is_none() && (request.method == Method::Cuts || sampler.handover.is_some());
+    table.warnings.extend(stop);
+    if hands_over {
+        let rare = Vec::from_iter(sampler.unresolved(tally, request.rel_error));
+        singly.resolve(rare.clone(), &mut table, request, control)?;
+        table.resolved.iter().for_each(|&entry| is_settled[entry] = true);
+        if let left @ 1.. = rare.iter().filter(|&&entry| !is_settled[entry]).count() {
+            table.warnings.push(format!("{left} entries did not reach the target error in time"));
+        }
+    }
+    let doubt = rarest(tally, &is_settled).and_then(|rarest| rarest.doubt);
+    table.warnings.extend(doubt.map(|doubt| format!("for the rarest entry, {doubt}")));
+    Ok(table)
+}
+
+/// The entry with the largest relative error, unless all are settled.
+fn rarest(tally: &Tally, is_settled: &[bool]) -> Option<Estimate> {
+    let open = tally.counts.iter().zip(is_settled).filter(|&(_, &is_settled)| !is_settled);
+    open.map(|(&failures, _)| failures)
+        .min_by_key(|&failures| failures.min(tally.samples - failures))
+        .map(|failures| Estimate::binomial(&Moments::of_hits(failures, tally.samples)))
+}
+
+/// When to leave the rare entries to runs of their own.
+struct Handover {
+    rel_error: f64,
+    entry_work: f64,
+    most: f64,
+}
+
+enum Source {
+    /// For independent components, straight into the circuit's rows.
+    Bits(BitSource),
+    /// With the component of the model that each row of the circuit stands for.
+    Model(ModelDrawing, Vec<Option<ComponentId>>),
+}
+
+impl Source {
+    fn work(&self) -> usize {
+        match self {
+            Self::Bits(bits) => bits.work(),
+            Self::Model(drawing, _) => drawing.work(),
+        }
+    }
 }
 
 struct ReachBits {
     circuit: Circuit,
-    source: BitSource,
+    source: Source,
+    handover: Option<Handover>,
     /// For each row of the table, the circuit's row that selects its source, if it needs one.
     selector_rows: Vec<Option<usize>>,
     nodes: usize,
@@ -45,16 +119,28 @@ struct ReachBits {
 }
 
 impl ReachBits {
-    fn new(selectors: &Selectors, vectors: VectorPath, control: &Control) -> Result<Self> {
+    fn new(
+        model: &FailureModel,
+        selectors: &Selectors,
+        vectors: VectorPath,
+        control: &Control,
+    ) -> Result<Self> {
         let selecting = selectors.attach(false);
         let circuit = Circuit::new(&selecting.problem);
         let selector =
             |row| selecting.of_source.clone().nth(row).and_then(|component| circuit.row(component));
         let selector_rows = (0..selectors.rows()).map(selector).collect();
-        let source = BitSource::new(circuit.chances(&selecting.problem));
+        let source = if model.only_scenario().is_some_and(|only| only.is_independent()) {
+            Source::Bits(BitSource::new(circuit.chances(&selecting.problem)))
+        } else {
+            model.scenarios.iter().try_for_each(|(_, own)| require_drawable(&own.signals))?;
+            let origins = circuit.components().iter().map(|&own| selecting.origin[own]);
+            Source::Model(ModelDrawing::new(model), origins.collect())
+        };
         let mut sampler = Self {
             circuit,
             source,
+            handover: None,
             selector_rows,
             nodes: selectors.nodes,
             is_certain: Vec::new(),
@@ -69,28 +155,28 @@ impl ReachBits {
         let (mut failures, untimed) =
             (vec![0; selectors.rows() * selectors.nodes], control.untimed());
         dispatch!(vectors.level, simd => {
-            sampler.count(simd, &mut state, 2, &mut failures, &mut Meter::new(&untimed))
+            sampler.count(simd, &mut state, Lanes::first(2), &mut failures, &mut Meter::new(&untimed))
         })?;
         sampler.is_certain = failures.into_iter().map(|failures| failures != 1).collect();
         Ok(sampler)
     }
 
-    /// The entry with the largest relative error, unless all are certain.
-    fn rarest(&self, tally: &Tally) -> Option<Estimate> {
-        let open =
-            tally.counts.iter().zip(&self.is_certain).filter(|&(_, &is_certain)| !is_certain);
-        open.map(|(&failures, _)| failures)
-            .min_by_key(|&failures| failures.min(tally.samples - failures))
-            .map(|failures| Estimate::binomial(&Moments::of_hits(failures, tally.samples)))
+    /// The entries that miss the target.
+    fn unresolved(&self, tally: &Tally, rel_error: f64) -> impl Iterator<Item = usize> {
+        let misses = move |&entry: &usize| {
+            let (failures, trials) = (tally.counts[entry], tally.samples);
+            !self.is_certain[entry] && Estimate::binomial_error(failures, trials) > rel_error
+        };
+        (0..self.is_certain.len()).filter(misses)
     }
 
-    /// Adds the failures in the first `lanes` of the drawn rows.
+    /// Adds the failures in some lanes of the drawn rows.
     #[inline(always)]
     fn count<S: Simd>(
         &self,
         simd: S,
         state: &mut CircuitState,
-        lanes: usize,
+        lanes: Lanes,
         failures: &mut [u64],
         meter: &mut Meter,
     ) -> Result<()> {
@@ -102,7 +188,7 @@ impl ReachBits {
             self.circuit.evaluate(simd, state, meter)?;
             selector.iter().for_each(|&row| state.rows[row] = Lanes::NONE);
             for (node, failures) in failures.iter_mut().enumerate() {
-                *failures += lanes as u64 - self.circuit.reached(state, node).count_first(lanes);
+                *failures += (lanes & !*self.circuit.reached(state, node)).count();
             }
         }
         Ok(())
@@ -112,22 +198,39 @@ impl ReachBits {
     fn block<S: Simd>(
         &self,
         simd: S,
-        state: &mut CircuitState,
+        (state, states): &mut (CircuitState, Option<States>),
         rng: &mut Stream,
         samples: u64,
         meter: &mut Meter,
     ) -> Result<Tally> {
         let (mut wide, mut counts) = (WideRng::new(simd, rng), vec![0; self.is_certain.len()]);
-        for done in (0..samples).step_by(LANES) {
-            meter.spend(self.source.work())?;
-            self.source.fill(&mut state.rows, &mut wide, rng);
-            self.count(
-                simd,
-                state,
-                (samples - done).min(LANES as u64) as usize,
-                &mut counts,
-                meter,
-            )?;
+        match &self.source {
+            Source::Bits(bits) => {
+                for done in (0..samples).step_by(LANES) {
+                    meter.spend(bits.work())?;
+                    bits.fill(&mut state.rows, &mut wide, rng);
+                    self.count(
+                        simd,
+                        state,
+                        Lanes::first((samples - done) as usize),
+                        &mut counts,
+                        meter,
+                    )?;
+                }
+            }
+            Source::Model(model, origins) => {
+                for (drawing, mut left) in model.share_out(samples, rng) {
+                    let states = drawing.refit(states);
+                    while left > 0 {
+                        let lanes = drawing.draw(simd, states, rng, meter)?.at_most(left as usize);
+                        for (row, origin) in state.rows.iter_mut().zip(origins) {
+                            *row = origin.map_or(Lanes::NONE, |own| drawing.up(states, own));
+                        }
+                        self.count(simd, state, lanes, &mut counts, meter)?;
+                        left -= lanes.count();
+                    }
+                }
+            }
         }
         Ok(Tally { samples, counts, ..Tally::default() })
     }
@@ -137,16 +240,24 @@ impl Sampler<Precision> for ReachBits {
     fn block_samples(&self) -> u64 {
         // Several draws, so that merging the table does not weigh.
         (BLOCK_WORK / (self.source.work() + self.selector_rows.len() * self.circuit.work()))
-            .max(if self.nodes < 1000 { 4 } else { 1 }) as u64
+            .max(if self.nodes < 1000 { 4 } else { 1 })
+            .max(match &self.source {
+                Source::Bits(_) => 1,
+                Source::Model(drawing, _) => drawing.least_rows(),
+            }) as u64
             * LANES as u64
     }
 
     fn worker_bytes(&self) -> usize {
-        self.circuit.state_bytes() + 16 * self.is_certain.len()
+        let states = match &self.source {
+            Source::Bits(_) => 0,
+            Source::Model(drawing, _) => drawing.bytes(),
+        };
+        states + self.circuit.state_bytes() + 16 * self.is_certain.len()
     }
 
     fn worker(&self) -> Worker<'_> {
-        let mut state = self.circuit.new_state();
+        let mut state = (self.circuit.new_state(), None);
         Box::new(move |rng, samples, meter| {
             dispatch!(self.vectors.level, simd => {
                 self.block(simd, &mut state, rng, samples, meter)
@@ -155,6 +266,18 @@ impl Sampler<Precision> for ReachBits {
     }
 
     fn estimate(&self, tally: &Tally) -> Precision {
-        self.rarest(tally).map_or(Precision::CERTAIN, |rarest| rarest.precision())
+        let Some(rarest) = rarest(tally, &self.is_certain) else { return Precision::CERTAIN };
+        let precision = rarest.precision();
+        let Some(Handover { rel_error, entry_work, most }) = self.handover else {
+            return precision;
+        };
+        let to_finish = tally.work * ((precision.rel_error / rel_error).powi(2) - 1.0);
+        // Counting the rare entries takes a pass, which is skipped while even one would not pay.
+        if to_finish.min(tally.work / HANDOVER) < entry_work {
+            return precision;
+        }
+        let singly = entry_work * self.unresolved(tally, rel_error).count() as f64;
+        let is_time = singly <= most && singly <= to_finish.min(tally.work / HANDOVER);
+        if is_time { Precision::CERTAIN } else { precision }
     }
 }

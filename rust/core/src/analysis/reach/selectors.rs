@@ -5,13 +5,15 @@
 
 use super::Origins;
 use crate::model::{Chance, ComponentId};
-use crate::reduce::{Part, pair_opposite_arcs, with_one_source};
+use crate::reduce::{Part, with_one_source};
 use crate::service::{Criterion, Problem, Routes, VARIABLE};
 use crate::topology::{Edge, NodeId};
 
 pub(super) struct Selectors {
     /// The network without selectors, with every node as a terminal.
     pub base: Problem,
+    /// Each of its components' number in the model.
+    origin: Vec<Option<ComponentId>>,
     /// The network's own nodes, which come first in `base`.
     pub nodes: usize,
     pub origins: Origins,
@@ -20,6 +22,8 @@ pub(super) struct Selectors {
 /// A problem with selectors. Each range holds one per node, and may be empty.
 pub(super) struct Selecting {
     pub problem: Problem,
+    /// Each component's number in the model. Selectors have none.
+    pub origin: Vec<Option<ComponentId>>,
     pub of_source: std::ops::Range<ComponentId>,
     pub of_target: std::ops::Range<ComponentId>,
 }
@@ -27,12 +31,12 @@ pub(super) struct Selecting {
 impl Selectors {
     pub fn new(problem: &Problem, origins: Origins) -> Self {
         let nodes = problem.graph.node_count;
-        let mut base = pair_opposite_arcs(problem.clone());
-        base.criterion.terminals = (0..nodes).collect();
+        let mut part = Part::whole(problem.clone());
+        part.problem.criterion.terminals = (0..nodes).collect();
         if origins == Origins::Sources {
-            base = with_one_source(Part::whole(base)).problem;
+            part = with_one_source(part);
         }
-        Self { base, nodes, origins }
+        Self { base: part.problem, origin: part.origin, nodes, origins }
     }
 
     pub fn rows(&self) -> usize {
@@ -41,7 +45,7 @@ impl Selectors {
 
     /// Adds the selectors of the source if there is a row for each, and those of the target if asked.
     pub fn attach(&self, selects_target: bool) -> Selecting {
-        let mut problem = self.base.clone();
+        let (mut problem, mut origin) = (self.base.clone(), self.origin.clone());
         let directed = !problem.is_plain_connectivity();
         let mut add = |is_wanted: bool,
                        edge: fn(NodeId, NodeId) -> Edge,
@@ -55,6 +59,8 @@ impl Selectors {
                     .extend((0..self.nodes).map(|node| Edge { directed, ..edge(extra, node) }));
                 chances.splice(first..first, std::iter::repeat_n(VARIABLE, self.nodes));
                 chances.push(Chance::UP);
+                origin.splice(first..first, std::iter::repeat_n(None, self.nodes));
+                origin.push(None);
                 *role(criterion) = vec![extra];
                 if let Routes::WithinHops(hops) = &mut criterion.routes {
                     *hops += 1;
@@ -69,6 +75,6 @@ impl Selectors {
             |extra, node| Edge::arc(node, extra),
             |criterion| &mut criterion.terminals,
         );
-        Selecting { problem, of_source, of_target }
+        Selecting { problem, origin, of_source, of_target }
     }
 }

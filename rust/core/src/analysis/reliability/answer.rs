@@ -1,7 +1,7 @@
 //! An answer that says what it is.
 
 use crate::model::{Bounds, Chance};
-use crate::sampling::ErrorLaw;
+use crate::sampling::{ErrorLaw, Recipe};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Answer {
@@ -11,28 +11,49 @@ pub struct Answer {
     /// `None` unless sampled.
     pub law: Option<ErrorLaw>,
     pub bounds: Bounds,
-    pub method: &'static str,
+    /// A mixture joins those of its scenarios with a plus.
+    pub method: String,
     pub samples: u64,
     /// Whether the error bar can be relied on and the requested accuracy was reached.
     pub converged: bool,
     pub warnings: Vec<String>,
     /// Lets a sampled run be extended.
     pub checkpoint: Option<String>,
+    /// The sampler, if there was just one.
+    pub(crate) recipe: Option<Recipe>,
 }
 
 impl Answer {
-    pub(crate) fn exact(chance: Chance, method: &'static str) -> Self {
+    pub(crate) fn exact(chance: Chance, method: &str) -> Self {
         Self {
             chance,
             exact: true,
             std_error: 0.0,
             law: None,
             bounds: Bounds::exactly(chance),
-            method,
+            method: method.into(),
             samples: 0,
             converged: true,
             warnings: Vec::new(),
             checkpoint: None,
+            recipe: None,
         }
+    }
+
+    /// The middle of certain bounds, with half their gap as its error.
+    pub(crate) fn between(bounds: Bounds, method: &str) -> Self {
+        let Bounds { best, worst } = bounds;
+        Self {
+            exact: false,
+            std_error: (bounds.gap() / 2.0).max(best.down.min(worst.up) * 1e-12),
+            bounds,
+            ..Self::exact(Chance::failing(0.5).branch(worst, best), method)
+        }
+    }
+
+    /// It is no longer converged.
+    pub(crate) fn doubted(mut self, warning: String) -> Self {
+        self.warnings.push(warning);
+        Self { converged: false, ..self }
     }
 }

@@ -31,8 +31,12 @@ impl Scope {
         Self { question: fingerprint, parts: None, settled: Chance::UP }
     }
 
+    pub fn is_for(&self, fingerprint: u64) -> bool {
+        fingerprint == self.question
+    }
+
     pub fn require_question(&self, fingerprint: u64) -> Result<()> {
-        if fingerprint == self.question { Ok(()) } else { Err(mismatch()) }
+        if self.is_for(fingerprint) { Ok(()) } else { Err(mismatch()) }
     }
 
     pub fn of_parts(problem: &Problem, rest: &Reduced) -> Self {

@@ -4,7 +4,6 @@ use super::{Answer, Method};
 use crate::Result;
 use crate::error::within_limits;
 use crate::exact::{Labelling, by_frontier, enumerate, factor, full_budget, include_and_exclude};
-use crate::model::Chance;
 use crate::run::Control;
 use crate::service::Problem;
 use crate::sets::Family;
@@ -42,19 +41,10 @@ fn label(problem: &Problem, family: Family, control: &Control) -> Result<Answer>
     let mut labelling = Labelling::new(problem, family, false, control)?;
     let outcome = labelling.advance(usize::MAX, control);
     let bounds = labelling.bounds();
-    let answer = Answer::exact(bounds.best, "disjoint-products");
-    let Err(stop) = outcome else { return Ok(answer) };
-    let half_width =
-        (bounds.worst.down - bounds.best.down).min(bounds.best.up - bounds.worst.up) / 2.0;
-    Ok(Answer {
-        chance: Chance::failing(0.5).branch(bounds.worst, bounds.best),
-        exact: false,
-        std_error: half_width.max(bounds.best.down.min(bounds.worst.up) * 1e-12),
-        bounds,
-        converged: false,
-        warnings: vec![format!(
+    Ok(match outcome {
+        Ok(_) => Answer::exact(bounds.best, "disjoint-products"),
+        Err(stop) => Answer::between(bounds, "disjoint-products").doubted(format!(
             "stopped early: {stop}; the value is only the middle of the certain bounds"
-        )],
-        ..answer
+        )),
     })
 }

@@ -2,14 +2,16 @@
 
 mod answer;
 mod checkpoint;
-mod correlated;
+mod dependent;
 mod exactly;
+mod mixture;
 mod request;
 mod sampled;
 
 pub use answer::Answer;
 use checkpoint::Scope;
-pub use correlated::correlated_reliability;
+use dependent::LargeGroups;
+pub use mixture::reliability_of_any;
 pub use request::{Method, Request};
 
 use crate::Result;
@@ -26,12 +28,19 @@ pub fn reliability(
     request: &Request,
     control: &Control,
 ) -> Result<Answer> {
-    let case = Case::of_only_scenario(model, criterion)?;
-    if case.is_independent() {
-        independent_reliability(&case.marginal, request, control)
-    } else {
-        correlated_reliability(&case, request, control)
+    match model.only_scenario() {
+        Some(only) => scenario_reliability(
+            &Case::new(&model.graph, criterion, only.clone())?,
+            request,
+            control,
+        ),
+        None => mixture::of_mixture(model, criterion, request, control),
     }
+}
+
+/// The same in one scenario.
+pub fn scenario_reliability(case: &Case, request: &Request, control: &Control) -> Result<Answer> {
+    dependent::of_scenario(case, LargeGroups::Split, request, control)
 }
 
 /// The same for independent components.

@@ -1,8 +1,15 @@
 //! How the caller wants the question answered.
 
-use crate::run::VectorPath;
-use crate::sampling::{Move, Recipe, Sequences};
+use rand::Rng;
+
+use crate::methods::{self, Declaration, Question, Traits};
+use crate::run::{Streams, VectorPath};
+use crate::sampling::{Move, Recipe, Sequences, Target, Term};
 use crate::sets::Family;
+use crate::{Error, Result};
+
+/// The family of streams from which several runs get their seeds.
+const RUNS: u64 = 11;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Method {
@@ -31,6 +38,39 @@ pub enum Method {
 }
 
 impl Method {
+    /// `None` for those that leave the choice open.
+    fn declaration(self) -> Option<&'static Declaration> {
+        match self {
+            Self::Frontier => Some(&methods::FRONTIER),
+            Self::Enumeration => Some(&methods::ENUMERATION),
+            Self::Factoring => Some(&methods::FACTORING),
+            Self::DisjointProducts(_) => Some(&methods::DISJOINT_PRODUCTS),
+            Self::InclusionExclusion => Some(&methods::INCLUSION_EXCLUSION),
+            Self::Bitstream(Sequences::FixedCount { .. }) => Some(&methods::FIXED_COUNT),
+            _ => self.recipe().map(Recipe::declaration),
+        }
+    }
+
+    /// Refuses a method that cannot answer the question here, and says which can. Where none is
+    /// exact, `Auto` becomes `Sampling`.
+    pub(crate) fn admitted(self, question: Question, traits: Traits) -> Result<Self> {
+        let has_solver = question.methods(traits).any(|method| !method.samples);
+        match (self, self.declaration()) {
+            (_, Some(named)) => question.admit(named.name, traits).map(|_| self),
+            (Self::Auto, _) if !has_solver => Ok(Self::Sampling),
+            (Self::Exact, _) if !has_solver => Err(Error::Input(
+                "correlation and Gaussian signals have no exact answer here: use method=\"auto\""
+                    .into(),
+            )),
+            _ => Ok(self),
+        }
+    }
+
+    /// Whether the choice of a sampler is left open.
+    pub(crate) fn is_open(self) -> bool {
+        matches!(self, Self::Auto | Self::Sampling)
+    }
+
     /// The sampler that this names, if any.
     pub(super) fn recipe(self) -> Option<Recipe> {
         match self {
@@ -56,6 +96,25 @@ pub struct Request {
     pub vectors: VectorPath,
     /// The checkpoint of an earlier answer, whose run is continued with its method and seed.
     pub resume: Option<String>,
+    /// Set for the scenarios of a mixture.
+    pub term: Option<Term>,
+}
+
+impl Request {
+    pub(crate) fn target(&self) -> Target {
+        Target { term: self.term, ..Target::new(self.rel_error, self.samples) }
+    }
+
+    /// Whether the accuracy is all that is asked for, so that the effort may go where it pays.
+    pub(crate) fn leaves_effort_open(&self) -> bool {
+        self.method.is_open() && self.samples.is_none()
+    }
+
+    /// The same with random numbers of its own, for one of several runs.
+    pub(crate) fn for_run(&self, number: usize) -> Self {
+        let seed = Streams::new(self.seed).family(RUNS).block(number as u64).next_u64();
+        Self { seed, resume: None, ..self.clone() }
+    }
 }
 
 impl Default for Request {
@@ -66,6 +125,7 @@ impl Default for Request {
             samples: None,
             seed: 0,
             resume: None,
+            term: None,
             vectors: VectorPath::best(),
         }
     }

@@ -3,6 +3,7 @@
 use super::checkpoint::{Checkpoint, Scope};
 use super::{Answer, Method, Request};
 use crate::bounds::cheap_bounds;
+use crate::methods::Question;
 use crate::model::Bounds;
 use crate::reduce::{Pruned, join, prune, reduce};
 use crate::run::{Control, Meter, Streams};
@@ -33,6 +34,7 @@ pub(super) fn sample(
         }
     };
     let job = job(&problem, &scope, request.seed, request, control);
+    request.method.admitted(Question::Reliability, job.traits())?;
     let bounds = cheap_bounds(&problem, control)?;
     let is_rare_event_method =
         matches!(request.method, Method::Cuts | Method::Turnip | Method::Splitting { .. });
@@ -85,8 +87,8 @@ pub(super) fn job<'a>(
     request: &Request,
     control: &'a Control,
 ) -> Job<'a> {
-    let Request { rel_error, samples, vectors, .. } = *request;
-    let target = Target { rel_error, samples, work: f64::INFINITY, settled: scope.settled };
+    let (target, vectors) =
+        (Target { settled: scope.settled, ..request.target() }, request.vectors);
     Job { problem, case: None, target, streams: Streams::new(seed), vectors, control }
 }
 
@@ -97,7 +99,7 @@ pub(super) fn run(sampler: &dyn Sampler, mut checkpoint: Checkpoint, job: &Job) 
     let checks = checked_by_cuts(&checkpoint, &own, job);
     let objections = checks.objections(checkpoint.recipe.name(), &own);
     let estimate = own.in_series_with(target.settled);
-    if !estimate.meets(target.rel_error) {
+    if !target.is_met_by(&estimate) {
         warnings.extend(estimate.doubt);
     }
     warnings.extend(objections);
@@ -118,7 +120,8 @@ pub(super) fn run(sampler: &dyn Sampler, mut checkpoint: Checkpoint, job: &Job) 
         std_error: estimate.std_error * shrinkage,
         law: Some(estimate.law),
         bounds,
-        method: checkpoint.recipe.name(),
+        method: checkpoint.recipe.name().into(),
+        recipe: Some(checkpoint.recipe),
         samples: checkpoint.run.tally.samples,
         converged: warnings.is_empty(),
         warnings,

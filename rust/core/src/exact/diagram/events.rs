@@ -1,57 +1,16 @@
-//! A diagram that decides the events of a model with risk groups, so that every fold serves it.
+//! Puts risk groups through a diagram: once, or into a diagram of events that every fold serves.
 
-use rustc_hash::FxHashMap;
-
+use super::strikes::{Step, Strikes};
 use super::{Decision, Diagram};
 use crate::exact::frontier::{DOWN, UP};
-use crate::model::EventId;
+use crate::model::{Chance, ComponentId, Scenario};
 use crate::run::Meter;
 use crate::service::Case;
 use crate::{Error, Result};
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-struct State {
-    node: u32,
-    /// The remembered groups that have struck, by slot.
-    struck: u64,
-    /// Whether one of them took down the component that is decided next.
-    is_hit: bool,
-}
-
-struct Expansion {
-    diagram: Diagram,
-    states: Vec<State>,
-}
-
-fn verdicts() -> Vec<State> {
-    [DOWN, UP].map(|node| State { node: node as u32, ..State::default() }).to_vec()
-}
-
-impl Expansion {
-    fn decide(
-        &mut self,
-        event: Option<EventId>,
-        meter: &mut Meter,
-        next: impl Fn(State, bool) -> State,
-    ) -> Result<()> {
-        meter.control().reserve(self.diagram.bytes() + 200 * self.states.len())?;
-        let earlier = std::mem::replace(&mut self.states, verdicts());
-        let mut ids: FxHashMap<_, _> = self.states.iter().copied().zip(0..).collect();
-        let mut children = Vec::with_capacity(earlier.len());
-        for state in earlier {
-            meter.spend(60)?;
-            children.push([false, true].map(|is_up| match next(state, is_up) {
-                state if state.node == DOWN as u32 => DOWN as u32,
-                state => *ids.entry(state).or_insert_with(|| {
-                    self.states.push(state);
-                    self.states.len() as u32 - 1
-                }),
-            }));
-        }
-        self.diagram.push(Decision { component: event, children });
-        Ok(())
-    }
-}
+/// The work of making one node of the diagram of events.
+const NODE_WORK: usize = 12;
+const UNSEEN: u32 = u32::MAX;
 
 impl Diagram {
     /// Decides the groups, and the components that are uncertain or marked in `is_variable`.
@@ -67,40 +26,103 @@ impl Diagram {
             ));
         }
         let plain = Self::compile(&case.structure(is_variable), budget, meter)?;
-        if case.groups().is_empty() {
-            return Ok(plain);
+        plain.with_groups(case, &mut Meter::with_budget(meter.control(), budget))
+    }
+
+    /// The diagram that also decides the scenario's groups, and whom they hit.
+    pub fn with_groups(self, scenario: &Scenario, meter: &mut Meter) -> Result<Self> {
+        if scenario.groups().is_empty() {
+            return Ok(self);
         }
-        let meter = &mut Meter::with_budget(meter.control(), budget);
-        let mut expansion = Expansion { diagram: Self::default(), states: verdicts() };
-        for (Decision { component, children }, visit) in
-            plain.decisions.iter().zip(plain.visits(case)?)
-        {
-            for &(bit, group) in &visit.met {
-                expansion.decide(Some(group), meter, |state, is_up| State {
-                    struck: state.struck | if is_up { 0 } else { bit },
-                    ..state
-                })?;
+        // A node is a memory with a node of this diagram.
+        let verdicts = vec![(0, DOWN as u32), (0, UP as u32)];
+        let (mut events, mut nodes, mut ids) = (Self::default(), verdicts.clone(), Vec::new());
+        let mut width = 2;
+        for (step, memories) in Strikes::of(&self, scenario, meter)?.0 {
+            if let Step::Level { level, .. } = step {
+                width = self.width_after(level);
             }
-            let mut fatal = 0;
-            for &(bit, hit) in &visit.hits {
-                if case.events[hit].never_works() {
-                    fatal |= bit;
-                } else {
-                    expansion.decide(Some(hit), meter, |state, is_up| State {
-                        is_hit: state.is_hit || (!is_up && state.struck & bit != 0),
-                        ..state
-                    })?;
+            meter.spend(NODE_WORK * nodes.len())?;
+            meter.control().reserve(self.bytes() + events.bytes() + 32 * memories * width)?;
+            ids.clear();
+            ids.resize(memories * width, UNSEEN);
+            ids[UP] = UP as u32;
+            let earlier = std::mem::replace(&mut nodes, verdicts.clone());
+            let mut id = |memory: u32, node: u32| {
+                if node == DOWN as u32 {
+                    return node;
+                }
+                let id = &mut ids[memory as usize * width + node as usize];
+                if *id == UNSEEN {
+                    *id = nodes.len() as u32;
+                    nodes.push((memory, node));
+                }
+                *id
+            };
+            let children = |(memory, node): (u32, u32)| match &step {
+                Step::Event { next, .. } => next[memory as usize].map(|memory| id(memory, node)),
+                Step::Level { level, next } => {
+                    let (memory, is_doomed) = next[memory as usize];
+                    let [down, up] = self.decisions[*level].children[node as usize];
+                    [id(memory, down), id(memory, if is_doomed { down } else { up })]
+                }
+            };
+            let children = earlier.into_iter().map(children).collect();
+            let component = match step {
+                Step::Event { event, .. } => Some(event),
+                Step::Level { level, .. } => self.decisions[level].component,
+            };
+            events.push(Decision { component, children });
+        }
+        Ok(events)
+    }
+
+    /// The network's chance under the scenario's groups and own failures. Signals are left out, but
+    /// the components in `forced_down` fail for certain.
+    pub fn probability_with_groups(
+        &self,
+        scenario: &Scenario,
+        forced_down: &[ComponentId],
+        meter: &mut Meter,
+    ) -> Result<Chance> {
+        // The masses of a layer's nodes, in a row for each memory.
+        let (mut masses, mut later, mut width) = (vec![0.0, 1.0], Vec::new(), 2);
+        for (step, memories) in Strikes::of(self, scenario, meter)?.0 {
+            meter.spend(masses.len())?;
+            let rows = masses.chunks_exact(width);
+            if let Step::Level { level, .. } = step {
+                width = self.width_after(level);
+            }
+            later.clear();
+            later.resize(memories * width, 0.0);
+            match step {
+                Step::Event { event, next } => {
+                    let Chance { down, up } = scenario.events[event];
+                    for (row, successors) in rows.zip(next) {
+                        for (memory, share) in successors.into_iter().zip([down, up]) {
+                            let sums = later[memory as usize * width..].iter_mut().zip(row);
+                            sums.for_each(|(sum, mass)| *sum += share * mass);
+                        }
+                    }
+                }
+                Step::Level { level, next } => {
+                    let Decision { component, children } = &self.decisions[level];
+                    let own = match *component {
+                        Some(own) if forced_down.contains(&own) => Chance::DOWN,
+                        own => own.map_or(Chance::UP, |own| scenario.events[own]),
+                    };
+                    for (row, (memory, is_doomed)) in rows.zip(next) {
+                        let chance = if is_doomed { Chance::DOWN } else { own };
+                        let sums = &mut later[memory as usize * width..][..width];
+                        for (mass, &[down, up]) in row.iter().zip(children) {
+                            sums[down as usize] += mass * chance.down;
+                            sums[up as usize] += mass * chance.up;
+                        }
+                    }
                 }
             }
-            expansion.decide(*component, meter, |state, is_up| {
-                let works = is_up && !state.is_hit && state.struck & fatal == 0;
-                State {
-                    node: children[state.node as usize][usize::from(works)],
-                    struck: state.struck & !visit.forgotten,
-                    is_hit: false,
-                }
-            })?;
+            std::mem::swap(&mut masses, &mut later);
         }
-        Ok(expansion.diagram)
+        Ok(Chance { down: masses[DOWN], up: masses[UP] }.normalized())
     }
 }

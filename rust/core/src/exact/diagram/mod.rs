@@ -2,9 +2,9 @@
 
 mod evaluate;
 mod events;
-mod groups;
 mod impacts;
 mod polynomial;
+mod strikes;
 
 pub(crate) use evaluate::Effect;
 use rustc_hash::FxHashMap;

@@ -1,8 +1,10 @@
 //! Draws 512 states of a scenario at once.
 
+mod mixture;
 mod random;
 
 use fearless_simd::prelude::*;
+pub(crate) use mixture::ModelDrawing;
 use rand::RngExt;
 use rand_distr::StandardNormal;
 pub(crate) use random::{BitSource, WideRng};
@@ -78,6 +80,14 @@ impl Drawing {
             normals: vec![[0.0; TILE_LANES]; signals.rank],
             point: vec![0.0; signals.rank],
         }
+    }
+
+    /// Room for this scenario's states, which is that of another of its model if that fits.
+    pub fn refit<'a>(&self, room: &'a mut Option<States>) -> &'a mut States {
+        let signals = &self.scenario.signals;
+        let shape = (signals.rank, signals.row_count().next_multiple_of(TILE_ROWS));
+        room.take_if(|own| (own.point.len(), own.signals[0].len()) != shape);
+        room.get_or_insert_with(|| self.new_states())
     }
 
     /// Draws states by the scenario's own law. Returns the lanes that hold one: the rarest known

@@ -1,11 +1,13 @@
 //! Jointly normal signals on the components (Wigmore 2021, 3.2), in whitened form. With thresholds
 //! at the quantiles of given probabilities, they are a Gaussian copula.
 
+mod nearest;
 mod orthant;
 
 use std::f64::consts::SQRT_2;
 use std::sync::Arc;
 
+pub(crate) use nearest::nearest_point;
 pub(crate) use orthant::Orthant;
 
 use rand::RngExt;

@@ -6,6 +6,8 @@ use crate::model::ComponentId;
 
 /// A signal with less variance than this left is determined by the earlier ones.
 const DETERMINED: f64 = 1e-10;
+/// A side of a box is this many times the scale on which the normal density falls there.
+const BOX_WIDTH: f64 = 1.5;
 
 /// One limit on the latest normal: `weights . earlier + slope * latest < bound`.
 struct Limit {
@@ -94,6 +96,41 @@ impl Orthant {
             total += self.integrand(&position, &mut normals);
         }
         total / points as f64
+    }
+
+    /// A certain lower limit: the probability of a box of the normals that lies within the orthant.
+    pub fn floor(&self) -> f64 {
+        let (mut sides, mut product) = (Vec::<[f64; 2]>::new(), 1.0);
+        for (stage, limits) in self.stages.iter().enumerate() {
+            let (mut low, mut high) = (f64::NEG_INFINITY, f64::INFINITY);
+            for limit in limits {
+                let worst = |(&weight, &[low, high]): (&f64, &[f64; 2])| match weight {
+                    0.0 => 0.0,
+                    _ => weight * if weight > 0.0 { high } else { low },
+                };
+                let room = limit.bound - limit.weights.iter().zip(&sides).map(worst).sum::<f64>();
+                let end = room / limit.slope;
+                if limit.slope > 0.0 { high = high.min(end) } else { low = low.max(end) }
+            }
+            // An end that a later limit feels is drawn in, to where most of the probability lies.
+            let later = self.stages[stage + 1..].iter().flatten().map(|limit| limit.weights[stage]);
+            let width = |near: f64| BOX_WIDTH / near.abs().max(1.0);
+            if later.clone().any(|weight| weight > 0.0) {
+                high = high.min(low.max(0.0) + width(low.max(0.0)));
+            }
+            if later.clone().any(|weight| weight < 0.0) {
+                low = low.max(high.min(0.0) - width(high.min(0.0)));
+            }
+            let (from, to) = if low > 0.0 { (-high, -low) } else { (low, high) };
+            product *= (normal_cdf(to) - normal_cdf(from)).max(0.0);
+            if product == 0.0 {
+                break;
+            }
+            sides.push([low, high]);
+        }
+        // What counts as determined still has a little variance.
+        let is_singular = self.stages.iter().any(|limits| limits.len() > 1);
+        product * if is_singular { 0.99 } else { 1.0 - 1e-9 }
     }
 
     fn integrand(&self, position: &[f64], normals: &mut Vec<f64>) -> f64 {

@@ -1,23 +1,23 @@
 //! Prepares samplers, chooses among them, and keeps what can be held against an estimate.
 
+mod aimed;
 mod checks;
-mod correlated;
 mod race;
 mod recipe;
 mod trial;
 mod tuning;
 
 pub(crate) use checks::CrossChecks;
-pub(crate) use correlated::{assumes_independence, choose_correlated};
-pub(crate) use race::choose;
 pub(crate) use recipe::Recipe;
 
 use trial::Trial;
 
+use super::cuts::{CutList, Cuts, ForcedCuts};
 use super::{Sampler, Sequences, Target};
 use crate::Result;
+use crate::methods::{CUT_TREE, DESIGN_POINTS, Traits};
 use crate::model::Bounds;
-use crate::run::{Control, Streams, VectorPath};
+use crate::run::{Control, Meter, Streams, VectorPath};
 use crate::service::{Case, Problem};
 
 /// What is to be estimated, and how well. The problem is pruned, and its outcome is uncertain.
@@ -33,8 +33,57 @@ pub(crate) struct Job<'a> {
     pub control: &'a Control,
 }
 
-pub(crate) struct Choice<'a> {
-    pub sampler: Box<dyn Sampler + 'a>,
+impl Job<'_> {
+    pub fn traits(&self) -> Traits {
+        self.case.map_or_else(|| Traits::of_problem(self.problem), Traits::of_case)
+    }
+
+    fn cut_list(&self, meter: &mut Meter) -> Result<CutList> {
+        let list = match self.case {
+            Some(case) => CutList::of_case(case, meter)?,
+            None => CutList::new(self.problem.require_connectivity(CUT_TREE.name)?, meter)?,
+        };
+        Ok(list.aiming_at(self.target.rel_error))
+    }
+
+    /// The estimator over the cuts that are listed so far, and the bounds that they prove.
+    fn sampler_of(&self, list: &mut CutList) -> Result<Choice> {
+        let (Self { problem, vectors, control, .. }, expansions) = (*self, Some(list.expansions));
+        let checks = CrossChecks { bounds: list.bounds(problem), ..CrossChecks::default() };
+        let (sampler, recipe): (Box<dyn Sampler>, _) = match self.case {
+            Some(case) => (
+                Box::new(ForcedCuts::new(case, problem, list, vectors, control)?),
+                Recipe::ForcedCuts { expansions },
+            ),
+            None => {
+                (Box::new(Cuts::new(problem, list, vectors, control)?), Recipe::Cuts { expansions })
+            }
+        };
+        Ok(Choice { sampler, recipe, checks })
+    }
+}
+
+/// Finds the quickest sampler against which nothing speaks. `bounds` are known already.
+pub(crate) fn choose(job: &Job, bounds: Bounds) -> Result<Choice> {
+    /// Groups of many members make the cut tree rank poorly, which shows within a tenth of a race.
+    const EFFORT_WITH_GROUPS: f64 = 0.1;
+    let traits = job.traits();
+    if !DESIGN_POINTS.fits(traits) {
+        return Ok(race::race(job, bounds, 1.0)?.0);
+    }
+    let mut bounds = bounds;
+    if CUT_TREE.fits(traits) {
+        let (choice, is_sound) = race::race(job, bounds, EFFORT_WITH_GROUPS)?;
+        if is_sound {
+            return Ok(choice);
+        }
+        bounds = choice.checks.bounds;
+    }
+    aimed::choose_aimed(job, bounds)
+}
+
+pub(crate) struct Choice {
+    pub sampler: Box<dyn Sampler>,
     /// Gives the same sampler again.
     pub recipe: Recipe,
     pub checks: CrossChecks,

@@ -8,9 +8,10 @@ use super::checks::Witness;
 use super::trial::Trial;
 use super::tuning::Tuner;
 use super::{Choice, CrossChecks, Job, Recipe};
+use crate::methods::{BITSTREAM, CUT_TREE, Declaration, RESAMPLED_FRONTIER, SPLITTING, TURNIP};
 use crate::model::Bounds;
 use crate::run::Meter;
-use crate::sampling::cuts::{CutList, Cuts};
+use crate::sampling::cuts::CutList;
 use crate::sampling::resampled::Resampled;
 use crate::sampling::{ErrorLaw, Estimate, Move, Sequences};
 use crate::{Error, Result};
@@ -31,11 +32,25 @@ const ALL_JOIN: f64 = 1.5e8;
 
 /// Terms whose standard deviation is within this many means have shown their tail.
 const TAME_VARIATION: f64 = 8.0;
+/// The race ends once this share of the time that is left has passed.
+const TIME_SHARE: f64 = 0.5;
+/// Relative to a round's work: finding the first cuts, finding routes for the sweeps, tuning those,
+/// and the pilots of the quick samplers and of the slow ones.
+const FIRST_CUT_ROUNDS: f64 = 20.0;
+const ROUTE_ROUNDS: f64 = 4.0;
+const TUNING_ROUNDS: f64 = 2.0;
+const QUICK_PILOT: f64 = 0.125;
+const SLOW_PILOT: f64 = 0.5;
+/// The bitstream is tried further only if a round can be expected to see this many outcomes.
+const ENOUGH_OUTCOMES: f64 = 10.0;
+/// Another pilot must be this precise to predict the bitstream's work.
+const TELLING_ERROR: f64 = 0.2;
 
-/// `bounds` are certain bounds that are known already.
-pub(crate) fn choose(job: &Job, bounds: Bounds) -> Result<Choice<'static>> {
-    let control = job.control.for_share(0.5);
-    let last_round = control.work_in(LAST_ROUND_SHARE).min(MOST_ROUND_WORK);
+/// `bounds` are certain bounds that are known already. `effort` is the share of the usual work and
+/// time that it may take. Also returns whether the choice is one against which nothing speaks.
+pub(super) fn race(job: &Job, bounds: Bounds, effort: f64) -> Result<(Choice, bool)> {
+    let control = job.control.for_share(TIME_SHARE * effort.sqrt());
+    let last_round = effort * control.work_in(LAST_ROUND_SHARE).min(MOST_ROUND_WORK);
     let mut race = Race::new(Job { control: &control, ..*job }, bounds)?;
     let mut work = FIRST_ROUND_WORK + WORK_PER_COMPONENT * job.problem.chances.len() as f64;
     let stages = [Race::try_bitstream, Race::try_cuts, Race::try_sweeps, Race::try_slow_samplers];
@@ -43,13 +58,17 @@ pub(crate) fn choose(job: &Job, bounds: Bounds) -> Result<Choice<'static>> {
         for stage in stages {
             stage(&mut race, work)?;
             if race.leader().is_some_and(|(_, predicted)| predicted <= AFFORDABLE_ROUNDS * work) {
-                return Ok(race.finish());
+                return Ok((race.finish(), true));
             }
         }
         match control.check() {
             Err(Error::Interrupted) => return Err(Error::Interrupted),
             Ok(()) if work < last_round => work = (work * ROUND_GROWTH).min(last_round),
-            _ => return Ok(race.finish()),
+            _ => {
+                let most = control.work_in(TIME_SHARE);
+                let has_leader = race.leader().is_some_and(|(_, predicted)| predicted <= most);
+                return Ok((race.finish(), has_leader));
+            }
         }
     }
 }
@@ -63,15 +82,30 @@ enum Entrant {
     Splitting,
 }
 
+impl Entrant {
+    const ALL: [Self; 5] =
+        [Self::Bitstream, Self::Cuts, Self::Sweeps, Self::Turnip, Self::Splitting];
+
+    fn declaration(self) -> &'static Declaration {
+        match self {
+            Self::Bitstream => &BITSTREAM,
+            Self::Cuts => &CUT_TREE,
+            Self::Sweeps => &RESAMPLED_FRONTIER,
+            Self::Turnip => &TURNIP,
+            Self::Splitting => &SPLITTING,
+        }
+    }
+}
+
 struct Race<'a> {
     job: Job<'a>,
     bounds: Bounds,
-    bitstream: Trial<'static>,
+    bitstream: Trial,
     listing: Option<CutList>,
-    cuts: Option<Trial<'static>>,
+    cuts: Option<Trial>,
     tuner: Option<Tuner>,
-    turnip: Option<Trial<'static>>,
-    splitting: Option<Trial<'static>>,
+    turnip: Option<Trial>,
+    splitting: Option<Trial>,
     /// Those that cannot serve this problem.
     withdrawn: Vec<Entrant>,
 }
@@ -80,23 +114,20 @@ impl<'a> Race<'a> {
     fn new(job: Job<'a>, bounds: Bounds) -> Result<Self> {
         let mut bitstream = Trial::new(
             Recipe::Bitstream(Sequences::Independent)
-                .prepare_independent(&job, &mut Meter::new(job.control))?,
+                .prepare_within(&job, &mut Meter::new(job.control))?,
             0,
             &job,
         );
         bitstream.extend(FIRST_PILOT_WORK, None, &job)?;
+        // Under groups, splitting waits for the sampler of last resort, whose check it is.
+        let traits = job.traits();
+        let cannot_serve = |own: &Entrant| {
+            !own.declaration().fits(traits)
+                || (*own == Entrant::Splitting && !traits.is_independent)
+        };
+        let withdrawn = Entrant::ALL.into_iter().filter(cannot_serve).collect();
         let (listing, cuts, tuner, turnip, splitting) = (None, None, None, None, None);
-        Ok(Self {
-            job,
-            bounds,
-            bitstream,
-            listing,
-            cuts,
-            tuner,
-            turnip,
-            splitting,
-            withdrawn: Vec::new(),
-        })
+        Ok(Self { job, bounds, bitstream, listing, cuts, tuner, turnip, splitting, withdrawn })
     }
 
     /// Sets something up, unless that has failed for good. Running over `budget` is not for good.
@@ -134,10 +165,10 @@ impl<'a> Race<'a> {
         let expected =
             self.bounds.worst.down.min(self.bounds.best.up) * tally.samples as f64 * work
                 / tally.work.max(1.0);
-        if expected >= 10.0
+        if expected >= ENOUGH_OUTCOMES
             && self.bitstream.estimate().is_none_or(|estimate| estimate.doubt.is_some())
         {
-            self.bitstream.extend(work / 8.0, None, &self.job)?;
+            self.bitstream.extend(QUICK_PILOT * work, None, &self.job)?;
         }
         Ok(())
     }
@@ -151,9 +182,8 @@ impl<'a> Race<'a> {
             return Ok(());
         }
         if self.listing.is_none() {
-            self.listing = self.admit(Entrant::Cuts, 20.0 * work, |job, meter| {
-                Ok(CutList::new(job.problem, meter)?.aiming_at(job.target.rel_error))
-            })?;
+            self.listing = self
+                .admit(Entrant::Cuts, FIRST_CUT_ROUNDS * work, |job, meter| job.cut_list(meter))?;
         }
         let (Some(listing), job) = (&mut self.listing, &self.job) else { return Ok(()) };
         let before = listing.expansions;
@@ -161,16 +191,13 @@ impl<'a> Race<'a> {
         // An unfinished list is sampled only as a witness, which the first rounds do not need.
         if listing.is_enough() || work >= SWEEPS_JOIN {
             if self.cuts.is_none() || listing.expansions > before {
-                self.bounds = self.bounds.within(listing.bounds(job.problem));
-                let sampler = Box::new(Cuts::new(job.problem, listing, job.vectors, job.control)?);
-                let recipe = Recipe::Cuts { expansions: Some(listing.expansions) };
-                self.cuts = Some(Trial::new(
-                    Choice { sampler, recipe, checks: CrossChecks::default() },
-                    1,
-                    job,
-                ));
+                let choice = job.sampler_of(listing)?;
+                self.bounds = self.bounds.within(choice.checks.bounds);
+                self.cuts = Some(Trial::new(choice, 1, job));
             }
-            self.cuts.iter_mut().try_for_each(|trial| trial.extend(work / 8.0, None, job))?;
+            self.cuts
+                .iter_mut()
+                .try_for_each(|trial| trial.extend(QUICK_PILOT * work, None, job))?;
         }
         Ok(())
     }
@@ -178,14 +205,17 @@ impl<'a> Race<'a> {
     fn try_sweeps(&mut self, work: f64) -> Result<()> {
         // Without cuts to wait for, they start at once.
         if self.tuner.is_none() && (work >= SWEEPS_JOIN || self.listing.is_none()) {
-            self.tuner = self
-                .admit(Entrant::Sweeps, 4.0 * work, |job, meter| Tuner::new(job.problem, meter))?;
+            self.tuner = self.admit(Entrant::Sweeps, ROUTE_ROUNDS * work, |job, meter| {
+                Tuner::new(job.problem, meter)
+            })?;
         }
-        self.tuner.iter_mut().try_for_each(|tuner| tuner.refine(2.0 * work, &self.job))?;
+        self.tuner
+            .iter_mut()
+            .try_for_each(|tuner| tuner.refine(TUNING_ROUNDS * work, &self.job))?;
         // Sweeps that agree with each other may all miss the same thing, which more states mend.
         while self.sweeps_are_disputed()
             && let Some(tuner) = &mut self.tuner
-            && tuner.raise(2.0 * work, &self.job)?
+            && tuner.raise(TUNING_ROUNDS * work, &self.job)?
         {}
         Ok(())
     }
@@ -214,12 +244,14 @@ impl<'a> Race<'a> {
             let mut trial =
                 if entrant == Entrant::Turnip { self.turnip.take() } else { self.splitting.take() };
             if trial.is_none() {
-                let choice = self.admit(entrant, work / 2.0, |job, meter| {
-                    recipe.prepare_independent(job, meter)
+                let choice = self.admit(entrant, SLOW_PILOT * work, |job, meter| {
+                    recipe.prepare_within(job, meter)
                 })?;
                 trial = choice.map(|choice| Trial::new(choice, entrant as u64, &self.job));
             }
-            trial.iter_mut().try_for_each(|trial| trial.extend(work / 2.0, None, &self.job))?;
+            trial
+                .iter_mut()
+                .try_for_each(|trial| trial.extend(SLOW_PILOT * work, None, &self.job))?;
             *if entrant == Entrant::Turnip { &mut self.turnip } else { &mut self.splitting } =
                 trial;
         }
@@ -227,7 +259,7 @@ impl<'a> Race<'a> {
     }
 
     /// Each entrant's latest pilots. The sweeps have one for each route, the best first.
-    fn trials(&self) -> impl Iterator<Item = (Entrant, &Trial<'static>)> {
+    fn trials(&self) -> impl Iterator<Item = (Entrant, &Trial)> {
         let sweeps = self
             .tuner
             .iter()
@@ -274,7 +306,7 @@ impl<'a> Race<'a> {
         }
     }
 
-    fn first_trials(&self) -> impl Iterator<Item = (Entrant, &Trial<'static>)> {
+    fn first_trials(&self) -> impl Iterator<Item = (Entrant, &Trial)> {
         let mut seen = None;
         self.trials().filter(move |&(entrant, _)| seen.replace(entrant) != Some(entrant))
     }
@@ -287,9 +319,7 @@ impl<'a> Race<'a> {
             let predicted = match &self.tuner {
                 Some(tuner) if entrant == Entrant::Sweeps => tuner.predicted_work(&self.job),
                 // Beside a settled part, even a count of zero may be all that is needed.
-                _ if estimate.doubt.is_none()
-                    || (is_count && self.job.target.settled.down > 0.0) =>
-                {
+                _ if estimate.doubt.is_none() || (is_count && self.job.target.has_rest()) => {
                     trial.predicted_work(&self.job)
                 }
                 _ if is_count => self.bitstream_work_by_others()?,
@@ -305,13 +335,13 @@ impl<'a> Race<'a> {
     fn bitstream_work_by_others(&self) -> Option<f64> {
         let estimates = self.trials().filter_map(|(_, trial)| trial.estimate());
         let rare = estimates
-            .filter(|estimate| estimate.rel_error() < 0.2)
+            .filter(|estimate| estimate.rel_error() < TELLING_ERROR)
             .map(|e| e.chance.smaller())
             .reduce(f64::min)?;
         let tally = &self.bitstream.run.tally;
         let for_one_outcome = tally.work / tally.samples as f64 / rare;
         // If it would see nothing, even an estimate that is in doubt says more.
-        (for_one_outcome < self.job.control.work_in(0.1).min(MOST_ROUND_WORK))
+        (for_one_outcome < self.job.control.work_in(LAST_ROUND_SHARE).min(MOST_ROUND_WORK))
             .then(|| for_one_outcome / self.job.target.rel_error.powi(2))
     }
 
@@ -325,7 +355,7 @@ impl<'a> Race<'a> {
         best.map_or(Entrant::Bitstream, |(entrant, _)| entrant)
     }
 
-    fn finish(self) -> Choice<'static> {
+    fn finish(self) -> Choice {
         let winner = self.leader().map_or_else(|| self.most_promising(), |(entrant, _)| entrant);
         let own = self
             .first_trials()

@@ -3,30 +3,44 @@
 use serde::{Deserialize, Serialize};
 
 use super::tuning::Tuner;
-use super::{Choice, CrossChecks, Job, correlated};
+use super::{Choice, CrossChecks, Job};
+use crate::methods::{
+    BITSTREAM, CUT_TREE, Declaration, ENUMERATION, FACTORING, RESAMPLED_FRONTIER, SPECTRUM,
+    SPLITTING, TURNIP,
+};
 use crate::run::Meter;
 use crate::sampling::bitstream::Bitstream;
-use crate::sampling::cuts::{CutList, Cuts};
+use crate::sampling::correlated::{Aimed, Designs, Direct, Integration};
 use crate::sampling::resampled::{Resampled, Routes};
-use crate::sampling::splitting::{Births, Splitting};
+use crate::sampling::splitting::{Births, Field, Splitting};
 use crate::sampling::turnip::Turnip;
 use crate::sampling::{Move, Sampler, Sequences, Spectrum};
+use crate::service::Case;
 use crate::{Error, Result};
 
 /// The share of the time limit that a named method may spend on getting ready.
-pub(super) const PREPARATION: f64 = 0.25;
+const PREPARATION: f64 = 0.25;
+/// On a slow machine that ends once this share of the time that is left has passed.
+const PREPARATION_TIME: f64 = 0.6;
+/// However long the limit is, more than this no longer pays.
+const MOST_DESIGN_WORK: f64 = 5e9;
 const MOST_LISTING_WORK: f64 = 3e9;
 const MOST_TUNING_WORK: f64 = 6e10;
 /// The spectrum lists cuts for a run of this many samples, so that any run can be extended.
 const USUAL_ORDERS: f64 = 2e6;
 /// The family of streams from which the splitting pilot draws.
-pub(super) const LEVELS: u64 = 1;
+const LEVELS: u64 = 1;
 
 /// A setting that is `None` is found while preparing.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Recipe {
     Bitstream(Sequences),
+    /// Over the cut tree for independent components, and else over design points.
     Cuts {
+        expansions: Option<u64>,
+    },
+    /// Over the cut tree, with risk groups.
+    ForcedCuts {
         expansions: Option<u64>,
     },
     Turnip,
@@ -46,53 +60,94 @@ pub(crate) enum Recipe {
 }
 
 impl Recipe {
-    pub fn name(self) -> &'static str {
+    pub fn declaration(self) -> &'static Declaration {
         match self {
-            Self::Bitstream(_) => "bitstream",
-            Self::Cuts { .. } => "cuts",
-            Self::Turnip => "turnip",
-            Self::Spectrum => "spectrum",
-            Self::Integration { by_factoring: true } => "factoring",
-            Self::Integration { by_factoring: false } => "enumeration",
-            Self::Splitting { .. } => "splitting",
-            Self::ResampledFrontier { .. } => "resampled-frontier",
+            Self::Bitstream(_) => &BITSTREAM,
+            Self::Cuts { .. } | Self::ForcedCuts { .. } => &CUT_TREE,
+            Self::Turnip => &TURNIP,
+            Self::Spectrum => &SPECTRUM,
+            Self::Integration { by_factoring: true } => &FACTORING,
+            Self::Integration { by_factoring: false } => &ENUMERATION,
+            Self::Splitting { .. } => &SPLITTING,
+            Self::ResampledFrontier { .. } => &RESAMPLED_FRONTIER,
         }
     }
 
-    pub fn prepare<'a>(self, job: &Job<'a>) -> Result<Choice<'a>> {
+    pub fn name(self) -> &'static str {
+        self.declaration().name
+    }
+
+    pub fn prepare(self, job: &Job) -> Result<Choice> {
         let attempt = format!("method \"{}\" could not start", self.name());
         let meter = &mut Meter::new(job.control);
-        let prepared = match job.case {
-            Some(case) => correlated::prepare(self, case, job, meter),
-            None => self.prepare_independent(job, meter),
-        };
-        prepared.map_err(|error| {
+        self.prepare_within(job, meter).map_err(|error| {
             error.explained(&attempt, "Raise the limit, or use method=\"sampling\"")
         })
     }
 
-    pub(super) fn prepare_independent(
-        mut self,
-        job: &Job,
-        meter: &mut Meter,
-    ) -> Result<Choice<'static>> {
-        let Job { problem, vectors, control, .. } = *job;
+    pub(super) fn prepare_within(self, job: &Job, meter: &mut Meter) -> Result<Choice> {
+        match job.case {
+            Some(case) => self.prepare_dependent(case, job, meter),
+            None => self.prepare_independent(job, meter),
+        }
+    }
+
+    fn prepare_dependent(mut self, case: &Case, job: &Job, meter: &mut Meter) -> Result<Choice> {
         let mut checks = CrossChecks::default();
+        let sampler: Box<dyn Sampler> = match &mut self {
+            Self::Bitstream(Sequences::Independent) => Box::new(Direct::new(case, job.vectors)?),
+            Self::Integration { by_factoring } => {
+                Box::new(Integration::new(case, *by_factoring, meter)?)
+            }
+            Self::ForcedCuts { expansions } => {
+                return Self::prepare_cut_tree(*expansions, job, meter);
+            }
+            Self::Cuts { expansions } => {
+                let budget = job.control.work_in(PREPARATION).min(MOST_DESIGN_WORK);
+                let budget = if expansions.is_some() { f64::INFINITY } else { budget };
+                let count = expansions.map(|count| count as usize);
+                let designs =
+                    Designs::new(case, count, &mut Meter::with_budget(job.control, budget))?;
+                (*expansions, checks.is_exhaustive) =
+                    (Some(designs.examined as u64), designs.is_complete);
+                Box::new(Aimed::new(case, designs, job.vectors, &mut Meter::new(job.control))?)
+            }
+            Self::Splitting { factor, kind } => {
+                let rng = &mut job.streams.family(LEVELS).block(0);
+                let field = Field::new(case, *kind, job.vectors, rng, meter)?;
+                Box::new(Splitting::new(field, (*factor).max(2) as usize, rng, meter)?)
+            }
+            // The chooser admits no other, so only a damaged checkpoint can ask for one.
+            _ => return Err(Error::Input("that sampler assumes independent components".into())),
+        };
+        Ok(Choice { sampler, recipe: self, checks })
+    }
+
+    fn prepare_cut_tree(expansions: Option<u64>, job: &Job, meter: &mut Meter) -> Result<Choice> {
+        let (mut list, control) = (job.cut_list(meter)?, job.control);
+        match expansions {
+            Some(count) => list.expand_to(count, f64::INFINITY, control)?,
+            None => list.grow(
+                control.work_in(PREPARATION).min(MOST_LISTING_WORK),
+                &control.for_share(PREPARATION_TIME),
+            )?,
+        }
+        if job.case.is_some() && expansions.is_none() && !list.is_enough() {
+            // The ceilings of large groups rank cuts poorly.
+            return Self::Cuts { expansions }.prepare_within(job, meter);
+        }
+        job.sampler_of(&mut list)
+    }
+
+    fn prepare_independent(mut self, job: &Job, meter: &mut Meter) -> Result<Choice> {
+        let Job { problem, vectors, control, .. } = *job;
+        let checks = CrossChecks::default();
         let sampler: Box<dyn Sampler> = match &mut self {
             Self::Bitstream(sequences) => Box::new(Bitstream::new(problem, *sequences, vectors)),
             Self::Turnip => Box::new(Turnip::new(problem, vectors)?),
             Self::Spectrum => Box::new(Spectrum::new(problem, USUAL_ORDERS, control)?),
-            Self::Cuts { expansions } => {
-                let mut listing = CutList::new(problem, meter)?.aiming_at(job.target.rel_error);
-                match *expansions {
-                    Some(count) => listing.expand_to(count, f64::INFINITY, control)?,
-                    None => listing.grow(
-                        control.work_in(PREPARATION).min(MOST_LISTING_WORK),
-                        &control.for_share(0.6),
-                    )?,
-                }
-                (*expansions, checks.bounds) = (Some(listing.expansions), listing.bounds(problem));
-                Box::new(Cuts::new(problem, &mut listing, vectors, control)?)
+            Self::Cuts { expansions } | Self::ForcedCuts { expansions } => {
+                return Self::prepare_cut_tree(*expansions, job, meter);
             }
             Self::Integration { .. } | Self::Splitting { kind: Move::HitAndRun, .. } => {
                 return Err(Error::Input(
@@ -116,7 +171,8 @@ impl Recipe {
             Self::ResampledFrontier { tuning: None } => {
                 let mut tuner = Tuner::new(problem, meter)?;
                 let work = control.work_in(PREPARATION).min(MOST_TUNING_WORK);
-                tuner.refine(work, &Job { control: &control.for_share(0.6), ..*job })?;
+                tuner
+                    .refine(work, &Job { control: &control.for_share(PREPARATION_TIME), ..*job })?;
                 return Ok(Choice { checks, ..tuner.choice() });
             }
         };

@@ -6,15 +6,15 @@ use crate::error::within_limits;
 use crate::run::Streams;
 use crate::sampling::{Estimate, Run, Target};
 
-pub(super) struct Trial<'a> {
-    pub choice: Choice<'a>,
+pub(super) struct Trial {
+    pub choice: Choice,
     pub run: Run,
     streams: Streams,
 }
 
-impl<'a> Trial<'a> {
+impl Trial {
     /// Trials with different `purpose` are independent.
-    pub fn new(choice: Choice<'a>, purpose: u64, job: &Job) -> Self {
+    pub fn new(choice: Choice, purpose: u64, job: &Job) -> Self {
         Self { choice, run: Run::default(), streams: job.streams.family(100 + purpose) }
     }
 
@@ -33,7 +33,8 @@ impl<'a> Trial<'a> {
     /// The work that a fresh run would need to meet the target.
     pub fn predicted_work(&self, job: &Job) -> f64 {
         let Some(estimate) = self.estimate() else { return f64::INFINITY };
-        let excess = estimate.in_series_with(job.target.settled).rel_error() / job.target.rel_error;
+        let precision = job.target.precision(&estimate.in_series_with(job.target.settled));
+        let excess = precision.rel_error / job.target.rel_error;
         self.run.tally.work * excess.powi(2).max(1.0)
     }
 }

@@ -22,7 +22,7 @@ pub(super) struct Tuner {
     candidates: Vec<usize>,
     /// Of the last round.
     population: usize,
-    pub trials: Vec<Trial<'static>>,
+    pub trials: Vec<Trial>,
     /// The best trial of each round before the last.
     earlier: Vec<Witness>,
     work: f64,
@@ -42,7 +42,7 @@ impl Tuner {
         })
     }
 
-    fn choice_of(&self, route: usize, population: usize) -> Choice<'static> {
+    fn choice_of(&self, route: usize, population: usize) -> Choice {
         Choice {
             sampler: Box::new(Resampled { routes: Arc::clone(&self.routes), route, population }),
             recipe: Recipe::ResampledFrontier { tuning: Some((route, population)) },
@@ -50,7 +50,7 @@ impl Tuner {
         }
     }
 
-    pub fn choice(&self) -> Choice<'static> {
+    pub fn choice(&self) -> Choice {
         self.choice_of(self.candidates[0], self.population.max(FIRST_POPULATION))
     }
 

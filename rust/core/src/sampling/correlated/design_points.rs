@@ -4,20 +4,23 @@ use rand::RngExt;
 
 use super::forcing::Forcing;
 use crate::Result;
-use crate::model::{ComponentId, EventId, Gaussian, Orthant};
+use crate::model::{ComponentId, EventId, Gaussian, Orthant, Scenario, nearest_point};
 use crate::run::{Meter, Stream};
-use crate::service::Case;
-use crate::sets::{GroupCut, likeliest_cause};
+use crate::sets::likeliest_cause;
 
 /// The share of a cut's samples that are forced rather than shifted.
 const FORCED: f64 = 0.5;
+/// A design's weight only shares out the samples, so this few lattice points will do.
+const POINTS: usize = 16;
 
 /// Some events made to strike, and two ways to make some signals all too weak. Forcing them has
 /// little variance. Shifting the normals to the nearest point at which they are also reaches the
 /// cuts around this one.
-pub(super) struct Design {
+pub(crate) struct Design {
     pub events: Vec<EventId>,
-    pub forcing: Forcing,
+    /// The groups that it makes strike, and the components that it makes fail.
+    pub cut: (Vec<usize>, Vec<ComponentId>),
+    pub(super) forcing: Forcing,
     /// As multiples of these components' rows of loadings.
     shift: Vec<(ComponentId, f64)>,
     squared_length: f64,
@@ -28,29 +31,37 @@ pub(super) struct Design {
 }
 
 impl Design {
-    pub fn of(case: &Case, cut: &GroupCut, meter: &mut Meter) -> Result<Self> {
-        let signals = &case.signals;
+    /// Makes `groups`, given by their position, strike, and each of `components` fail by its
+    /// likeliest cause.
+    pub fn of(
+        scenario: &Scenario,
+        groups: &[usize],
+        components: &[ComponentId],
+        meter: &mut Meter,
+    ) -> Result<Self> {
+        let signals = &scenario.signals;
         let mut events: Vec<_> =
-            cut.groups.iter().map(|group| case.component_count() + group).collect();
+            groups.iter().map(|group| scenario.component_count() + group).collect();
         let mut states = signals.known.clone();
-        for &component in &cut.components {
-            match likeliest_cause(case, &cut.groups, component).0 {
+        for &component in components {
+            match likeliest_cause(scenario, groups, component).0 {
                 Some(event) => events.push(event),
                 None => states.push((component, false)),
             }
         }
         let orthant = Orthant::new(signals, &states);
-        meter.spend(16 * orthant.work() + states.len().pow(2) * (50 + signals.shared))?;
-        let log_events: f64 = events.iter().map(|&event| -case.events[event].down_cost()).sum();
+        meter.spend(POINTS * orthant.work() + states.len().pow(2) * (50 + signals.shared))?;
+        let log_events: f64 = events.iter().map(|&event| -scenario.events[event].down_cost()).sum();
         let (multiples, squared_length) = nearest_point(signals, &states);
         let shift = states.iter().zip(&multiples).filter(|&(_, &multiple)| multiple != 0.0);
         Ok(Self {
             events,
+            cut: (groups.to_vec(), components.to_vec()),
             forcing: Forcing::new(signals, &states, &multiples),
             shift: shift.map(|(state, &multiple)| (state.0, multiple)).collect(),
             squared_length,
             log_events,
-            weight: log_events.exp() * orthant.probability(16, || 0.3),
+            weight: log_events.exp() * orthant.probability(POINTS, || 0.3),
         })
     }
 
@@ -87,28 +98,4 @@ impl Design {
         add(FORCED, forced - self.log_events);
         self.forcing.work()
     }
-}
-
-/// The point nearest the origin at which all `states` hold, as multiples of their loadings, and its
-/// squared length, by ascent on the dual. Any point leaves the estimate unbiased, so a rough one
-/// will do.
-fn nearest_point(signals: &Gaussian, states: &[(ComponentId, bool)]) -> (Vec<f64>, f64) {
-    let correlations: Vec<Vec<_>> = states
-        .iter()
-        .map(|a| states.iter().map(|b| signals.correlation(a.0, b.0)).collect())
-        .collect();
-    let mut multiples = vec![0.0; states.len()];
-    let signal = |own: usize, multiples: &[f64]| {
-        correlations[own].iter().zip(multiples).map(|(c, m)| c * m).sum::<f64>()
-    };
-    for _ in 0..50 {
-        for (own, &state) in states.iter().enumerate() {
-            let (sign, bound) = signals.limit(state);
-            multiples[own] =
-                sign * (sign * (multiples[own] - signal(own, &multiples)) + bound).min(0.0);
-        }
-    }
-    let squared_length =
-        (0..states.len()).map(|own| multiples[own] * signal(own, &multiples)).sum();
-    (multiples, squared_length)
 }

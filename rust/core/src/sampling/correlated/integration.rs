@@ -32,7 +32,7 @@ pub(crate) fn known_probability(signals: &Gaussian) -> Result<(f64, f64)> {
 }
 
 /// Fails unless the known signals can be drawn by imposing one and rejecting on the others.
-pub(in crate::sampling) fn require_drawable(signals: &Gaussian) -> Result<()> {
+pub(crate) fn require_drawable(signals: &Gaussian) -> Result<()> {
     let imposed = signals.rarest_known().map_or(1.0, |state| normal_cdf(signals.limit(state).1));
     if known_probability(signals)?.0 < LEAST_ACCEPTANCE * imposed {
         return Err(Error::TooLarge(

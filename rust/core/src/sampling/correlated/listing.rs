@@ -30,8 +30,12 @@ const PROBES: usize = 4;
 const COVERED: f64 = 0.1;
 /// A cut is compared with this many of the first designs, and with those that share a component.
 const LEADERS: usize = 32;
+/// If the newer half of the listed cuts weighs more than this share, the unlisted ones matter.
+const HEAVY_TAIL: f64 = 0.01;
+/// Each state is weighed against every design, so no more than this many are added near the cuts.
+const MOST_NEAR: usize = 2048;
 
-pub(super) struct Designs {
+pub(in crate::sampling) struct Designs {
     pub list: Vec<Design>,
     /// How many cuts were looked at.
     pub examined: usize,
@@ -39,7 +43,7 @@ pub(super) struct Designs {
     pub is_complete: bool,
     /// What the newer half of them added, as a share of the whole; one if the list ends among cuts
     /// that are each negligible but too many to be so together.
-    pub tail: f64,
+    tail: f64,
 }
 
 impl Designs {
@@ -84,6 +88,45 @@ impl Designs {
         // One more than were listed, so that the same count finds the end again.
         Ok(Self { list, examined: added.len() + usize::from(is_complete), is_complete, tail })
     }
+
+    /// Why an estimate from these designs may mislead.
+    pub fn doubt(&self) -> Option<String> {
+        (self.tail > HEAVY_TAIL)
+            .then(|| "failure is spread over more cuts than could be listed".into())
+    }
+
+    /// Shares half of the weight evenly among the components, each of which spends it on its own
+    /// designs. `adds_near` adds as much again for the cuts less one weak signal.
+    pub fn spread(&mut self, case: &Case, adds_near: bool, meter: &mut Meter) -> Result<()> {
+        let mut near = Vec::new();
+        for (groups, components) in self.list.iter().map(|design| &design.cut) {
+            for &spared in components.iter().filter(|&&own| adds_near && case.signals.drives(own)) {
+                if near.len() < MOST_NEAR {
+                    let rest = Vec::from_iter(components.iter().copied().filter(|&c| c != spared));
+                    near.push((Design::of(case, groups, &rest, meter)?, vec![spared]));
+                }
+            }
+        }
+        let owned = |design: Design| {
+            let components = design.cut.1.clone();
+            (design, components)
+        };
+        let cuts = Vec::from_iter(self.list.drain(..).map(owned));
+        for family in [cuts, near] {
+            let (mut covered, mut total) = (vec![0.0; case.component_count()], 0.0);
+            for (design, owners) in &family {
+                total += design.weight;
+                owners.iter().for_each(|&owner| covered[owner] += design.weight);
+            }
+            let served = covered.iter().filter(|&&weight| weight > 0.0).count() as f64;
+            for (mut design, owners) in family.into_iter().filter(|own| own.0.weight > 0.0) {
+                let own: f64 = owners.iter().map(|&c| design.weight / covered[c] / served).sum();
+                design.weight = design.weight / total + own;
+                self.list.push(design);
+            }
+        }
+        Ok(())
+    }
 }
 
 struct DesignSearch<'a> {
@@ -113,7 +156,7 @@ impl<'a> DesignSearch<'a> {
     }
 
     fn examine(&mut self, cut: &GroupCut, meter: &mut Meter) -> Result<()> {
-        let mut design = Design::of(self.case, cut, meter)?;
+        let mut design = Design::of(self.case, &cut.groups, &cut.components, meter)?;
         let rivals = self.rivals(&design, &cut.components);
         meter.spend(20 * rivals.len())?;
         let mut new = 0;

@@ -1,6 +1,7 @@
 //! Samplers for risk groups and Gaussian signals.
 
 mod aimed;
+mod aiming;
 mod design_points;
 mod direct;
 mod forcing;
@@ -9,8 +10,10 @@ mod listing;
 mod simulation;
 
 pub(super) use aimed::Aimed;
+pub(crate) use aiming::Aiming;
 pub(super) use direct::Direct;
 pub(super) use integration::Integration;
 pub(crate) use integration::known_probability;
-pub(super) use integration::require_drawable;
+pub(crate) use integration::require_drawable;
+pub(super) use listing::Designs;
 pub(crate) use simulation::{Draw, Simulation};

@@ -8,15 +8,16 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use super::descent::{branch_chances, sound};
-use crate::bounds::from_cuts;
+use crate::Result;
+use crate::bounds::{from_cuts, from_dependent_cuts};
 use crate::error::within_limits;
-use crate::model::{Bounds, Chance};
+use crate::model::{AllDown, Bounds, Chance, Forcing, Scenario};
+use crate::reduce::without_irrelevant;
 use crate::run::{Control, Meter, Stream, Streams};
 use crate::sampling::Lottery;
 use crate::sampling::estimate::ROUNDING;
-use crate::service::{Costs, Problem};
+use crate::service::{Case, Connectivity, Costs, Problem};
 use crate::sets::{BestFirst, Cut, CutNode, CutSolver, CutTree};
-use crate::{Error, Result};
 
 /// The share of the listed weight that may stay unlisted. It is tiny while listing is cheap, and
 /// rises with the square of the work done, up to a share that descents still estimate well.
@@ -27,16 +28,25 @@ pub(super) const MOST_BURIED: f64 = 0.002;
 const BURIED_PER_ERROR: f64 = 0.2;
 /// The least number of soundings of each kind. Their number and their depth grow with the list.
 const SOUNDINGS: usize = 10;
+/// A lower bound from the list gets this share of the work of listing, and this much more.
+const BOUNDS_SHARE: f64 = 0.2;
+const LEAST_BOUNDS_WORK: f64 = 1e5;
 
 pub(in crate::sampling) struct CutList {
     search: BestFirst<CutSolver>,
     pub cuts: Vec<Cut>,
+    /// For each cut, the most that it weighs, relative to its cost in the tree.
+    pub(super) shares: Vec<f64>,
+    /// If components share groups: their scenario, and the ceilings that the tree ranks by.
+    grouped: Option<(Scenario, Vec<Chance>)>,
     pub least_cost: i64,
     pub expansions: u64,
     /// Since the roots were found.
     pub work: f64,
+    /// The least that the listed cuts weigh together.
     pub(super) listed_weight: f64,
-    /// The weight that may lie too deep for the descents, if sounded since the last expansion.
+    /// Estimated weight of the unlisted cuts that lie too deep for the descents. An expansion
+    /// makes it unknown again.
     buried: Option<f64>,
     most_buried: f64,
     pub(super) had_much_buried: bool,
@@ -44,19 +54,16 @@ pub(in crate::sampling) struct CutList {
 }
 
 impl CutList {
-    pub fn new(problem: &Problem, meter: &mut Meter) -> Result<Self> {
-        let Some(connectivity) = problem.connectivity() else {
-            return Err(Error::Input(
-                "method \"cuts\" cannot serve a hop limit: use \"splitting\" or \"sampling\""
-                    .into(),
-            ));
-        };
-        let tree = CutTree::new(connectivity, Costs::new(problem, Chance::down_cost));
+    /// The problem is pruned, and its outcome is uncertain.
+    pub fn new(connectivity: Connectivity, meter: &mut Meter) -> Result<Self> {
+        let tree = CutTree::new(connectivity, Costs::new(&connectivity, Chance::down_cost));
         let search = BestFirst::new(CutSolver::new(Arc::new(tree)), meter)?;
         let least_cost = search.least_cost().unwrap_or(0);
         Ok(Self {
             search,
             cuts: Vec::new(),
+            shares: Vec::new(),
+            grouped: None,
             least_cost,
             expansions: 0,
             work: 0.0,
@@ -66,6 +73,19 @@ impl CutList {
             had_much_buried: false,
             bytes: 0,
         })
+    }
+
+    /// The cuts of a discrete scenario, whose components keep their numbers.
+    pub fn of_case(case: &Case, meter: &mut Meter) -> Result<Self> {
+        let ceilings = case.ceilings();
+        let problem = without_irrelevant(&case.marginal.with_chances(ceilings.clone()));
+        let grouped = (!case.is_independent()).then(|| (Scenario::clone(case), ceilings));
+        Ok(Self { grouped, ..Self::new(problem.require_connectivity("cuts")?, meter)? })
+    }
+
+    /// The most that each listed cut weighs.
+    pub fn weights(&self) -> impl Iterator<Item = f64> {
+        self.cuts.iter().zip(&self.shares).map(|(cut, share)| self.weight(cut.cost) * share)
     }
 
     pub fn aiming_at(self, rel_error: f64) -> Self {
@@ -170,13 +190,19 @@ impl CutList {
     }
 
     pub fn expand_to(&mut self, expansions: u64, work: f64, control: &Control) -> Result<()> {
-        let meter = &mut Meter::new(control);
+        let (meter, mut forcing) = (&mut Meter::new(control), Forcing::default());
         while self.expansions < expansions && self.work < work {
             // The sampler takes a copy, and the search holds its own share.
             control.reserve(4 * self.bytes)?;
             let began = meter.spent();
             if let Some(cut) = self.search.step(meter)? {
-                self.listed_weight += self.weight(cut.cost);
+                let mut share = AllDown { low: 1.0, high: 1.0 };
+                if let Some((scenario, ceilings)) = &self.grouped {
+                    meter.spend(100 * cut.components.len())?;
+                    share = forcing.scaled_limits(scenario, &cut.components, |c| ceilings[c].down);
+                }
+                self.listed_weight += self.weight(cut.cost) * share.low;
+                self.shares.push(share.high);
                 self.bytes += 200 + 16 * cut.tails.len();
                 self.cuts.push(cut);
             }
@@ -188,6 +214,11 @@ impl CutList {
 
     /// What the listed cuts prove.
     pub fn bounds(&self, problem: &Problem) -> Bounds {
-        from_cuts(problem, self.cuts.iter().map(|cut| &cut.components[..]), 1e5 + 0.2 * self.work)
+        let cuts = self.cuts.iter().map(|cut| &cut.components[..]);
+        let budget = LEAST_BOUNDS_WORK + BOUNDS_SHARE * self.work;
+        match &self.grouped {
+            Some((scenario, _)) => from_dependent_cuts(scenario, cuts, budget),
+            None => from_cuts(&problem.chances, cuts, budget),
+        }
     }
 }

@@ -5,17 +5,15 @@ use crate::Result;
 use crate::error::within_limits;
 use crate::model::Bounds;
 use crate::run::{Control, Meter};
-use crate::service::Problem;
+use crate::service::{Case, Problem};
 
 /// A list with this much work shows whether much is buried.
 const LOOK_WORK: f64 = 1e7;
 
 /// None if cuts cannot serve the criterion, or if finding the first takes more than `work`.
 fn start(problem: &Problem, work: f64, control: &Control) -> Result<Option<CutList>> {
-    if problem.connectivity().is_none() {
-        return Ok(None);
-    }
-    within_limits(CutList::new(problem, &mut Meter::with_budget(control, work)))
+    let Some(connectivity) = problem.connectivity() else { return Ok(None) };
+    within_limits(CutList::new(connectivity, &mut Meter::with_budget(control, work)))
 }
 
 /// What the cuts that `work` can list prove.
@@ -23,6 +21,15 @@ pub(crate) fn listed_bounds(problem: &Problem, work: f64, control: &Control) -> 
     let Some(mut listing) = start(problem, work, control)? else { return Ok(Bounds::NONE) };
     listing.grow(work, control)?;
     Ok(listing.bounds(problem))
+}
+
+/// The same for a discrete scenario.
+pub(crate) fn listed_bounds_of(case: &Case, work: f64, control: &Control) -> Result<Bounds> {
+    let first = || CutList::of_case(case, &mut Meter::with_budget(control, work));
+    let listing = case.marginal.connectivity().map(|_| within_limits(first())).transpose()?;
+    let Some(mut listing) = listing.flatten() else { return Ok(Bounds::NONE) };
+    listing.grow(work, control)?;
+    Ok(listing.bounds(&case.marginal))
 }
 
 /// How many of the likeliest cuts hold nearly all the weight: zero if a short look cannot tell, and

@@ -24,7 +24,7 @@ pub(crate) struct GainReader<'a> {
 }
 
 impl GainReader<'_> {
-    fn with_error(terms: &Moments) -> (f64, f64) {
+    pub(super) fn with_error(terms: &Moments) -> (f64, f64) {
         let few = if terms.positive < FEW_TERMS {
             terms.mean / (terms.positive.max(1) as f64).sqrt()
         } else {
@@ -38,11 +38,20 @@ impl GainReader<'_> {
     }
 
     pub fn recoveries(&self, tally: &Tally) -> Vec<(f64, f64)> {
-        tally.many[self.events.len() + 1..].iter().map(Self::with_error).collect()
+        tally.many[self.events.len() + 1..][..self.repairs.times.len()]
+            .iter()
+            .map(Self::with_error)
+            .collect()
     }
 
-    /// `unseen` gives how much of an event's gain the run could have missed.
-    pub fn impacts(&self, tally: &Tally, unseen: impl Fn(EventId, bool) -> f64) -> Vec<Impact> {
+    /// `unseen` gives how much of an event's gain the run could have missed. `is_tried` says whether
+    /// the repair of one that is always down was tried.
+    pub fn impacts(
+        &self,
+        tally: &Tally,
+        is_tried: impl Fn(EventId) -> bool,
+        unseen: impl Fn(EventId, bool) -> f64,
+    ) -> Vec<Impact> {
         let impact = |(event, (&chance, terms)): (usize, (&Chance, &Moments))| {
             let (gain, error) = Self::with_error(terms);
             let error = length([error, unseen(event, terms.positive < FEW_TERMS)]);
@@ -56,10 +65,10 @@ impl GainReader<'_> {
                 );
             }
             let unknown = Impact::independent(chance, f64::NAN, f64::NAN, f64::NAN);
-            if chance.never_fails() {
-                Impact { gain: 0.0, spared, ..unknown }
-            } else {
-                Impact { loss: 0.0, ..unknown }
+            match chance.never_fails() {
+                true => Impact { gain: 0.0, spared, ..unknown },
+                false if !is_tried(event) => Impact { loss: 0.0, ..unknown },
+                false => Impact::independent(chance, gain.min(1.0), error, spared),
             }
         };
         self.events.iter().zip(&tally.many).enumerate().map(impact).collect()

@@ -1,11 +1,14 @@
 //! Samplers that estimate the impact of every component in one run.
 
 mod borders;
+mod decisive;
+mod weighted;
 mod xor;
 
 pub(super) use borders::Borders;
 pub(crate) use borders::GainReader;
 pub use borders::Repairs;
+pub(crate) use weighted::WeightedImportance;
 pub(crate) use xor::Xor;
 
 use super::{Estimate, Sampler, Tally};

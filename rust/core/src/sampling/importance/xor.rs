@@ -2,11 +2,12 @@
 
 use fearless_simd::{Simd, dispatch};
 
+use super::decisive::{flip_groups, repairs};
 use super::{Borders, GainReader, ImportanceSampler, Repairs};
 use crate::Result;
 use crate::bits::{Breaks, Floods, Pivots, Suspects};
-use crate::model::{EventId, Impact};
-use crate::run::{LANES, Lanes, Meter, Stream, VectorPath};
+use crate::model::Impact;
+use crate::run::{LANES, Meter, Stream, VectorPath};
 use crate::sampling::correlated::{Draw, Simulation, require_drawable};
 use crate::sampling::{BLOCK_WORK, Estimate, Moments, Sampler, Tally, Worker};
 use crate::service::Case;
@@ -44,7 +45,7 @@ impl<'a> Xor<'a> {
         self.simulation.work()
             + self.pivots.work()
             + self.breaks.work()
-            + 2 * self.simulation.scenario().groups().len() * self.simulation.circuit.work()
+            + self.simulation.scenario().groups().len() * self.simulation.circuit.work()
     }
 
     #[inline(always)]
@@ -62,32 +63,35 @@ impl<'a> Xor<'a> {
         let (up, down) = (agreeing & up, agreeing & !up);
 
         let (losses, gains) = tally.counts.split_at_mut(self.reader.events.len());
-        let mut gain = |event: EventId, lanes: Lanes| {
-            gains[event] += lanes.count();
-            if !self.reader.repairs.rates.is_empty() {
-                lanes.each(|lane| borders.add(event, lane, 1.0 / LANES as f64));
-            }
-        };
-        let (signals, events) = (&mut draw.circuit, &draw.states.events);
-        self.pivots.repairs((simd, circuit), (signals, floods), down, meter, |row, lanes| {
-            // Mending a component is of no use while a group keeps it down.
-            let component = circuit.components()[row];
-            let exposures = case.exposures[component].iter();
-            gain(
-                component,
-                exposures.fold(lanes, |lanes, by| lanes & (events[by.group] | events[by.hit])),
-            );
-        })?;
-        self.breaks.find((simd, circuit), (signals, suspects), up, meter, |row, lanes| {
-            losses[circuit.components()[row]] += lanes.count();
-        })?;
-        for group in case.groups() {
-            let drawn = std::mem::replace(&mut draw.states.events[group], Lanes::ALL);
-            gain(group, down & self.simulation.judge(simd, draw, meter)?);
-            draw.states.events[group] = Lanes::NONE;
-            losses[group] += (up & !self.simulation.judge(simd, draw, meter)?).count();
-            draw.states.events[group] = drawn;
+        repairs(
+            (simd, &self.simulation, &self.pivots),
+            (draw, floods),
+            down,
+            meter,
+            |event, lanes| {
+                gains[event] += lanes.count();
+                if !self.reader.repairs.rates.is_empty() {
+                    lanes.each(|lane| borders.add(event, lane, 1.0 / LANES as f64));
+                }
+            },
+        )?;
+        if !case.groups().is_empty() {
+            let spared =
+                case.groups().map(|group| (group, up & draw.states.events[group])).collect();
+            flip_groups((simd, &self.simulation), draw, spared, meter, |group, lanes, up| {
+                losses[group] += (lanes & !up).count();
+            })?;
+            circuit.evaluate(simd, &mut draw.circuit, meter)?;
         }
+        self.breaks.find(
+            (simd, circuit),
+            (&mut draw.circuit, suspects),
+            up,
+            meter,
+            |row, lanes| {
+                losses[circuit.components()[row]] += lanes.count();
+            },
+        )?;
         tally.series[1].merge(&Moments::of_hits(down.count(), agreeing.count()));
         borders.close(down.count() as f64 / LANES as f64, tally);
         Ok(())

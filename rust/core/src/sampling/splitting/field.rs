@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use super::Landscape;
 use super::bottleneck::{Bottleneck, Scratch};
 use crate::Result;
-use crate::model::{Chance, normal_quantile};
+use crate::model::{Chance, Scenario, normal_quantile};
 use crate::run::{Meter, Stream, VectorPath};
 use crate::sampling::correlated::require_drawable;
 use crate::service::Case;
@@ -45,8 +45,8 @@ pub(in crate::sampling) struct Point {
     times: Vec<f64>,
 }
 
-pub(in crate::sampling) struct Field<'a> {
-    case: &'a Case,
+pub(in crate::sampling) struct Field {
+    scenario: Scenario,
     bottleneck: Bottleneck,
     /// For each event its margin, and the position of its normal if it is uncertain.
     events: Vec<(f64, Option<usize>)>,
@@ -55,9 +55,9 @@ pub(in crate::sampling) struct Field<'a> {
     vectors: VectorPath,
 }
 
-impl<'a> Field<'a> {
+impl Field {
     pub fn new(
-        case: &'a Case,
+        case: &Case,
         kind: Move,
         vectors: VectorPath,
         rng: &mut Stream,
@@ -79,7 +79,8 @@ impl<'a> Field<'a> {
         };
         let events = case.events.iter().map(&mut place).collect();
         let bottleneck = Bottleneck::new(&case.marginal, meter)?;
-        let mut field = Self { case, bottleneck, events, dimensions, kind, vectors };
+        let mut field =
+            Self { scenario: Scenario::clone(case), bottleneck, events, dimensions, kind, vectors };
         let mut point = Point::default();
         field.bottleneck.seeks_failure =
             field.bottleneck.is_failure_rarer(meter, |times, meter| {
@@ -92,7 +93,7 @@ impl<'a> Field<'a> {
 
     /// Works out the times from the normals. Returns whether the known signals hold.
     fn settle(&self, point: &mut Point, meter: &mut Meter) -> Result<bool> {
-        let signals = &self.case.signals;
+        let signals = &self.scenario.signals;
         let Point { normals, times } = point;
         meter.spend(
             5 * (self.dimensions + self.events.len()) + signals.row_count() * signals.shared / 6,
@@ -101,9 +102,9 @@ impl<'a> Field<'a> {
             self.events[id].0 + self.events[id].1.map_or(0.0, |position| normals[position])
         };
         let behind = &normals[..signals.rank];
-        times.resize(self.case.component_count(), 0.0);
+        times.resize(self.scenario.component_count(), 0.0);
         dispatch!(self.vectors.level, _ => for (component, time) in times.iter_mut().enumerate() {
-            let mut margin = self.case.standing(component, event);
+            let mut margin = self.scenario.standing(component, event);
             if signals.drives(component) {
                 margin = margin.min(signals.margins[component] + signals.signal(component, behind));
             }
@@ -132,7 +133,7 @@ impl<'a> Field<'a> {
     }
 }
 
-impl Landscape for Field<'_> {
+impl Landscape for Field {
     type State = Point;
     type Scratch = (Scratch, Point);
 
@@ -145,7 +146,7 @@ impl Landscape for Field<'_> {
     }
 
     fn state_bytes(&self) -> usize {
-        8 * (self.dimensions + self.case.component_count())
+        8 * (self.dimensions + self.scenario.component_count())
     }
 
     fn scratch(&self) -> Self::Scratch {
@@ -153,7 +154,7 @@ impl Landscape for Field<'_> {
     }
 
     fn draw(&self, point: &mut Point, rng: &mut Stream, meter: &mut Meter) -> Result<()> {
-        let signals = &self.case.signals;
+        let signals = &self.scenario.signals;
         point.normals.resize(self.dimensions, 0.0);
         loop {
             point.normals.fill_with(|| rng.sample(StandardNormal));

@@ -192,7 +192,10 @@ impl ImportanceSampler for TurnipGradient<'_> {
             / tally.samples.min(FEW_SAMPLES) as f64;
         // Terms that all agree still leave room for a rare one that does not.
         let odd_term = |event: usize| 1.5 * tally.many[event].largest / tally.samples as f64;
-        self.reader
-            .impacts(tally, |event, is_scarce| if is_scarce { one_term } else { odd_term(event) })
+        self.reader.impacts(
+            tally,
+            |_| false,
+            |event, is_scarce| if is_scarce { one_term } else { odd_term(event) },
+        )
     }
 }

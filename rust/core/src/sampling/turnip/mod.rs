@@ -16,11 +16,12 @@ use merging::{Merging, Process};
 use super::estimate::{Estimate, ROUNDING};
 use super::sampler::{BLOCK_WORK, Sampler, Worker};
 use super::tally::Tally;
+use crate::Result;
+use crate::methods::{Question, TURNIP, Traits};
 use crate::model::Chance;
 use crate::reduce::{Part, pair_opposite_arcs, with_one_source};
 use crate::run::VectorPath;
 use crate::service::Problem;
-use crate::{Error, Result};
 
 /// The orders that matter most can be rare, so a short run proves little.
 const FEW_SAMPLES: u64 = 1000;
@@ -42,12 +43,7 @@ impl Turnip {
     }
 
     fn of_one_source(mut problem: Problem, vectors: VectorPath) -> Result<Self> {
-        if !problem.is_plain_connectivity() {
-            let obstacle = if problem.graph.has_arcs() { "directed edges" } else { "a hop limit" };
-            return Err(Error::Input(format!(
-                "method \"turnip\" cannot serve {obstacle}: use \"sampling\""
-            )));
-        }
+        Question::Reliability.admit(TURNIP.name, Traits::of_problem(&problem))?;
         let is_named = problem.criterion.named_mask(problem.graph.node_count);
         let node_chances = problem.chances[problem.graph.edges.len()..].iter_mut().zip(&is_named);
         let required = node_chances

@@ -141,6 +141,7 @@ fn sample_damage(
         samples: if is_certain { Some(1) } else { options.samples },
         work: (most - 0.5) * sampler.sample_work() as f64,
         settled: Chance::UP,
+        term: None,
     };
     let mut run = Run::default();
     let stop = run.complete(sampler, streams, &target, &control.for_share(DAMAGE_TIME_SHARE))?;

@@ -66,6 +66,7 @@ impl Repeated {
             samples: Some(wanted.max(FEW_SAMPLES).min(self.most_periods)),
             work: f64::INFINITY,
             settled: Chance::UP,
+            term: None,
         };
         let streams = state.streams(call_streams).family(1);
         self.run.complete(&PeriodSampler { layout, state }, streams, &target, control)

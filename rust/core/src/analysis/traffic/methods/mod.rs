@@ -107,6 +107,7 @@ fn sample(
         samples: request.samples,
         work,
         settled: Chance::UP,
+        term: None,
     };
     let mut run = Run::default();
     let stop = match run.complete(sampler, streams, &target, control) {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use crate::analysis::reach::every_pair;
 use crate::analysis::traffic::answer::{Amount, Totals};
 use crate::analysis::traffic::{Backbone, Request, Routing};
-use crate::analysis::{self, correlated_reliability, independent_reliability};
+use crate::analysis::{self, independent_reliability, scenario_reliability};
 use crate::error::within_limits;
 use crate::exact::by_frontier;
 use crate::exact::diagram::Diagram;
@@ -144,7 +144,7 @@ pub(super) fn pair_by_pair(
         let answer = if case.groups().len() == 0 {
             independent_reliability(&case.marginal, &request, &control)
         } else {
-            correlated_reliability(&case, &request, &control)
+            scenario_reliability(&case, &request, &control)
         };
         let Some(answer) = within_limits(answer)? else { return Ok(None) };
         control.untimed().check()?;

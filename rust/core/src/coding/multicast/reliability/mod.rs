@@ -68,24 +68,14 @@ pub fn decoding_reliability(
         }
         _ => return Err(Error::Input("this method cannot serve a code: use \"auto\"".into())),
     }
-    let exact = Answer {
-        chance: strata.known.normalized(),
-        exact: true,
-        std_error: 0.0,
-        law: None,
-        bounds: Bounds::exactly(strata.known.normalized()),
-        method: "enumeration",
-        samples: 0,
-        converged: true,
-        warnings: Vec::new(),
-        checkpoint: None,
-    };
+    let exact = Answer::exact(strata.known.normalized(), "enumeration");
     if strata.is_exact() {
         return Ok(exact);
     }
     let sampler = Remainder::new(&judge, &strata);
     let Request { rel_error, samples, seed, .. } = *request;
-    let target = Target { rel_error, samples, work: f64::INFINITY, settled: Chance::UP };
+    let target =
+        Target { rel_error, samples, work: f64::INFINITY, settled: Chance::UP, term: None };
     let mut run = Run::default();
     let mut warnings =
         Vec::from_iter(run.complete(&sampler, Streams::new(seed), &target, control)?);
@@ -100,7 +90,7 @@ pub fn decoding_reliability(
         law: Some(estimate.law),
         bounds: Bounds::from_masses(strata.known, strata.rest)
             .rounded_outwards(events.chances.len()),
-        method: "stratified",
+        method: "stratified".into(),
         samples: run.tally.samples,
         converged: warnings.is_empty(),
         warnings,

@@ -1,21 +1,26 @@
-//! Prepares and chooses the samplers of a correlated model.
+//! Chooses a sampler where the cut tree cannot rank the failures: under signals, or groups that are
+//! large or meet a hop limit.
 
 use super::checks::Witness;
-use super::recipe::{LEVELS, PREPARATION};
 use super::trial::Trial;
 use super::{Choice, CrossChecks, Job, Recipe};
 use crate::error::within_limits;
+use crate::model::Bounds;
 use crate::run::Meter;
-use crate::sampling::correlated::{Aimed, Direct, Integration};
-use crate::sampling::splitting::{Field, Splitting};
-use crate::sampling::{Move, Sampler, Sequences};
-use crate::service::Case;
+use crate::sampling::{ErrorLaw, Estimate, Move, Sequences};
 use crate::{Error, Result};
 
+/// The pilots get this share of the time, and the longest of them this share of the limit's work.
+const TIME_SHARE: f64 = 0.6;
+const WORK_SHARE: f64 = 0.1;
+const MOST_WORK: f64 = 2e10;
+/// A first pilot that settles nothing is followed by one of this share of the longest.
+const SECOND_PILOT: f64 = 0.05;
+/// The first pilot of the cuts takes this many direct ones.
+const CUTS_PILOT: f64 = 4.0;
 const PILOT_WORK: f64 = 5e5;
 /// A run this short is not worth looking for a better one.
 const QUICK_WORK: f64 = 1e7;
-const MOST_LISTING_WORK: f64 = 5e9;
 /// The splitting run that checks the cuts may take this many times their own work, and at least
 /// this much.
 const CHECK_SHARE: f64 = 2.0;
@@ -23,71 +28,22 @@ const LEAST_CHECK_WORK: f64 = 2e8;
 /// Placing the levels costs at least this many direct pilots for each factor e of rarity.
 const LEVELS_WORK: f64 = 3.0;
 
-pub(super) fn prepare<'a>(
-    mut recipe: Recipe,
-    case: &'a Case,
-    job: &Job,
-    meter: &mut Meter,
-) -> Result<Choice<'a>> {
-    let mut checks = CrossChecks::default();
-    let sampler: Box<dyn Sampler> = match &mut recipe {
-        Recipe::Bitstream(Sequences::Independent) => Box::new(Direct::new(case, job.vectors)?),
-        Recipe::Integration { by_factoring } => {
-            Box::new(Integration::new(case, *by_factoring, meter)?)
-        }
-        Recipe::Cuts { expansions } => {
-            let budget = job.control.work_in(PREPARATION).min(MOST_LISTING_WORK);
-            let meter = &mut Meter::with_budget(
-                job.control,
-                if expansions.is_some() { f64::INFINITY } else { budget },
-            );
-            let mixture =
-                Aimed::new(case, expansions.map(|count| count as usize), job.vectors, meter)?;
-            *expansions = Some(mixture.cuts_examined() as u64);
-            checks.is_exhaustive = mixture.has_every_cut();
-            Box::new(mixture)
-        }
-        Recipe::Splitting { factor, kind } => {
-            let rng = &mut job.streams.family(LEVELS).block(0);
-            Box::new(Splitting::new(
-                Field::new(case, *kind, job.vectors, rng, meter)?,
-                (*factor).max(2) as usize,
-                rng,
-                meter,
-            )?)
-        }
-        Recipe::Bitstream(_) => {
-            return Err(Error::Input(
-                "fixed-count sequences assume independent components: use method=\"bitstream\""
-                    .into(),
-            ));
-        }
-        other => return Err(assumes_independence(other.name())),
-    };
-    Ok(Choice { sampler, recipe, checks })
-}
-
-pub(crate) fn assumes_independence(method: &str) -> Error {
-    Error::Input(format!(
-        "method \"{method}\" assumes independent components: use \"auto\", \
-             \"cuts\", \"splitting\" or \"bitstream\""
-    ))
-}
-
 /// Direct sampling if that is quick, or else the cuts, checked by a short splitting run unless they
 /// are all listed or that is out of reach. Splitting itself is the last resort.
-pub(crate) fn choose_correlated<'a>(case: &'a Case, job: &Job) -> Result<Choice<'a>> {
-    let control = &job.control.for_share(0.6);
+pub(super) fn choose_aimed(job: &Job, bounds: Bounds) -> Result<Choice> {
+    let control = &job.control.for_share(TIME_SHARE);
     let job = &Job { control, ..*job };
     let start = |recipe: Recipe, purpose: u64, budget: f64| {
         let choice =
-            within_limits(prepare(recipe, case, job, &mut Meter::with_budget(control, budget)))?;
+            within_limits(recipe.prepare_within(job, &mut Meter::with_budget(control, budget)))?;
         Ok(choice.map(|choice| Trial::new(choice, purpose, job)))
     };
     let predicted = |trial: &Option<Trial>| {
-        let sound = trial
-            .as_ref()
-            .filter(|trial| trial.estimate().is_some_and(|estimate| estimate.doubt.is_none()));
+        let is_sound = |estimate: Estimate| {
+            let is_count = matches!(estimate.law, ErrorLaw::Binomial { .. });
+            estimate.doubt.is_none() || (is_count && job.target.has_rest())
+        };
+        let sound = trial.as_ref().filter(|trial| trial.estimate().is_some_and(is_sound));
         sound.map_or(f64::INFINITY, |trial| trial.predicted_work(job))
     };
     let extend = |trial: &mut Option<Trial>, work: f64| {
@@ -104,12 +60,12 @@ pub(crate) fn choose_correlated<'a>(case: &'a Case, job: &Job) -> Result<Choice<
     let (mut cuts, mut splitting) = (None, None);
     if predicted(&direct) > QUICK_WORK && !is_poor {
         cuts = start(Recipe::Cuts { expansions: None }, 1, f64::INFINITY)?;
-        extend(&mut cuts, 4.0 * row_work)?;
+        extend(&mut cuts, CUTS_PILOT * row_work)?;
     }
-    let most = control.work_in(0.1).min(2e10);
+    let most = control.work_in(WORK_SHARE).min(MOST_WORK);
     if predicted(&cuts).min(predicted(&direct)).is_infinite() {
-        extend(&mut cuts, most / 20.0)?;
-        extend(&mut direct, most / 20.0)?;
+        extend(&mut cuts, most * SECOND_PILOT)?;
+        extend(&mut direct, most * SECOND_PILOT)?;
     }
     let cuts_lead = predicted(&cuts) < predicted(&direct);
     let is_settled = if cuts_lead {
@@ -138,7 +94,12 @@ pub(crate) fn choose_correlated<'a>(case: &'a Case, job: &Job) -> Result<Choice<
             .enumerate()
             .filter(|&(other, _)| other != own)
             .filter_map(|(_, (_, trial))| Witness::of(trial.as_ref()?));
-        CrossChecks { was_chosen: true, witnesses: others.collect(), ..CrossChecks::default() }
+        CrossChecks {
+            bounds,
+            was_chosen: true,
+            witnesses: others.collect(),
+            ..CrossChecks::default()
+        }
     };
     let rank = |own: usize| {
         let (predicted, trial) = &trials[own];

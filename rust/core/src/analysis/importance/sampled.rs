@@ -1,0 +1,128 @@
+//! Samples the importance in one scenario, and checks it against a second estimate.
+
+use super::Importance;
+use crate::Result;
+use crate::analysis::family::{sample, samples_for_distribution};
+use crate::analysis::pieces::COMMON;
+use crate::analysis::{Answer, Method, Request, scenario_reliability};
+use crate::bounds::{cheap_budget, dependent_bounds};
+use crate::methods::{BITSTREAM, CUT_TREE, DESIGN_POINTS, TURNIP, Traits};
+use crate::model::Chance;
+use crate::reduce::{Pruned, prune};
+use crate::run::{Control, Meter};
+use crate::sampling::{
+    Aim, GainReader, ImportanceSampler, Recipe, Repairs, Sequences, TurnipGradient,
+    WeightedFailures, WeightedImportance, Xor, length,
+};
+use crate::service::Case;
+
+/// The error of the run that chooses the sampler and checks it, and its share of the time.
+const PILOT_ERROR: f64 = 0.03;
+const PILOT_TIME: f64 = 0.3;
+/// A gap of more standard errors than this between the two is not put down to chance.
+const STRAYING: f64 = 5.0;
+
+/// A sampler that suits the problem, and a second opinion on the network's chance.
+pub(in crate::analysis) fn suited_method(
+    case: &Case,
+    request: &Request,
+    control: &Control,
+) -> Result<(Method, Option<Answer>)> {
+    let (traits, direct) = (Traits::of_case(case), Method::Bitstream(Sequences::Independent));
+    if !CUT_TREE.fits(traits) && !DESIGN_POINTS.fits(traits) {
+        return Ok((direct, None));
+    }
+    let pilot = Request {
+        method: Method::Sampling,
+        rel_error: request.rel_error.max(PILOT_ERROR),
+        samples: None,
+        seed: !request.seed,
+        ..request.clone()
+    };
+    let answer = scenario_reliability(case, &pilot, &control.for_share(PILOT_TIME))?;
+    let (chance, has_turnip) =
+        (answer.chance, TURNIP.fits(traits) && !case.marginal.graph.has_arcs());
+    let is_unseen = chance.smaller() == 0.0;
+    let method = match answer.recipe {
+        _ if chance.smaller() > COMMON || is_unseen => direct,
+        Some(Recipe::Cuts { .. }) => Method::Cuts,
+        Some(Recipe::Bitstream(_)) if chance.down < 0.5 => Method::Cuts,
+        _ if has_turnip => Method::Turnip,
+        _ if chance.down < 0.5 => Method::Cuts,
+        _ => direct,
+    };
+    Ok((method, Some(answer)))
+}
+
+/// The method has been admitted, and is no exact one.
+pub(super) fn sampled(
+    case: &Case,
+    is_variable: &[bool],
+    repairs: &Repairs,
+    request: &Request,
+    control: &Control,
+) -> Result<Importance> {
+    let (method, pilot) = match request.method {
+        open if open.is_open() => suited_method(case, request, control)?,
+        named => (named, None),
+    };
+    let reader = GainReader { events: &case.events[..case.groups().end], repairs };
+    let (vectors, meter, mut samples) =
+        (request.vectors, &mut Meter::new(control), request.samples);
+    let (method, sampler): (_, Box<dyn ImportanceSampler>) = match (method, prune(&case.marginal)) {
+        (Method::Cuts, Pruned::Open(_)) => {
+            let aim = if case.has_signals() { Aim::AtAndNearCuts } else { Aim::AtCuts };
+            let failures = WeightedFailures::new(case, &[], aim, vectors, control)?;
+            (&CUT_TREE, Box::new(WeightedImportance::new(case, failures, reader, vectors, meter)?))
+        }
+        (Method::Turnip, Pruned::Open(part)) => {
+            (&TURNIP, Box::new(TurnipGradient::new(part, reader, vectors)?))
+        }
+        (_, outcome) => {
+            // A certain outcome has no relative error to aim at.
+            if matches!(outcome, Pruned::Certain(_)) {
+                samples = Some(samples_for_distribution(request));
+            }
+            (&BITSTREAM, Box::new(Xor::new(case, is_variable, repairs, vectors, meter)?))
+        }
+    };
+    let (tally, mut warnings) = sample(&*sampler, samples, request, control)?;
+    let estimate = sampler.network(&tally);
+    let bounds = match &pilot {
+        Some(pilot) => pilot.bounds,
+        None => dependent_bounds(case, cheap_budget(&case.marginal), control)?,
+    };
+    // In a mixture, a scenario that is certain needs no excuse.
+    let is_certain = request.term.is_some() && bounds.best == bounds.worst;
+    if !request.target().is_met_by(&estimate) && !is_certain {
+        warnings.extend(estimate.doubt.clone());
+    }
+    warnings.extend(pilot.and_then(|pilot| objection(&pilot, estimate.chance, estimate.std_error)));
+    let network = Answer {
+        exact: false,
+        std_error: if is_certain { 0.0 } else { estimate.std_error },
+        law: Some(estimate.law),
+        bounds,
+        samples: tally.samples,
+        converged: warnings.is_empty(),
+        warnings,
+        ..Answer::exact(estimate.chance, method.name)
+    };
+    let reader = sampler.reader();
+    Ok(Importance {
+        outage_rate: reader.outage_rate(&tally),
+        recoveries: reader.recoveries(&tally),
+        ..Importance::new(network, sampler.impacts(&tally), repairs)
+    })
+}
+
+fn objection(pilot: &Answer, chance: Chance, std_error: f64) -> Option<String> {
+    if !pilot.converged {
+        return Some("no second estimate could confirm the unreliability".into());
+    }
+    let side = |chance: Chance| if pilot.chance.down < 0.5 { chance.down } else { chance.up };
+    let allowed = STRAYING * length([pilot.std_error, std_error]) + 1e-9 * pilot.chance.smaller();
+    ((side(pilot.chance) - side(chance)).abs() > allowed).then(|| {
+        format!("{} finds an unreliability of {:.3e} instead", pilot.method, pilot.chance.down)
+    })
+}

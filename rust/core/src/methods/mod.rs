@@ -1,0 +1,16 @@
+//! What each method needs and serves.
+//!
+//! The choice of a method, the refusal of one that was named, and the manual's table all read these
+//! declarations. A method asks for what it needs, so a new kind of model or service is refused
+//! until it says that it has that.
+
+mod declarations;
+mod traits;
+
+pub(crate) use declarations::{BITSTREAM, CUT_TREE, DESIGN_POINTS, FRONTIER};
+pub use declarations::{DECLARATIONS, Declaration, Question};
+pub(crate) use declarations::{
+    DISJOINT_PRODUCTS, ENUMERATION, FACTORING, FIXED_COUNT, INCLUSION_EXCLUSION,
+    RESAMPLED_FRONTIER, SPECTRUM, SPLITTING, TURNIP,
+};
+pub use traits::{Need, Traits};

@@ -1,0 +1,115 @@
+//! Limits on the chance that a set of components is all down.
+
+use super::{Chance, ComponentId, EventId, Forcing, Orthant, Scenario, nearest_point, normal_cdf};
+
+/// The lattice points of an estimate of an orthant, good to about four digits.
+const POINTS: usize = 2048;
+
+/// The probability that a set is all down. `low` and `high` are certain.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct AllDown {
+    pub low: f64,
+    pub high: f64,
+}
+
+/// An independent event of which `count` copies all strike as often as `chance` does.
+pub(super) fn root_of(chance: Chance, count: usize) -> Chance {
+    if count <= 1 || !chance.is_uncertain() {
+        return chance;
+    }
+    Chance::from_up_cost(chance.down_cost() / count as f64).flipped()
+}
+
+impl Scenario {
+    /// The members that a group can take down.
+    pub(crate) fn reach_of(&self, group: EventId) -> usize {
+        self.members(group).iter().filter(|member| !self.events[member.hit].never_fails()).count()
+    }
+
+    /// Independent components that are down at least whenever these are, signals aside.
+    ///
+    /// Give each of a group's k members an event of its own with probability g^(1/k), and let the
+    /// group strike when all k do. So any set is all down with at most the product of these chances,
+    /// which lets the cut tree rank it, and any monotone network is at most as reliable with them.
+    pub(crate) fn ceilings(&self) -> Vec<Chance> {
+        let root = |group: EventId| root_of(self.events[group], self.reach_of(group));
+        self.with_groups_as(self.groups().map(root).collect())
+    }
+
+    /// Independent components that are down only when these are.
+    ///
+    /// Give each of a group's k members an event of its own with about a k-th of its probability, and
+    /// let the group strike when any of them does. Signals only add failures, and are left out.
+    pub(crate) fn floors(&self) -> Vec<Chance> {
+        let part =
+            |group: EventId| root_of(self.events[group].flipped(), self.reach_of(group)).flipped();
+        self.with_groups_as(self.groups().map(part).collect())
+    }
+
+    /// Each component's chance if the groups had these chances, and struck each member apart.
+    fn with_groups_as(&self, groups: Vec<Chance>) -> Vec<Chance> {
+        let of_event = |event: EventId| {
+            let group = event.checked_sub(self.component_count()).and_then(|own| groups.get(own));
+            *group.unwrap_or(&self.events[event])
+        };
+        (0..self.component_count()).map(|component| self.standing(component, of_event)).collect()
+    }
+
+    /// Certain limits for a set of distinct components, given the known signals.
+    pub(crate) fn all_down(&self, set: &[ComponentId]) -> AllDown {
+        let by_events = |set: &[ComponentId]| Forcing::default().limits(self, set);
+        let (driven, others): (Vec<_>, Vec<_>) =
+            set.iter().partition(|&&component| self.signals.drives(component));
+        if driven.is_empty() {
+            return by_events(set);
+        }
+        let weak = |set: &[ComponentId]| {
+            let states = set.iter().map(|&component| (component, false));
+            Vec::from_iter(self.signals.known.iter().copied().chain(states))
+        };
+        let known = self.known_limits();
+        let low = Orthant::new(&self.signals, &weak(&driven)).floor() / known.high;
+        // Either all signals are weak, or an event takes down a component that has one.
+        let pure = driven.iter().copied().filter(|&own| self.marginal_of_events(own).never_fails());
+        let ceiling = |set: &[ComponentId]| {
+            (half_space(self, &weak(set)) / known.low.max(f64::MIN_POSITIVE)).min(1.0)
+        };
+        let by_mixed = driven.iter().map(|&own| self.marginal_of_events(own).down).sum::<f64>();
+        let high = ceiling(&driven) + by_mixed.min(1.0) * ceiling(&pure.collect::<Vec<_>>());
+        let rest = by_events(&others);
+        AllDown {
+            low: (low * rest.low).max(by_events(set).low),
+            high: (high.min(1.0) * rest.high).max(by_events(set).high),
+        }
+    }
+
+    /// An estimate of the probability that these signals are all too weak, given the known ones.
+    pub(crate) fn all_weak(&self, driven: &[ComponentId]) -> f64 {
+        let known = &self.signals.known;
+        let states =
+            Vec::from_iter(known.iter().copied().chain(driven.iter().map(|&c| (c, false))));
+        let integral = |states| Orthant::new(&self.signals, states).probability(POINTS, || 0.3);
+        (integral(&states) / integral(known).max(f64::MIN_POSITIVE)).min(1.0)
+    }
+
+    /// Limits on the probability of the known signals.
+    pub(crate) fn known_limits(&self) -> AllDown {
+        let known = &self.signals.known;
+        AllDown { low: Orthant::new(&self.signals, known).floor(), high: half_space(self, known) }
+    }
+
+    pub(crate) fn marginal_of_events(&self, component: ComponentId) -> Chance {
+        self.standing(component, |event| self.events[event])
+    }
+}
+
+/// A ceiling on the probability that some states all hold. Any sum of their limits with weights
+/// that are not negative holds then too, and the best weights are those of the nearest point.
+fn half_space(scenario: &Scenario, states: &[(ComponentId, bool)]) -> f64 {
+    let signals = &scenario.signals;
+    let limits = states.iter().map(|&state| signals.limit(state));
+    let (multiples, squared_length) = nearest_point(signals, states);
+    let sum: f64 = limits.clone().zip(multiples).map(|((_, bound), own)| bound * own.abs()).sum();
+    let joint = if squared_length > 0.0 { sum / squared_length.sqrt() } else { f64::INFINITY };
+    normal_cdf(limits.map(|(_, bound)| bound).fold(joint, f64::min))
+}
