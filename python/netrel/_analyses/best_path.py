@@ -9,7 +9,7 @@ from .._errors import InputError
 from .._methods.run import limited
 from .._model.components import Edge, Node
 from .._model.criterion import criterion_of
-from .._model.network import Network
+from .._model.mixture import AnyNetwork
 from .interval import Interval
 from .result_base import Result, with_error
 
@@ -25,14 +25,14 @@ class ReliablePath(Result):
     nodes, edges : tuple
         In order from the source.
     reliability, unreliability : float
-        Exact, except under Gaussian signals.
+        Exact, except under Gaussian signals or ``correlation``.
     std_error : float
-        The error of the numerical integration under Gaussian signals; else 0.
+        The error of the numerical integration under those; else 0.
     bounds : Interval
-        On the reliability (Wigmore 2021, 5.3). `low` is the product of the components'
-        reliabilities if no two of its links are negatively correlated, and else one less the sum
-        of their failure probabilities. `high` is the weakest component of the widest path, which
-        no path can beat. They are 0 and 1 once a signal is given.
+        On the reliability (Wigmore 2021). `low` is the product of the components' reliabilities if
+        no two of them are negatively correlated, and else one less the sum of their failure
+        probabilities; for a mixture, the mean of that. `high` is the weakest component of the
+        widest path, which no path can beat. They are 0 and 1 once a correlated component is given.
     optimal : bool
         Whether the search proved that no better path was overlooked.
     gap : float
@@ -91,7 +91,7 @@ class ReliablePath(Result):
 
 
 def most_reliable_paths(
-    net: Network,
+    net: AnyNetwork,
     source: Node,
     target: Node,
     k: int,
@@ -120,9 +120,9 @@ def most_reliable_paths(
     >>> [path.nodes for path in netrel.most_reliable_paths(net, 0, 1, 5)]
     [(0, 1), (0, 2, 1)]
     """
-    model = criterion_of(net, [target], [source], None, ("target", "source")).question(net)
+    question = criterion_of(net, [target], [source], None, ("target", "source")).question(net)
     with limited(time_limit, memory_limit, 1, progress) as limits:
-        found = _core.most_reliable_paths(model, whole(k, "k", 1, 10**6), limits)
+        found = _core.most_reliable_paths(question, whole(k, "k", 1, 10**6), limits)
     return [
         ReliablePath(
             nodes=tuple(net.nodes[node] for node in nodes),
@@ -139,7 +139,7 @@ def most_reliable_paths(
 
 
 def most_reliable_path(
-    net: Network,
+    net: AnyNetwork,
     source: Node,
     target: Node,
     *,
@@ -149,15 +149,15 @@ def most_reliable_path(
 ) -> ReliablePath:
     """Find the single path that is most likely to work.
 
-    With independent components this is Dijkstra's algorithm. Under risk groups or Gaussian signals
-    it is a best-first search on the joint probability of each prefix, which can take exponential
-    time. If its share of `time_limit` is not enough for a proof, the best path found is returned
-    with ``optimal=False``, and its ``gap`` says how much better another could be.
+    With independent components this is Dijkstra's algorithm. When components fail together it is
+    a best-first search on the joint probability of each prefix, which can take exponential time.
+    If its share of `time_limit` is not enough for a proof, the best path found is returned with
+    ``optimal=False``, and its ``gap`` says how much better another could be.
 
     Parameters
     ----------
-    net : Network
-        The network and its probabilities.
+    net : Network or NetworkMixture
+        For a mixture, one path is chosen before it is known which scenario holds.
     source, target : node
         The ends of the path.
     time_limit, memory_limit, progress

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,9 @@ from .. import _core
 from .._errors import InputError
 from .._methods.run import limited
 from .._model.components import Edge, Node
-from .._model.criterion import Criterion, criterion_of
-from .._model.network import Network
+from .._model.criterion import Criterion, criterion_of, independent
+from .._model.lowering import members_of
+from .._model.mixture import AnyNetwork
 from .._model.probabilities import Floats, Probabilities, scenario_rows
 from .._model.tables import Table
 from .polynomial import ReliabilityPolynomial
@@ -23,7 +25,7 @@ _Options = tuple[float | None, int | None, int | None, bool | None]
 
 @dataclass(frozen=True, kw_only=True)
 class Gradient:
-    """The derivative of the unreliability by each component's probability of failure.
+    """The derivative of the unreliability by each component's own probability of failure.
 
     This is the component's Birnbaum importance.
 
@@ -66,7 +68,8 @@ class ReliabilityFunction:
 
     Made by `reliability_function`. Each method's probability arguments replace the network's own.
     They are one value, a mapping, a sequence in the network's order, or a two-dimensional array
-    with one row per scenario.
+    with one row per scenario. Risk groups keep their probabilities, and act besides these. In a
+    mixture, an argument holds in each of its networks, and the answer is the mean over them.
 
     Examples
     --------
@@ -75,7 +78,7 @@ class ReliabilityFunction:
     <ReliabilityFunction of 3 nodes and 3 edges>
     """
 
-    def __init__(self, net: Network, criterion: Criterion, options: _Options) -> None:
+    def __init__(self, net: AnyNetwork, criterion: Criterion, options: _Options) -> None:
         self._net, self._criterion, self._options = net, criterion, options
         self._compiled: dict[bytes, _core.Function] = {}
 
@@ -137,10 +140,9 @@ class ReliabilityFunction:
         >>> function.gradient(edge_failure=0.5, node_failure=0).nodes[1]
         0.25
         """
-        net = self._net
-        has_nodes = (
-            node_failure is not None or node_reliability is not None or bool(net.node_failure.any())
-        )
+        net = self._net._layout
+        are_given = node_failure is not None or node_reliability is not None
+        has_nodes = are_given or bool(self._fallible_nodes.any())
         edges, nodes, is_batch = self._scenarios(
             edge_failure, edge_reliability, node_failure, node_reliability
         )
@@ -158,6 +160,11 @@ class ReliabilityFunction:
 
         It counts the components that may be up or down in the network, or all edges if none may.
 
+        Raises
+        ------
+        InputError
+            If components fail together, since one probability then does not describe them.
+
         Examples
         --------
         >>> import networkx as nx, netrel
@@ -165,19 +172,31 @@ class ReliabilityFunction:
         >>> netrel.reliability_function(net).polynomial().failing_sets
         (0, 0, 0, 0, 5, 30, 85, 120, 45, 10, 1)
         """
-        is_counted = (self._net._down > 0) & (self._net._up > 0)
+        net = independent(
+            self._net,
+            "The polynomial is for independent components with one probability of failure",
+            "Call unreliability(edge_failure=...) with a row for each probability instead.",
+        )
+        is_counted = (net._down > 0) & (net._up > 0)
         if not is_counted.any():
-            is_counted[: len(self._net.edges)] = True
+            is_counted[: len(net.edges)] = True
         compiled = self._with_variables(is_counted)
         with limited(*self._options) as limits:
             return ReliabilityPolynomial(failing_sets=tuple(compiled.failing_sets(limits)))
+
+    @cached_property
+    def _fallible_nodes(self) -> NDArray[np.bool_]:
+        """Whether each node can fail, on its own or with a group."""
+        can_fail: NDArray[np.bool_] = np.any([own._down > 0 for own in self._net._scenarios], 0)
+        can_fail[[member for members in members_of(self._net) for member in members]] = True
+        return can_fail[len(self._net.edges) :]
 
     def _with_variables(self, is_variable: NDArray[np.bool_]) -> _core.Function:
         key = is_variable.tobytes()
         if key not in self._compiled:
             with limited(*self._options) as limits:
                 self._compiled[key] = _core.Function(
-                    self._criterion.on(self._net), is_variable.tolist(), limits
+                    self._criterion.question(self._net), is_variable.tolist(), limits
                 )
         return self._compiled[key]
 
@@ -190,20 +209,16 @@ class ReliabilityFunction:
         edges, nodes, is_batch = self._scenarios(*given)
         # Nodes that can fail enlarge the diagram, so they are compiled in only when needed.
         are_given = given[2] is not None or given[3] is not None
-        compiled = self._with_nodes((self._net.node_failure > 0) | are_given)
+        compiled = self._with_nodes(self._fallible_nodes | are_given)
         with limited(*self._options) as limits:
             values = compiled.evaluate(edges, nodes, of_failure, limits)
         return values if is_batch else float(values[0])
 
     def _scenarios(self, *given: Probabilities | None) -> tuple[_Given, _Given, bool]:
         """Take the edges' failure and reliability, then the nodes', and return equal tables."""
-        net, split = self._net, len(self._net.edges)
-        edges, edges_fail = scenario_rows(
-            net._edges, given[0], given[1], net._down[:split], net._up[:split]
-        )
-        nodes, nodes_fail = scenario_rows(
-            net._nodes, given[2], given[3], net._down[split:], net._up[split:]
-        )
+        net = self._net._layout
+        edges, edges_fail = scenario_rows(net._edges, given[0], given[1])
+        nodes, nodes_fail = scenario_rows(net._nodes, given[2], given[3])
         counts = {len(table) for table in (edges, nodes) if table.ndim == 2}
         if len(counts) > 1:
             raise InputError(
@@ -211,8 +226,8 @@ class ReliabilityFunction:
             )
         rows = max(counts, default=1)
         return (
-            (np.broadcast_to(edges, (rows, split)), edges_fail),
-            (np.broadcast_to(nodes, (rows, len(net.nodes))), nodes_fail),
+            (np.broadcast_to(edges, (rows, edges.shape[-1])), edges_fail),
+            (np.broadcast_to(nodes, (rows, nodes.shape[-1])), nodes_fail),
             bool(counts),
         )
 
@@ -230,11 +245,11 @@ class ReliabilityFunction:
         self._options, self._compiled = state["options"], {}
 
     def __repr__(self) -> str:
-        return repr(self._net).replace("Network", "ReliabilityFunction")
+        return repr(self._net._layout).replace("Network", "ReliabilityFunction")
 
 
 def reliability_function(
-    net: Network,
+    net: AnyNetwork,
     terminals: Iterable[Node] | None = None,
     *,
     sources: Iterable[Node] | None = None,
@@ -259,6 +274,8 @@ def reliability_function(
 
     Raises
     ------
+    InputError
+        Under ``correlation`` or Gaussian signals, whose answers are integrals and not exact.
     LimitError
         If the network is too large to compile.
 
@@ -272,6 +289,13 @@ def reliability_function(
     ['2.73e-03', '2.06e-06', '2.01e-09']
     """
     criterion = criterion_of(net, terminals, sources, max_hops)
+    for scenario in net._scenarios:
+        if scenario._dependence.any_copula is not None:
+            raise InputError(
+                "A compiled function is exact, and there is no exact answer for a network that has "
+                f"{scenario._dependence._replace(groups=()).description}. Call reliability for "
+                "each set of probabilities, or importance for the gradient."
+            )
     function = ReliabilityFunction(net, criterion, (time_limit, memory_limit, threads, progress))
-    function._with_nodes(net.node_failure > 0)
+    function._with_nodes(function._fallible_nodes)
     return function

@@ -8,7 +8,7 @@ from .. import _core
 from .._checks import one_of, whole
 from .._methods.run import limited
 from .._model.components import Edge, Node
-from .._model.criterion import criterion_of
+from .._model.criterion import criterion_of, independent
 from .._model.network import Network
 from .interval import Interval
 from .result_base import Result
@@ -172,6 +172,11 @@ def disjoint_products(
     -------
     ProductSums
 
+    Raises
+    ------
+    InputError
+        If components fail together, since their probabilities then do not multiply.
+
     Examples
     --------
     >>> import networkx as nx, netrel
@@ -180,7 +185,11 @@ def disjoint_products(
     R = p0 + q0*p1*p2
     U = q0*q1 + q0*p1*q2
     """
-    problem = criterion_of(net, terminals, sources, max_hops).on(net)
+    criterion = criterion_of(net, terminals, sources, max_hops)
+    reason = "A product of probabilities is the chance of a term only for independent components"
+    problem = criterion.on(
+        independent(net, reason, "Ask reliability for the total, or minimal_cuts for the causes.")
+    )
     by_cuts = one_of(by, "by", ("paths", "cuts")) == "cuts"
     with limited(time_limit, memory_limit, 1, progress) as limits:
         terms, (down, up), complete = _core.disjoint_products(

@@ -11,6 +11,8 @@ from .._analyses.result_base import FORMAT_VERSION
 from .._checks import brief
 from .._disk import FileName, path_of, writable, write_whole
 from .._errors import InputError
+from .._model.mixture import NetworkMixture
+from .._model.network import Network
 from .disk import read_whole
 from .json_text import as_text, parse_json, plain
 from .notices import about
@@ -114,6 +116,11 @@ def json_of(result: Any) -> str:
 
 
 def _content(result: Any) -> dict[str, Any]:
+    if isinstance(result, Network | NetworkMixture):
+        raise InputError(
+            f"result must be what an analysis returns, not a {type(result).__name__}. Use pickle "
+            "to store a network."
+        )
     if hasattr(result, "to_dict"):
         result = result.to_dict()
     elif hasattr(result, "to_records"):

@@ -82,16 +82,19 @@ def _with_all_groups(networks: Sequence[Network]) -> tuple[Network, ...]:
         return tuple(networks)
     keys = [_group_keys(net) for net in networks]
     every: dict[Hashable, RiskGroup] = {}
+    # A group keeps its members where it never strikes, since a question may force it to.
+    members: dict[Hashable, tuple[int, ...]] = {}
     for net, own in zip(networks, keys, strict=True):
-        for key, group in zip(own, net._dependence.groups, strict=True):
-            every.setdefault(key, group)
+        for position, key in enumerate(own):
+            every.setdefault(key, net._dependence.groups[position])
+            members.setdefault(key, net._dependence.members[position])
     idle = {key: replace(group, failure=0.0) for key, group in every.items()}
 
     def completed(net: Network, own: list[Hashable]) -> Network:
         old, dependence = {key: position for position, key in enumerate(own)}, net._dependence
         dependence = dependence._replace(
             groups=tuple(dependence.groups[old[k]] if k in old else idle[k] for k in every),
-            members=tuple(dependence.members[old[k]] if k in old else () for k in every),
+            members=tuple(dependence.members[old[k]] if k in old else members[k] for k in every),
             spared={
                 new: dependence.spared[old[key]]
                 for new, key in enumerate(every)

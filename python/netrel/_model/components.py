@@ -116,9 +116,12 @@ class Edges(Components):
 def require_graph(G: object) -> None:
     """Refuse anything but a networkx graph."""
     if not isinstance(G, nx.Graph):
-        raise InputError(
-            f"G must be a networkx graph, not {type(G).__name__}. netrel.read opens a file."
+        # A `Network` or a mixture, which lie above this module.
+        is_network = hasattr(type(G), "_scenarios")
+        advice = (
+            "Pass the graph that it was built from" if is_network else "netrel.read opens a file"
         )
+        raise InputError(f"G must be a networkx graph, not {type(G).__name__}. {advice}.")
 
 
 def edge_attributes(G: nx.Graph) -> list[dict[Any, Any]]:

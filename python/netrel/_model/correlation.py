@@ -67,6 +67,7 @@ def copula_of(
     elif matrix.shape == (len(can_fail),) * 2:
         _require_few(len(chosen))
         _require_correlations(matrix)
+        _require_symmetry(matrix, matrix, "correlation")
         matrix = matrix[np.ix_(chosen, chosen)]
     else:
         raise InputError(
@@ -129,6 +130,16 @@ def _require_correlations(matrix: Floats) -> None:
         raise InputError(f"Correlations must be from -1 to 1, but one is {largest:g} in size.")
 
 
+def _require_symmetry(correlation: Floats, as_given: Floats, name: str) -> None:
+    gaps = abs(correlation - correlation.T)
+    if gaps.max(initial=0) > TOLERANCE:
+        i, j = (int(index) for index in np.unravel_index(gaps.argmax(), gaps.shape))
+        raise InputError(
+            f"{name} is not symmetric: [{i}, {j}] and [{j}, {i}] differ by "
+            f"{abs(as_given[i, j] - as_given[j, i]):.3g}."
+        )
+
+
 def _require_few(count: int) -> None:
     if count > MOST_CORRELATED:
         raise LimitError(
@@ -154,13 +165,7 @@ def factor(covariance: Floats, name: str) -> tuple[Floats, Floats]:
     deviations = np.sqrt(variances.clip(0))
     scale = np.where(deviations > 0, deviations, deviations.max(initial=0) or 1)
     correlation = covariance / np.outer(scale, scale)
-    gaps = abs(correlation - correlation.T)
-    if gaps.max(initial=0) > TOLERANCE:
-        i, j = (int(index) for index in np.unravel_index(gaps.argmax(), gaps.shape))
-        raise InputError(
-            f"{name} is not symmetric: [{i}, {j}] and [{j}, {i}] differ by "
-            f"{abs(covariance[i, j] - covariance[j, i]):.3g}."
-        )
+    _require_symmetry(correlation, covariance, name)
     values, vectors = np.linalg.eigh(correlation)
     largest = values.max(initial=0)
     if values.min(initial=0) < -TOLERANCE * largest:

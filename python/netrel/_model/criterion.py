@@ -38,18 +38,21 @@ class Criterion:
         return _core.Problem(self.question(independent(net)))
 
 
-def independent(net: AnyNetwork) -> Network:
-    """Refuse a network whose components fail together."""
+def independent(
+    net: AnyNetwork,
+    reason: str = "This analysis is defined for independent components",
+    advice: str = "Ask reliability, bounds, minimal_cuts or importance instead.",
+) -> Network:
+    """Refuse a network whose components fail together, with the `reason` and some `advice`."""
     if isinstance(net, NetworkMixture):
-        dependence = "is a mixture"
+        dependence = "is a mixture, whose components fail together"
+        if not any(own._dependence.description for own in net.networks):
+            advice += " Or put the question to each of its networks."
     elif net._dependence.description:
         dependence = f"has {net._dependence.description}"
     else:
         return net
-    raise InputError(
-        f"This analysis is defined for independent components, but the network {dependence}. "
-        "Ask reliability, bounds, minimal_cuts or importance instead."
-    )
+    raise InputError(f"{reason}, but the network {dependence}. {advice}")
 
 
 def criterion_of(

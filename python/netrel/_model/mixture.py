@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -15,7 +15,9 @@ from .._methods.run import Seed
 from .alignment import aligned
 from .components import Edge, Node
 from .correlation import numbers
+from .groups import RiskGroup
 from .network import Network
+from .probabilities import Floats
 
 if TYPE_CHECKING:
     from .._analyses.result import ReliabilityResult
@@ -31,11 +33,14 @@ class NetworkMixture:
     The networks have the same nodes. An edge that one of them lacks is down there. A risk group is
     the same in each by its name, or else by its members.
 
-    Attributes
+    Parameters
     ----------
-    networks : tuple of Network
-    probabilities : tuple of float
-        They add up to 1.
+    networks : sequence of Network
+    probabilities : sequence of float, optional
+        One for each, adding up to 1. Left out, the scenarios are equally likely.
+    rates_per_year : sequence of float, optional
+        How often each scenario occurs, instead of `probabilities`. Those are then the rates' shares
+        of their sum, so every figure is per event.
 
     Examples
     --------
@@ -47,16 +52,26 @@ class NetworkMixture:
     """
 
     networks: Sequence[Network]
-    probabilities: Sequence[float]
+    probabilities: Sequence[float] = None  # type: ignore[assignment]
+    _: KW_ONLY
+    rates_per_year: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
         networks = tuple(self.networks) if isinstance(self.networks, Iterable) else ()
         if not networks or not all(isinstance(net, Network) for net in networks):
             raise InputError(f"networks must be a list of Network, not {brief(self.networks)}.")
         object.__setattr__(self, "networks", networks)
+        given = self.probabilities
+        if self.rates_per_year is not None:
+            if given is not None:
+                raise InputError("Give probabilities or rates_per_year, not both.")
+            rates = _rates_of(self.rates_per_year, len(networks))
+            object.__setattr__(self, "rates_per_year", tuple(rates.tolist()))
+            given = (rates / rates.sum()).tolist()
         advice = "Add a network for the rest of the time."
-        shares = shares_of(self.probabilities, len(networks), "network", advice)
-        object.__setattr__(self, "probabilities", shares)
+        object.__setattr__(
+            self, "probabilities", shares_of(given, len(networks), "network", advice)
+        )
 
     @cached_property
     def _scenarios(self) -> tuple[Network, ...]:
@@ -74,10 +89,17 @@ class NetworkMixture:
 
     def _mapped(self, change: Callable[[Network], Network]) -> "NetworkMixture":
         """Return this with a change made to each scenario."""
-        return NetworkMixture([change(net) for net in self._scenarios], self.probabilities)
+        return self._with_networks([change(net) for net in self._scenarios])
+
+    def _with_networks(self, networks: Sequence[Network]) -> "NetworkMixture":
+        if self.rates_per_year is None:
+            return NetworkMixture(networks, self.probabilities)
+        return NetworkMixture(networks, rates_per_year=self.rates_per_year)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"networks": self.networks, "probabilities": self.probabilities}
+        # Without rates this is as in version 1, since a checkpoint knows its question by it.
+        rates = {} if self.rates_per_year is None else {"rates_per_year": self.rates_per_year}
+        return {"networks": self.networks, "probabilities": self.probabilities} | rates
 
     @property
     def nodes(self) -> tuple[Node, ...]:
@@ -114,7 +136,17 @@ class NetworkMixture:
         lasting = {
             name: list(own) if isinstance(own, Iterator) else own for name, own in states.items()
         }
+        for name in lasting.keys() & {"failed_groups", "working_groups"}:
+            if isinstance(lasting[name], Iterable) and not isinstance(lasting[name], str | bytes):
+                lasting[name] = [self._common_name(group) for group in lasting[name]]
         return self._mapped(lambda net: net.given(**lasting))
+
+    def _common_name(self, group: Any) -> Any:
+        """Return the position of a `RiskGroup` of any scenario, which is the same in all."""
+        if not isinstance(group, RiskGroup):
+            return group
+        positions = (net._groups.find(group) for net in self._scenarios)
+        return next((position for position in positions if position is not None), group)
 
     def at(self, t: float) -> "NetworkMixture":
         """Return the mixture of the networks at a time.
@@ -137,7 +169,7 @@ class NetworkMixture:
         >>> netrel.reliability(netrel.NetworkMixture(nets, [0.5, 0.5]).at(1)).unreliability
         0.375
         """
-        return NetworkMixture([net.at(t) for net in self.networks], self.probabilities)
+        return self._with_networks([net.at(t) for net in self.networks])
 
     def mean(self, question: Callable[[Network], Any]) -> Any:
         """Return the average over the scenarios of any probability or expected value.
@@ -220,6 +252,18 @@ AnyNetwork: TypeAlias = Network | NetworkMixture
 def possible_scenarios(net: AnyNetwork) -> list[Network]:
     """Return the scenarios that have a positive probability, which are all that the core holds."""
     return [own for weight, own in zip(net._weights, net._scenarios, strict=True) if weight > 0]
+
+
+def _rates_of(rates_per_year: Sequence[float], count: int) -> Floats:
+    rates = numbers(rates_per_year, "rates_per_year")
+    if rates.shape != (count,):
+        raise InputError(f"rates_per_year has {rates.size} values for {count} networks.")
+    if (rates < 0).any() or not 0 < sum(rates.tolist()) < math.inf:
+        raise InputError(
+            "rates_per_year must be finite, not negative and not all zero, not "
+            f"{brief(rates_per_year)}."
+        )
+    return rates
 
 
 def shares_of(

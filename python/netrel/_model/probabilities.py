@@ -51,19 +51,15 @@ def chances_and_laws(
 
 
 def scenario_rows(
-    components: Components,
-    failure: Probabilities | None,
-    reliability: Probabilities | None,
-    down: Floats,
-    up: Floats,
+    components: Components, failure: Probabilities | None, reliability: Probabilities | None
 ) -> tuple[Floats, bool]:
     """Return one row of probabilities or a table of them, and whether they are of failure.
 
-    If neither side is given, the row is whichever of `down` and `up` was the exact one.
+    If neither side is given, the row is empty.
     """
     given, argument = _one_side(components, failure, reliability)
     if given is None:
-        return (down, True) if np.array_equal(1 - down, up) else (up, False)
+        return np.zeros(0), True
     if isinstance(given, list | tuple) and given and isinstance(given[0], Iterable):
         table = np.array([per_component(components, row, argument, None) for row in given])
     elif getattr(given, "ndim", 1) == 2:

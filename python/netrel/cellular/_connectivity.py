@@ -133,8 +133,11 @@ class Wiring:
         chances: Floats = np.stack([*edge_chances, *self._node_chances.values()], axis=2)
         networks = []
         for storm, (down, up) in enumerate(chances.transpose(1, 0, 2)):
-            groups = [self._group(own, storm) for own in self._groups if own.chances[0, storm]]
+            events = [own for own in self._groups if own.chances[0, storm]]
+            groups = [self._group(own, storm) for own in events]
+            sides = {at: tuple(own.chances[:, storm].tolist()) for at, own in enumerate(events)}
             dependence = dependence_of(intact._edges, intact._nodes, groups, None)
+            dependence = dependence.with_group_chances(sides)
             networks.append(intact._with_chances(down.copy(), up.copy(), dependence, {}))
         return networks
 

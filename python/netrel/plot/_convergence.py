@@ -16,7 +16,7 @@ from .._methods.options import RunOptions, run_of
 from .._methods.settings import Method
 from .._model.components import Node
 from .._model.criterion import criterion_of
-from .._model.network import Network
+from .._model.mixture import AnyNetwork
 from ._canvas import axes_for, finish, line_with_band, matplotlib
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ _STEPS, _FEWEST, _USUAL = 25, 100, 100_000
 
 
 def convergence(
-    net: Network,
+    net: AnyNetwork,
     terminals: Iterable[Node] | None = None,
     *,
     sources: Iterable[Node] | None = None,
@@ -90,7 +90,7 @@ def convergence(
 
 @checkpointed
 def _estimates(
-    net: Network,
+    net: AnyNetwork,
     terminals: Iterable[Node] | None,
     *,
     sources: Iterable[Node] | None,

@@ -39,9 +39,9 @@ pub fn most_reliable_paths(
     count: usize,
     limits: &PyLimits,
 ) -> PyResult<Vec<Path>> {
-    let case = question.case()?;
-    let paths =
-        limits.run(py, |control| netrel_core::most_reliable_paths(&case, count, control))?;
+    let paths = limits.run(py, |control| {
+        netrel_core::most_reliable_paths(question.model(), &question.criterion, count, control)
+    })?;
     let wrap = |path: netrel_core::ReliablePath| {
         let numbers = [
             path.chance.down,

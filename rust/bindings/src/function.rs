@@ -1,53 +1,75 @@
 //! The compiled reliability function, and the open-or-short question that rests on it.
 
+use std::ops::Range;
+
 use netrel_core::{Chance, ReliabilityFunction, Scenarios};
 use num_bigint::BigUint;
 use numpy::ndarray::ArrayView2;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
-use crate::question::PyProblem;
+use crate::question::{PyProblem, PyQuestion};
 use crate::run::{InputError, PyLimits};
 
-/// One row per scenario, and whether the values are probabilities of failure.
+/// One row per scenario, and whether the values are probabilities of failure. A table with no
+/// columns leaves those components their own probabilities.
 type Given<'py> = (PyReadonlyArray2<'py, f64>, bool);
 
 /// The edges' table and then the nodes'.
-struct Tables<'a>([(ArrayView2<'a, f64>, bool); 2]);
+struct Tables<'a> {
+    sides: [(ArrayView2<'a, f64>, bool); 2],
+    edge_count: usize,
+}
+
+impl Tables<'_> {
+    /// The components that have a column.
+    fn components(&self) -> Range<usize> {
+        let [edges, nodes] = self.sides.each_ref().map(|(table, _)| table.ncols());
+        self.edge_count.saturating_sub(edges)..self.edge_count + nodes
+    }
+}
 
 impl Scenarios for Tables<'_> {
     fn count(&self) -> usize {
-        self.0[0].0.nrows()
+        self.sides[0].0.nrows()
     }
 
     #[inline(always)]
     fn chance(&self, scenario: usize, component: usize) -> Chance {
-        let node = component.checked_sub(self.0[0].0.ncols());
-        let (table, is_failure) = &self.0[usize::from(node.is_some())];
+        let node = component.checked_sub(self.edge_count);
+        let (table, is_failure) = &self.sides[usize::from(node.is_some())];
         let value = table[(scenario, node.unwrap_or(component))];
         if *is_failure { Chance::failing(value) } else { Chance::working(value) }
     }
 }
 
-fn tables<'a>(edges: &'a Given, nodes: &'a Given) -> Tables<'a> {
-    Tables([edges, nodes].map(|(table, is_failure)| (table.as_array(), *is_failure)))
+#[pyclass(name = "Function", module = "netrel._core", frozen)]
+pub struct PyFunction {
+    function: ReliabilityFunction,
+    edge_count: usize,
 }
 
-#[pyclass(name = "Function", module = "netrel._core", frozen)]
-pub struct PyFunction(ReliabilityFunction);
+impl PyFunction {
+    fn tables<'a>(&self, edges: &'a Given, nodes: &'a Given) -> Tables<'a> {
+        let sides = [edges, nodes].map(|(table, is_failure)| (table.as_array(), *is_failure));
+        Tables { sides, edge_count: self.edge_count }
+    }
+}
 
 #[pymethods]
 impl PyFunction {
     #[new]
     fn new(
         py: Python<'_>,
-        problem: &PyProblem,
+        question: &PyQuestion,
         is_variable: Vec<bool>,
         limits: &PyLimits,
     ) -> PyResult<Self> {
-        limits
-            .run(py, |control| ReliabilityFunction::compile(&problem.0, &is_variable, control))
-            .map(Self)
+        let (model, criterion) = (question.model(), &question.criterion);
+        let function = limits.run(py, |control| {
+            ReliabilityFunction::compile(model, criterion, &is_variable, control)
+        })?;
+        Ok(Self { function, edge_count: model.graph().edges.len() })
     }
 
     fn evaluate<'py>(
@@ -58,9 +80,11 @@ impl PyFunction {
         of_failure: bool,
         limits: &PyLimits,
     ) -> PyResult<Bound<'py, PyArray1<f64>>> {
-        let tables = tables(&edges, &nodes);
+        let tables = self.tables(&edges, &nodes);
         Ok(limits
-            .run(py, |control| self.0.evaluate(&tables, of_failure, control))?
+            .run(py, |control| {
+                self.function.evaluate(&tables, tables.components(), of_failure, control)
+            })?
             .into_pyarray(py))
     }
 
@@ -71,12 +95,14 @@ impl PyFunction {
         nodes: Given,
         limits: &PyLimits,
     ) -> PyResult<Bound<'py, PyArray1<f64>>> {
-        let tables = tables(&edges, &nodes);
-        Ok(limits.run(py, |control| self.0.gradient(&tables, control))?.into_pyarray(py))
+        let tables = self.tables(&edges, &nodes);
+        Ok(limits
+            .run(py, |control| self.function.gradient(&tables, tables.components(), control))?
+            .into_pyarray(py))
     }
 
     fn failing_sets(&self, py: Python<'_>, limits: &PyLimits) -> PyResult<Vec<BigUint>> {
-        limits.run(py, |control| self.0.failing_sets(control))
+        limits.run(py, |control| self.function.failing_sets(control))
     }
 }
 

@@ -13,7 +13,7 @@ from ... import _core
 from ..._methods.checkpointing import checkpointed
 from ..._methods.options import FAMILIES, RunOptions, run_of
 from ..._model.components import Node
-from ..._model.criterion import criterion_of
+from ..._model.criterion import criterion_of, independent
 from ..._model.network import Network
 from ..._model.probabilities import Floats
 from ..display import run_rows
@@ -218,6 +218,11 @@ def destruction_spectrum(
     -------
     DestructionSpectrum
 
+    Raises
+    ------
+    InputError
+        If components fail together, since the orders are then not equally likely.
+
     Examples
     --------
     >>> import networkx as nx, netrel
@@ -246,6 +251,12 @@ def destruction_spectrum(
 
 def evened(net: Network) -> Network:
     """Return the network in which all that takes part in a spectrum has one probability."""
+    net = independent(
+        net,
+        "A spectrum is for independent components that fail one at a time, in any order alike",
+        "Ask lifetime, reliability or importance instead, or build the Network from the graph "
+        "alone for the spectrum of its structure.",
+    )
     takes_part = (net._down != 0) & (net._up != 0)
     if not net._down[net._up != 0].any():
         takes_part[: len(net.edges)] = net._up[: len(net.edges)] != 0

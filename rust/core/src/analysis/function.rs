@@ -1,20 +1,24 @@
 //! The reliability as a function of the components' probabilities.
 
+use std::ops::Range;
+
 use fearless_simd::dispatch;
 use num_bigint::BigUint;
 
 use crate::exact::diagram::{Diagram, Effect};
 use crate::exact::frontier::{DOWN, UP};
 use crate::exact::full_budget;
-use crate::model::{Chance, ComponentId, FailureModel};
+use crate::model::{Chance, ComponentId, EventId, FailureModel};
 use crate::run::{Control, Meter, VectorPath};
-use crate::service::{Problem, VARIABLE};
+use crate::service::{Case, Criterion};
 use crate::{Error, Result};
 
 /// Scenarios that go through the diagram together.
 const LANES: usize = 8;
 /// The work that makes a task worth handing to another thread.
 const TASK_WORK: usize = 1_000_000;
+/// A mixture takes a table in pieces that give about this many values, which bounds their memory.
+const VALUES_AT_ONCE: usize = 1 << 20;
 
 /// A table of chances: it gives that of a component in a scenario.
 pub trait Scenarios: Sync {
@@ -42,72 +46,129 @@ impl Scenarios for FailureModel {
     }
 }
 
-/// Compiled once, and then evaluated for any probabilities.
+/// Compiled once, and then evaluated for any probabilities of the components' own failures.
 pub struct ReliabilityFunction {
+    model: FailureModel,
     diagram: Diagram,
-    components: usize,
     variables: usize,
 }
 
-impl ReliabilityFunction {
-    /// The components marked in `is_variable` may take any probability later. The others must be
-    /// certain in `problem`, and stay so.
-    pub fn compile(problem: &Problem, is_variable: &[bool], control: &Control) -> Result<Self> {
-        let pairs = problem.chances.iter().zip(is_variable);
-        if is_variable.len() != problem.chances.len()
-            || pairs.clone().any(|(c, &free)| !free && c.is_uncertain())
-        {
-            return Err(Error::Input(
-                "every uncertain component must be marked as a variable".into(),
-            ));
+/// Every scenario of a model under one row of a table, and then under the next.
+struct Replaced<'a, T: ?Sized> {
+    model: &'a FailureModel,
+    table: &'a T,
+    rows: Range<usize>,
+    /// Those whose chances come from the table.
+    components: Range<ComponentId>,
+}
+
+impl<T: Scenarios + ?Sized> Scenarios for Replaced<'_, T> {
+    fn count(&self) -> usize {
+        self.rows.len() * self.model.scenarios.len()
+    }
+
+    #[inline(always)]
+    fn chance(&self, position: usize, event: EventId) -> Chance {
+        let (row, scenario) = match self.model.scenarios.len() {
+            1 => (position, 0),
+            count => (position / count, position % count),
+        };
+        if self.components.contains(&event) {
+            self.table.chance(self.rows.start + row, event)
+        } else {
+            self.model.scenarios[scenario].1.events[event]
         }
-        let structure = problem.with_chances(
-            pairs.map(|(&chance, &free)| if free { VARIABLE } else { chance }).collect(),
-        );
-        let diagram = Diagram::compile(&structure, full_budget(control), &mut Meter::new(control))
-            .map_err(|error| {
+    }
+}
+
+impl ReliabilityFunction {
+    /// The components marked in `is_variable` may take any probability later. Any other that is
+    /// certain in `model` must stay so. One diagram serves all scenarios.
+    pub fn compile(
+        model: &FailureModel,
+        criterion: &Criterion,
+        is_variable: &[bool],
+        control: &Control,
+    ) -> Result<Self> {
+        if model.has_signals() {
+            return Err(Error::Input("correlated components have no exact function".into()));
+        }
+        let case = Case::new(&model.graph, criterion, model.averaged())?;
+        let meter = &mut Meter::new(control);
+        let diagram = Diagram::of_events(&case, is_variable, full_budget(control), meter).map_err(
+            |error| {
                 error.explained(
                     "cannot compile the function",
                     "Raise the limit, or call reliability for each scenario",
                 )
-            })?;
-        Ok(Self {
-            diagram,
-            components: is_variable.len(),
-            variables: structure.uncertain().count(),
-        })
+            },
+        )?;
+        let variables = case.structure(is_variable).uncertain().count();
+        Ok(Self { model: model.clone(), diagram, variables })
     }
 
-    /// The probability of being down, or else up, in each scenario.
+    /// The probability of being down, or else up, for each row of `table`. A row gives the own
+    /// chances of the `replaced` components, in every scenario of the model.
     pub fn evaluate(
         &self,
-        scenarios: &(impl Scenarios + ?Sized),
+        table: &(impl Scenarios + ?Sized),
+        replaced: Range<ComponentId>,
         of_failure: bool,
         control: &Control,
     ) -> Result<Vec<f64>> {
-        probabilities(&self.diagram, scenarios, of_failure, control)
+        self.means(table, replaced, 1, |all| probabilities(&self.diagram, all, of_failure, control))
     }
 
-    /// For each scenario in turn, the derivative of the unreliability by each component's
+    /// For each row in turn, the derivative of the unreliability by each component's own
     /// probability of failure.
     pub fn gradient(
         &self,
-        scenarios: &(impl Scenarios + ?Sized),
+        table: &(impl Scenarios + ?Sized),
+        replaced: Range<ComponentId>,
         control: &Control,
     ) -> Result<Vec<f64>> {
-        effects(
-            &self.diagram,
-            scenarios,
-            self.components,
-            0.0,
-            |component, effect| Some((component, effect.slope)),
-            control,
-        )
+        let width = self.model.layout().component_count();
+        let slope = |event, effect: Effect| (event < width).then_some((event, effect.slope));
+        self.means(table, replaced, width, |all| {
+            effects(&self.diagram, all, width, 0.0, slope, control)
+        })
     }
 
     /// For each `k`, how many sets of `k` failed variables bring the network down.
     pub fn failing_sets(&self, control: &Control) -> Result<Vec<BigUint>> {
+        if !self.model.layout().groups().is_empty() {
+            return Err(Error::Input("a network with risk groups has no polynomial".into()));
+        }
         self.diagram.failing_sets(self.variables, None, control)
+    }
+
+    /// For each row, the means over the model's scenarios of the `width` values that `find` gives.
+    fn means<T: Scenarios + ?Sized>(
+        &self,
+        table: &T,
+        components: Range<ComponentId>,
+        width: usize,
+        find: impl Fn(&Replaced<T>) -> Result<Vec<f64>>,
+    ) -> Result<Vec<f64>> {
+        let (model, count) = (&self.model, table.count());
+        let of_rows = |rows| find(&Replaced { model, table, rows, components: components.clone() });
+        if model.only_scenario().is_some() {
+            return of_rows(0..count);
+        }
+        let weights = || model.scenarios.iter().map(|&(weight, _)| weight);
+        // The weights add up to 1 only within rounding, and a certainty must stay one.
+        let whole: f64 = weights().sum();
+        let per_row = width * model.scenarios.len();
+        let (step, mut means) = ((VALUES_AT_ONCE / per_row).max(1), Vec::new());
+        for first in (0..count).step_by(step) {
+            for row in of_rows(first..count.min(first + step))?.chunks(per_row) {
+                means.extend((0..width).map(|column| {
+                    let values = row[column..].iter().step_by(width);
+                    values.zip(weights()).map(|(value, weight)| weight * value).sum::<f64>() / whole
+                }));
+            }
+        }
+        Ok(means)
     }
 }
 

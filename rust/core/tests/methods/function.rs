@@ -12,19 +12,19 @@ proptest! {
         let control = Control::default();
         let is_variable: Vec<_> = problem.chances().iter().map(|chance| chance.is_uncertain()).collect();
         let variables: Vec<_> = (0..is_variable.len()).filter(|&component| is_variable[component]).collect();
-        let function = ReliabilityFunction::compile(&problem, &is_variable, &control).unwrap();
+        let function = ReliabilityFunction::compile(&problem.model(), problem.criterion(), &is_variable, &control).unwrap();
 
         let mut scenarios = vec![problem.clone()];
         scenarios.extend(variables.iter().flat_map(|&c| [Chance::DOWN, Chance::UP].map(|state| given(&problem, c, state))));
         let rows: Vec<_> = scenarios.iter().map(|scenario| scenario.chances().to_vec()).collect();
         let truths: Vec<_> = scenarios.iter().map(brute_force).collect();
-        let [down, up] = [true, false].map(|of_failure| function.evaluate(&rows[..], of_failure, &control).unwrap());
+        let [down, up] = [true, false].map(|of_failure| function.evaluate(&rows[..], 0..is_variable.len(), of_failure, &control).unwrap());
         for (row, &truth) in truths.iter().enumerate() {
             assert_close(Chance { down: down[row], up: up[row] }, truth);
         }
 
-        let gradient = function.gradient(&rows[..], &control).unwrap();
-        prop_assert_eq!(&gradient[..is_variable.len()], function.gradient(&rows[..1], &control).unwrap());
+        let gradient = function.gradient(&rows[..], 0..is_variable.len(), &control).unwrap();
+        prop_assert_eq!(&gradient[..is_variable.len()], function.gradient(&rows[..1], 0..is_variable.len(), &control).unwrap());
         for (&component, pair) in variables.iter().zip(truths[1..].chunks(2)) {
             let (scale, by_down, by_up) = (pair[0].down.min(pair[1].up), pair[0].down - pair[1].down, pair[1].up - pair[0].up);
             let slope = if pair[0].down < pair[1].up { by_down } else { by_up };

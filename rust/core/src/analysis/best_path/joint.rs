@@ -4,10 +4,9 @@ use rand::RngExt;
 
 use super::ways::Ways;
 use crate::Result;
-use crate::model::{Chance, Orthant};
+use crate::model::{Chance, ComponentId, FailureModel, Orthant, Scenario};
 use crate::run::{Meter, Streams};
 use crate::sampling::{Moments, known_probability};
-use crate::service::Case;
 use crate::topology::EdgeId;
 
 /// Lattice points while searching, and for each of the shifts of a final value.
@@ -24,43 +23,143 @@ const FEWEST_POINTS: usize = 4;
 /// The factoring of the covariance leaves noise of about this size.
 const CORRELATION_NOISE: f64 = 1e-8;
 
+/// For each scenario, the chance that a path's signals are all strong. Empty stands for certainty.
+pub(super) type SignalChances = Vec<Chance>;
+
+/// The paths of a failure model.
 pub(super) struct Joint<'a> {
-    pub case: &'a Case,
+    pub model: &'a FailureModel,
     pub ways: &'a Ways<'a>,
+    /// Whether no path is more reliable than its weakest component taken alone. A known signal
+    /// ends that, since it can raise the others.
+    pub marginals_bound: bool,
+    scenarios: Vec<InScenario<'a>>,
+    pub has_signals: bool,
+}
+
+impl<'a> Joint<'a> {
+    pub fn new(model: &'a FailureModel, ways: &'a Ways, meter: &mut Meter) -> Result<Self> {
+        let mut scenarios = Vec::new();
+        for (weight, scenario) in &model.scenarios {
+            meter.control().check()?;
+            let known = if scenario.signals.known.is_empty() {
+                (1.0, 0.0)
+            } else {
+                known_probability(&scenario.signals)?
+            };
+            scenarios.push(InScenario { weight: *weight, scenario, known });
+        }
+        let marginals_bound = scenarios.iter().all(|own| own.scenario.signals.known.is_empty());
+        Ok(Self { model, ways, marginals_bound, scenarios, has_signals: model.has_signals() })
+    }
+
+    /// The signals' chances for a path, from those for the path without its last edge.
+    pub fn signals_after(
+        &self,
+        before: &[Chance],
+        path: &[EdgeId],
+        meter: &mut Meter,
+    ) -> Result<SignalChances> {
+        if !self.has_signals {
+            return Ok(Vec::new());
+        }
+        let components = self.ways.in_order(path);
+        // The first edge brings the source with it.
+        let first_new = if path.len() > 1 { components.len() - 2 } else { 0 };
+        let after = |(own, before): (&InScenario, Chance)| {
+            (first_new..components.len())
+                .try_fold(before, |chance, last| own.extended(chance, &components[..=last], meter))
+        };
+        self.scenarios.iter().zip(each_scenario(before)).map(after).collect()
+    }
+
+    /// For each scenario, the chance that no independent event takes down any of `components`.
+    pub fn events(&self, components: &[ComponentId]) -> Vec<Chance> {
+        self.scenarios.iter().map(|own| own.scenario.all_up_but_for_signals(components)).collect()
+    }
+
+    /// A path's chance, from its [`Self::signals_after`] and its [`Self::events`].
+    pub fn chance(&self, signals: &[Chance], events: &[Chance]) -> Chance {
+        self.mean(each_scenario(signals).zip(events).map(|(signals, &events)| signals.and(events)))
+    }
+
+    /// The mean of a chance for each scenario.
+    pub fn mean(&self, chances: impl Iterator<Item = Chance>) -> Chance {
+        let mut mean = Chance::default();
+        self.scenarios
+            .iter()
+            .zip(chances)
+            .for_each(|(own, chance)| mean += chance.scaled(own.weight));
+        mean
+    }
+
+    /// The path's chance and its standard error.
+    pub fn precisely(&self, path: &[EdgeId], meter: &mut Meter) -> Result<(Chance, f64)> {
+        let (in_order, components) = (self.ways.in_order(path), self.ways.components(path));
+        let (mut mean, mut std_error) = (Chance::default(), 0.0);
+        for own in &self.scenarios {
+            meter.control().untimed().check()?;
+            let events = own.scenario.all_up_but_for_signals(&components);
+            let (signals, error) = own.precisely(&in_order);
+            mean += signals.and(events).scaled(own.weight);
+            // The scenarios share the lattice's shifts, so their errors may all point one way.
+            std_error += own.weight * error * events.up;
+        }
+        Ok((whole(self.model, mean), std_error))
+    }
+
+    /// A certain lower bound on the path's reliability, if no signal is known.
+    pub fn lower_bound(&self, path: &[EdgeId]) -> f64 {
+        let components = self.ways.components(path);
+        self.scenarios.iter().map(|own| own.weight * own.lower_bound(&components)).sum()
+    }
+}
+
+/// A mixture's weights add up to 1 only within rounding, and a certainty must stay one.
+pub(super) fn whole(model: &FailureModel, mean: Chance) -> Chance {
+    if model.only_scenario().is_some() { mean } else { mean.normalized() }
+}
+
+pub(super) fn each_scenario(signals: &[Chance]) -> impl Iterator<Item = Chance> {
+    signals.iter().copied().chain(std::iter::repeat(Chance::UP))
+}
+
+struct InScenario<'a> {
+    weight: f64,
+    scenario: &'a Scenario,
     /// The probability of the known signals, and its relative error.
     known: (f64, f64),
 }
 
-impl<'a> Joint<'a> {
-    pub fn new(case: &'a Case, ways: &'a Ways) -> Result<Self> {
-        Ok(Self { case, ways, known: known_probability(&case.signals)? })
+impl InScenario<'_> {
+    fn driven(&self, components: &[ComponentId]) -> Vec<ComponentId> {
+        components.iter().copied().filter(|&own| self.scenario.signals.drives(own)).collect()
     }
 
-    /// The known states, and the path's signals all strong, except perhaps the last.
-    fn orthant(&self, path: &[EdgeId], last_is_up: bool) -> Orthant {
-        let signals = &self.case.signals;
-        let driven = path.iter().enumerate().filter(|&(_, &edge)| signals.drives(edge));
+    /// The known states, and the `driven` components' signals all strong, except perhaps the last.
+    fn orthant(&self, driven: &[ComponentId], last_is_up: bool) -> Orthant {
+        let signals = &self.scenario.signals;
         let states =
-            driven.map(|(position, &edge)| (edge, last_is_up || position + 1 < path.len()));
+            (1..).zip(driven).map(|(count, &own)| (own, last_is_up || count < driven.len()));
         Orthant::new(signals, &signals.known.iter().copied().chain(states).collect::<Vec<_>>())
     }
 
-    /// The chance that the path's signals are all strong, from that of the path without its last
-    /// edge. Failure grows by the chance that the last is the first to be weak.
-    pub fn signals_after(
+    /// The chance that the components' signals are all strong, from that for all but the last.
+    /// Failure grows by the chance that the last is the first to be weak.
+    fn extended(
         &self,
         before: Chance,
-        path: &[EdgeId],
+        components: &[ComponentId],
         meter: &mut Meter,
     ) -> Result<Chance> {
-        if !path.last().is_some_and(|&edge| self.case.signals.drives(edge)) {
+        let signals = &self.scenario.signals;
+        if !components.last().is_some_and(|&last| signals.drives(last)) {
             return Ok(before);
         }
         let is_poor = before.down > 0.5;
-        let orthant = self.orthant(path, is_poor);
-        meter.spend(
-            SEARCH_POINTS * 2 * orthant.work() + path.len().pow(2) * self.case.signals.shared / 8,
-        )?;
+        let orthant = self.orthant(&self.driven(components), is_poor);
+        let edges = components.len() / 2;
+        meter.spend(SEARCH_POINTS * 2 * orthant.work() + edges.pow(2) * signals.shared / 8)?;
         let probability = orthant.probability(SEARCH_POINTS, || SEARCH_SHIFT) / self.known.0;
         Ok(if is_poor {
             Chance::working(probability.min(before.up))
@@ -69,15 +168,12 @@ impl<'a> Joint<'a> {
         })
     }
 
-    pub fn with_events(&self, signals: Chance, path: &[EdgeId]) -> Chance {
-        signals.and(self.case.all_up_but_for_signals(&self.ways.components(path)))
-    }
-
-    /// The path's chance and its standard error.
-    pub fn precisely(&self, path: &[EdgeId]) -> (Chance, f64) {
-        let driven: Vec<_> =
-            path.iter().copied().filter(|&edge| self.case.signals.drives(edge)).collect();
-        let events = self.with_events(Chance::UP, path);
+    /// The chance that the components' signals are all strong, and its standard error.
+    fn precisely(&self, components: &[ComponentId]) -> (Chance, f64) {
+        let driven = self.driven(components);
+        if driven.is_empty() {
+            return (Chance::UP, 0.0);
+        }
         let rng = &mut Streams::new(0).block(0);
         let mut integrate = |orthants: &[Orthant]| {
             let work: usize = orthants.iter().map(Orthant::work).sum();
@@ -97,29 +193,25 @@ impl<'a> Joint<'a> {
             &(1..=driven.len()).map(|end| self.orthant(&driven[..end], false)).collect::<Vec<_>>(),
         );
         if down <= 0.5 {
-            return (Chance::failing(down).and(events), error * events.up);
+            return (Chance::failing(down), error);
         }
         let (up, error) = integrate(&[self.orthant(&driven, true)]);
-        (Chance::working(up).and(events), error * events.up)
+        (Chance::working(up), error)
     }
 
     /// The product of the components' reliabilities, if no correlation is negative (Wigmore 2021).
     /// Groups never make one so.
-    pub fn lower_bound(&self, path: &[EdgeId]) -> f64 {
-        let (marginal, signals) = (&self.case.marginal, &self.case.signals);
-        let driven = path.iter().copied().filter(|&edge| signals.drives(edge));
-        let components = self.ways.components(path);
-        if driven
-            .clone()
-            .all(|a| driven.clone().all(|b| signals.correlation(a, b) > -CORRELATION_NOISE))
-        {
-            marginal.all_up(&components).up
+    fn lower_bound(&self, components: &[ComponentId]) -> f64 {
+        let (signals, driven) = (&self.scenario.signals, self.driven(components));
+        let alone = components
+            .iter()
+            .map(|&own| self.scenario.all_up_but_for_signals(&[own]).and(signals.chance(own)));
+        let is_positive =
+            |&a: &_| driven.iter().all(|&b| signals.correlation(a, b) > -CORRELATION_NOISE);
+        if driven.iter().all(is_positive) {
+            alone.fold(Chance::UP, Chance::and).up
         } else {
-            (1.0 - components
-                .iter()
-                .map(|&component| marginal.chances[component].down)
-                .sum::<f64>())
-            .max(0.0)
+            (1.0 - alone.map(|chance| chance.down).sum::<f64>()).max(0.0)
         }
     }
 }

@@ -6,16 +6,16 @@ mod outlook;
 mod search;
 mod ways;
 
-use joint::Joint;
+use joint::{Joint, whole};
 use ways::Ways;
 
 use crate::Result;
-use crate::model::Chance;
+use crate::model::{Chance, FailureModel};
 use crate::run::{Control, Meter};
-use crate::service::Case;
+use crate::service::{Criterion, Problem};
 use crate::topology::{EdgeId, NodeId};
 
-/// Under correlation, this many more of the best independent paths are the first candidates.
+/// Under dependence, this many more of the best independent paths are the first candidates.
 const SPARE_CANDIDATES: usize = 16;
 /// The share of the time limit that may go into proving a path best.
 const PROOF_SHARE: f64 = 0.15;
@@ -28,7 +28,7 @@ pub struct ReliablePath {
     pub chance: Chance,
     pub std_error: f64,
     /// The product of its components' reliabilities where no correlation is negative, and otherwise
-    /// the bound that holds under any dependence.
+    /// the bound that holds under any dependence. For a mixture, the mean over the scenarios.
     pub at_least: f64,
     /// The weakest component of the widest path, which no path can beat.
     pub at_most: f64,
@@ -41,36 +41,40 @@ pub struct ReliablePath {
 /// The `count` most reliable simple paths from the criterion's first source to its last terminal,
 /// the best first.
 pub fn most_reliable_paths(
-    case: &Case,
+    model: &FailureModel,
+    criterion: &Criterion,
     count: usize,
     control: &Control,
 ) -> Result<Vec<ReliablePath>> {
-    let (ways, meter) = (Ways::new(&case.marginal), &mut Meter::new(control));
-    let is_independent = case.groups().len() == 0 && case.signals.row_count() == 0;
+    let marginal = Problem::new(model.graph.clone(), criterion.clone(), mean_marginals(model))?;
+    let (ways, meter) = (Ways::new(&marginal), &mut Meter::new(control));
+    let is_independent = model.only_scenario().is_some_and(|only| only.is_independent());
     let mut paths = independent::best_paths(
         &ways,
         count + if is_independent { 0 } else { SPARE_CANDIDATES },
         meter,
     )?;
-    let joint = Joint::new(case, &ways)?;
+    let joint = Joint::new(model, &ways, meter)?;
     let widest = ways.widest_to_target(meter)?;
     let mut overlooked = None;
     if !is_independent {
         let budget = control.work_in(PROOF_SHARE);
         (paths, overlooked) = search::best_paths(&joint, &widest, paths, count, budget, meter)?;
     }
-    // Marginal probabilities bound nothing once some signals are known.
-    let has_bounds = case.signals.known.is_empty();
+    let has_bounds = joint.marginals_bound;
     let at_most = if has_bounds {
-        widest[ways.source].up.min(case.marginal.node_chance(ways.source).up)
+        widest[ways.source].up.min(marginal.node_chance(ways.source).up)
     } else {
         1.0
     };
     let least_down = overlooked.unwrap_or(Chance::DOWN).down;
     let mut found = Vec::new();
     for edges in paths {
-        control.untimed().check()?;
-        let (mut chance, std_error) = joint.precisely(&edges);
+        let (mut chance, std_error) = joint.precisely(&edges, meter)?;
+        // Each of its components may work in some scenario, and yet all of them in none.
+        if chance.never_works() && model.only_scenario().is_none() {
+            continue;
+        }
         let at_least = if has_bounds { joint.lower_bound(&edges) } else { 0.0 }.min(at_most);
         chance.up = chance.up.clamp(at_least, at_most);
         found.push(ReliablePath {
@@ -87,4 +91,15 @@ pub fn most_reliable_paths(
     found.sort_by(|a, b| a.chance.up_cost().total_cmp(&b.chance.up_cost()));
     found.truncate(count);
     Ok(found)
+}
+
+/// Each component's chance taken alone, over all scenarios.
+fn mean_marginals(model: &FailureModel) -> Vec<Chance> {
+    let mut means = vec![Chance::default(); model.layout().component_count()];
+    for (weight, scenario) in &model.scenarios {
+        for (mean, own) in means.iter_mut().zip(scenario.marginals()) {
+            *mean += own.scaled(*weight);
+        }
+    }
+    means.into_iter().map(|mean| whole(model, mean)).collect()
 }

@@ -1,85 +1,121 @@
 //! The best that a prefix can still become.
 
-use super::ways::{Labels, Ways, rank};
+use super::joint::{Joint, each_scenario};
+use super::ways::{Labels, rank};
 use crate::Result;
-use crate::model::{Chance, ComponentId};
+use crate::model::{Chance, ComponentId, Scenario};
 use crate::run::Meter;
-use crate::service::{Case, Problem};
-use crate::topology::{EdgeId, NodeId};
+use crate::topology::{EdgeId, Graph, NodeId};
 
 /// Signals get no share if their correlations take more work than this.
 const MOST_CORRELATING: usize = 1_000_000_000;
 
-pub(super) struct Outlook {
-    /// The ways on, counting only the components' own failures.
-    own_rest: Labels,
-    /// Independent components that make no path look worse than it is.
-    flattered: Problem,
-    flattered_rest: Labels,
+/// A bound in each scenario. Their mean is a bound for the mixture.
+pub(super) struct Outlook<'a> {
+    joint: &'a Joint<'a>,
+    scenarios: Vec<InScenario>,
 }
 
-impl Outlook {
+struct InScenario {
+    /// The ways on, counting only the components' own failures.
+    own_rest: Labels,
+    /// Chances of independent components that make no path look worse than it is.
+    optimistic: Vec<Chance>,
+    optimistic_rest: Labels,
+}
+
+impl<'a> Outlook<'a> {
     /// It holds for paths that rank before `cutoff`.
-    pub fn new(case: &Case, cutoff: u64, meter: &mut Meter) -> Result<Self> {
-        let marginal = &case.marginal;
-        let own = marginal.with_chances(case.events[..case.component_count()].to_vec());
-        let flattered = marginal.with_chances(flattered(case, cutoff));
-        let blocked = vec![false; marginal.graph.node_count];
-        Ok(Self {
-            own_rest: Ways::new(&own).to_target(&blocked, Chance::and, meter)?,
-            flattered_rest: Ways::new(&flattered).to_target(&blocked, Chance::and, meter)?,
-            flattered,
-        })
+    pub fn new(joint: &'a Joint, cutoff: u64, meter: &mut Meter) -> Result<Self> {
+        let (model, ways) = (joint.model, joint.ways);
+        let (components, nodes) = (model.layout().component_count(), model.graph.node_count);
+        let bytes =
+            size_of::<Chance>() * components + 2 * size_of::<Option<(Chance, EdgeId)>>() * nodes;
+        meter.control().reserve(bytes * model.scenarios.len())?;
+        // No path ranks before its weakest component.
+        let is_usable = |component| {
+            !joint.marginals_bound || rank(model.mean(|own| own.signals.chance(component))) < cutoff
+        };
+        let is_usable: Vec<_> = (0..components).map(is_usable).collect();
+        let (blocked, mut scenarios) = (vec![false; nodes], Vec::new());
+        for (_, scenario) in &model.scenarios {
+            let work = scenario.signals.row_count().pow(2).saturating_mul(scenario.signals.shared);
+            let shares_signals = scenario.signals.known.is_empty()
+                && work <= MOST_CORRELATING / model.scenarios.len();
+            let optimistic =
+                optimistic(&model.graph, scenario, shares_signals.then_some(&is_usable));
+            scenarios.push(InScenario {
+                own_rest: ways.to_target_under(&scenario.events, &blocked, Chance::and, meter)?,
+                optimistic_rest: ways.to_target_under(&optimistic, &blocked, Chance::and, meter)?,
+                optimistic,
+            });
+        }
+        Ok(Self { joint, scenarios })
     }
 
-    /// No path that starts with a prefix of this `chance` and these `components` ranks before this.
-    pub fn best_rank(&self, chance: Chance, components: &[ComponentId], end: NodeId) -> u64 {
+    /// No path ranks before this if it starts with a prefix of these `components`, whose `signals`
+    /// and `events` have these chances.
+    pub fn best_rank(
+        &self,
+        (signals, events): (&[Chance], &[Chance]),
+        components: &[ComponentId],
+        end: NodeId,
+    ) -> u64 {
         let with = |start: Chance, rest: Option<(Chance, EdgeId)>| {
-            rank(rest.map_or(Chance::DOWN, |(rest, _)| start.and(rest)))
+            rest.map_or(Chance::DOWN, |(rest, _)| start.and(rest))
         };
-        with(chance, self.own_rest[end])
-            .max(with(self.flattered.all_up(components), self.flattered_rest[end]))
+        let best = |((own, signals), &events): ((&InScenario, Chance), &Chance)| {
+            let start = components.iter().fold(Chance::UP, |all, &c| all.and(own.optimistic[c]));
+            let by_own = with(signals.and(events), own.own_rest[end]);
+            std::cmp::max_by_key(by_own, with(start, own.optimistic_rest[end]), |&own| rank(own))
+        };
+        rank(
+            self.joint
+                .mean(self.scenarios.iter().zip(each_scenario(signals)).zip(events).map(best)),
+        )
     }
 }
 
 /// Gives each member of a group an equal share of its cost. A signal's cost is divided by the sum
 /// of its absolute correlations along the path, which the Gaussian form of Hölder's inequality
-/// allows.
-fn flattered(case: &Case, cutoff: u64) -> Vec<Chance> {
-    let (events, exposures, signals) = (&case.events, &case.exposures, &case.signals);
-    let mut sizes = vec![0.0; events.len()];
-    for component in 0..case.component_count() {
-        exposures[component].iter().for_each(|exposure| sizes[exposure.group] += 1.0);
-    }
-    let shares_signals = signals.known.is_empty()
-        && signals.row_count().pow(2).saturating_mul(signals.shared) <= MOST_CORRELATING;
-    // No path ranks before its weakest edge.
-    let usable: Vec<_> =
-        signals.driven().filter(|&edge| rank(signals.chance(edge)) < cutoff).collect();
+/// allows. Signals count only if it is said which components a path can use.
+fn optimistic(graph: &Graph, scenario: &Scenario, is_usable: Option<&[bool]>) -> Vec<Chance> {
+    let (events, signals) = (&scenario.events, &scenario.signals);
+    let usable = is_usable.map(|marks| Vec::from_iter(signals.driven().filter(|&own| marks[own])));
     let chance = |component: ComponentId| {
-        let of_groups = exposures[component].iter().map(|exposure| {
-            events[exposure.group].or(events[exposure.hit]).up_cost() / sizes[exposure.group]
+        let of_groups = scenario.exposures[component].iter().map(|exposure| {
+            let size = scenario.members(exposure.group).len() as f64;
+            events[exposure.group].or(events[exposure.hit]).up_cost() / size
         });
         let mut cost: f64 = of_groups.sum();
-        if shares_signals && signals.drives(component) {
-            cost += signals.chance(component).up_cost() / most_ties(case, component, &usable);
+        if let Some(usable) = usable.as_ref().filter(|_| signals.drives(component)) {
+            let correlations = most_correlation(graph, scenario, component, usable);
+            cost += signals.chance(component).up_cost() / correlations;
         }
         events[component].and(Chance::from_up_cost(cost))
     };
-    (0..case.component_count()).map(chance).collect()
+    (0..scenario.component_count()).map(chance).collect()
 }
 
-/// The most that an edge's absolute correlations can add up to along a path through it whose
-/// other signals are all `usable`. A path has two edges at a node at most.
-fn most_ties(case: &Case, edge: EdgeId, usable: &[EdgeId]) -> f64 {
-    let (marginal, signals) = (&case.marginal, &case.signals);
-    let mut strongest = vec![[0.0f64; 2]; marginal.graph.node_count];
-    for other in usable.iter().copied().filter(|&other| other != edge).chain([edge]) {
-        let tie = signals.correlation(edge, other).abs();
-        for node in marginal.graph.edges[other].ends() {
+/// The most that a component's absolute correlations can add up to along a path through it whose
+/// other signals are all `usable`. A path has two edges at a node at most, and may have every node.
+fn most_correlation(
+    graph: &Graph,
+    scenario: &Scenario,
+    component: ComponentId,
+    usable: &[ComponentId],
+) -> f64 {
+    let (mut strongest, mut of_nodes) = (vec![[0.0f64; 2]; graph.node_count], 0.0);
+    for other in usable.iter().copied().filter(|&other| other != component).chain([component]) {
+        let size = scenario.signals.correlation(component, other).abs();
+        let Some(edge) = graph.edges.get(other) else {
+            of_nodes += size;
+            continue;
+        };
+        for node in edge.ends() {
             let [first, second] = strongest[node];
-            strongest[node] = [first.max(tie), second.max(first.min(tie))];
+            strongest[node] = [first.max(size), second.max(first.min(size))];
         }
     }
-    (strongest.as_flattened().iter().sum::<f64>() / 2.0).max(1.0)
+    (strongest.as_flattened().iter().sum::<f64>() / 2.0 + of_nodes).max(1.0)
 }

@@ -10,7 +10,7 @@ use std::collections::{BTreeSet, BinaryHeap};
 
 use rand::seq::SliceRandom;
 
-use super::joint::Joint;
+use super::joint::{Joint, SignalChances};
 use super::outlook::Outlook;
 use super::ways::rank;
 use crate::Result;
@@ -25,6 +25,9 @@ const NEAR: f64 = 0.01;
 const RUNNERS_UP: usize = 6;
 /// Exact values that differ by less than this are ties.
 const TIE: f64 = 1e-12;
+/// Passes stop widening once one lowers the cutoff by less than this share: half of what rough
+/// probabilities can tell apart.
+const CLEAR_GAIN: f64 = NEAR / 2.0;
 /// The prefixes of each length from which the size of the proof is estimated.
 const SCOUTS: usize = 16;
 /// A proof that cannot finish gets this much work, to narrow what it leaves open.
@@ -36,7 +39,7 @@ const WIDENING: usize = 4;
 struct Leaders {
     paths: BTreeSet<(u64, Vec<EdgeId>)>,
     count: usize,
-    /// How much dearer than the last of `count` a path may be, as a share.
+    /// How much worse than the last of `count` a path may be, as a share.
     slack: f64,
 }
 
@@ -60,14 +63,13 @@ impl Leaders {
 #[derive(Default)]
 struct Prefix {
     edges: Vec<EdgeId>,
-    /// Of the signals alone; none before the first edge.
-    signals: Option<Chance>,
+    signals: SignalChances,
 }
 
 struct Search<'a> {
     joint: &'a Joint<'a>,
     widest: &'a [Chance],
-    outlook: Outlook,
+    outlook: Outlook<'a>,
     leaders: Leaders,
     /// No path ranks before this, unless it has been offered to the leaders.
     floor: u64,
@@ -83,15 +85,17 @@ pub(super) fn best_paths(
     budget: f64,
     meter: &mut Meter,
 ) -> Result<(Vec<Vec<EdgeId>>, Option<Chance>)> {
-    let slack = if joint.case.has_signals() { NEAR } else { -TIE };
+    let slack = if joint.has_signals { NEAR } else { -TIE };
     let mut leaders = Leaders { paths: BTreeSet::new(), count, slack };
     for path in candidates {
-        let signals = (1..=path.len())
-            .try_fold(Chance::UP, |before, end| joint.signals_after(before, &path[..end], meter))?;
-        leaders.offer(joint.with_events(signals, &path), path);
+        let signals = (1..=path.len()).try_fold(Vec::new(), |before, end| {
+            joint.signals_after(&before, &path[..end], meter)
+        })?;
+        meter.spend(joint.model.scenarios.len() * path.len())?;
+        leaders.offer(joint.chance(&signals, &joint.events(&joint.ways.components(&path))), path);
     }
-    let outlook = Outlook::new(joint.case, leaders.cutoff(), meter)?;
-    let floor = outlook.best_rank(Chance::UP, &[], joint.ways.source);
+    let outlook = Outlook::new(joint, leaders.cutoff(), meter)?;
+    let floor = outlook.best_rank((&[], &joint.events(&[])), &[], joint.ways.source);
     let mut search = Search { joint, widest, outlook, leaders, floor };
     let limited = &mut Meter::with_budget(meter.control(), budget);
     let is_proved = within_limits(search.run(budget, limited))? == Some(true);
@@ -109,8 +113,8 @@ impl Search<'_> {
             if self.pass(per_node, meter)? {
                 return Ok(true);
             }
-            let kept = f64::from_bits(self.leaders.cutoff()) / f64::from_bits(before);
-            if per_node > WIDENING && !(0.0..1.0 - NEAR / 2.0).contains(&kept) {
+            let ratio = f64::from_bits(self.leaders.cutoff()) / f64::from_bits(before);
+            if per_node > WIDENING && !(0.0..1.0 - CLEAR_GAIN).contains(&ratio) {
                 break;
             }
             per_node *= WIDENING;
@@ -144,7 +148,7 @@ impl Search<'_> {
                 continue;
             }
             for (key, longer) in self.extensions(&prefix, has_room, meter)? {
-                bytes += 150 + 8 * longer.edges.len();
+                bytes += 150 + 8 * longer.edges.len() + size_of_val(&longer.signals[..]);
                 queue.push(Reverse((key, prefixes.len())));
                 prefixes.push(longer);
             }
@@ -180,35 +184,34 @@ impl Search<'_> {
         meter: &mut Meter,
     ) -> Result<Vec<(u64, Prefix)>> {
         let (joint, ways) = (self.joint, self.joint.ways);
-        let has_bounds = joint.case.signals.known.is_empty();
         let nodes: Vec<_> = ways.nodes(&prefix.edges).collect();
-        let (before, mut found) = (prefix.signals.unwrap_or(Chance::UP), Vec::new());
+        let (before, mut found) = (&prefix.signals, Vec::new());
         for &(edge, next) in &ways.onward[nodes[prefix.edges.len()]] {
             let cutoff = self.leaders.cutoff();
             // No path is better than its weakest component.
             let weakest = rank(self.widest[next]).max(rank(ways.problem.chances[edge]));
             if nodes.contains(&next)
                 || self.widest[next].never_works()
-                || (has_bounds && weakest >= cutoff)
+                || (joint.marginals_bound && weakest >= cutoff)
             {
                 continue;
             }
-            meter.spend(500 + 60 * nodes.len())?;
+            meter.spend(500 + 60 * nodes.len() * joint.model.scenarios.len())?;
             let edges = [&prefix.edges[..], &[edge]].concat();
             let components = ways.components(&edges);
-            let events = joint.case.all_up_but_for_signals(&components);
+            let events = joint.events(&components);
             let best =
-                |signals: Chance| self.outlook.best_rank(signals.and(events), &components, next);
-            // The integral is dear, and can only make the outlook worse.
+                |signals: &[Chance]| self.outlook.best_rank((signals, &events), &components, next);
+            // The integral is costly, and can only make the outlook worse.
             if best(before) >= cutoff || !may_enter(next) {
                 continue;
             }
             let signals = joint.signals_after(before, &edges, meter)?;
-            let key = best(signals);
+            let key = best(&signals);
             if next == ways.target {
-                self.leaders.offer(signals.and(events), edges);
+                self.leaders.offer(joint.chance(&signals, &events), edges);
             } else if key < cutoff {
-                found.push((key, Prefix { edges, signals: Some(signals) }));
+                found.push((key, Prefix { edges, signals }));
             }
         }
         Ok(found)

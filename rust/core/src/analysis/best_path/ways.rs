@@ -59,10 +59,28 @@ impl<'a> Ways<'a> {
             .collect()
     }
 
+    /// The same from the source to the end, so that nodes and edges alternate.
+    pub fn in_order(&self, path: &[EdgeId]) -> Vec<ComponentId> {
+        let mut nodes = self.nodes(path).map(|node| self.problem.node_component(node));
+        let source = nodes.next();
+        source.into_iter().chain(path.iter().zip(nodes).flat_map(|(&e, node)| [e, node])).collect()
+    }
+
     /// Dijkstra's algorithm from the target, over nodes that are not `blocked`. `join` adds a
     /// component to a way's value, and never improves it.
     pub fn to_target(
         &self,
+        blocked: &[bool],
+        join: fn(Chance, Chance) -> Chance,
+        meter: &mut Meter,
+    ) -> Result<Labels> {
+        self.to_target_under(&self.problem.chances, blocked, join, meter)
+    }
+
+    /// The same with other `chances` for the components.
+    pub fn to_target_under(
+        &self,
+        chances: &[Chance],
         blocked: &[bool],
         join: fn(Chance, Chance) -> Chance,
         meter: &mut Meter,
@@ -78,7 +96,7 @@ impl<'a> Ways<'a> {
             meter.spend(50 + 25 * self.backward[node].len())?;
             for &(edge, from) in self.backward[node].iter().filter(|&&(_, from)| !blocked[from]) {
                 let chance =
-                    join(join(own, self.problem.node_chance(node)), self.problem.chances[edge]);
+                    join(join(own, chances[self.problem.node_component(node)]), chances[edge]);
                 // Rounding must not let a way beat its own tail, or labels could form a cycle.
                 let chance = if rank(chance) < key { own } else { chance };
                 if labels[from].is_none_or(|(best, _)| rank(chance) < rank(best)) {
