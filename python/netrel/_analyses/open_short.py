@@ -17,6 +17,9 @@ from .._model.probabilities import Probabilities, per_component
 from .interval import Interval
 from .result_base import ExactResult
 
+# Two probabilities that are meant to add up to 1 may exceed it by a few units in the last place.
+_ROUNDING = 1e-15
+
 
 @dataclass(frozen=True, kw_only=True)
 class OpenShortResult(ExactResult):
@@ -70,7 +73,7 @@ def open_short(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> OpenShortResult:
-    """Solve a network of switches, valves or diodes (Gertsbakh and Shpungin, 2.4).
+    """Solve a network of switches, valves or diodes (Gertsbakh and Shpungin 2012).
 
     An edge that fails open never conducts, and one that fails short always does. Nodes are plain
     junctions.
@@ -102,7 +105,7 @@ def open_short(
         for given, argument in ((edge_open, "edge_open"), (edge_short, "edge_short"))
     )
     working = 1 - np.maximum(opens, shorts) - np.minimum(opens, shorts)
-    if (working < -1e-15).any():
+    if (working < -_ROUNDING).any():
         edge = net._edges.describe(int(working.argmin()))
         raise InputError(f"edge_open and edge_short of {edge} add up to more than 1.")
     with limited(time_limit, memory_limit, threads, progress) as limits:

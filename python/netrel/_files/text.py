@@ -14,6 +14,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# About a line of text, which is enough to recognise UTF-16 without its mark.
+_SNIFFED_BYTES = 200
 _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]{0,80}encoding\s*=\s*[\"'](?!utf)([\w.-]+)", re.I)
 _ADVICE = "Save it as UTF-8, or give its encoding with encoding= (--encoding)."
 
@@ -43,8 +45,10 @@ def _detected(content: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return content.decode(encoding)
-    even, odd = content[:200:2].count(0), content[1:200:2].count(0)
-    if max(even, odd) > len(content[:200]) // 4:
+    # In UTF-16, every other byte of Latin text is zero. Half of those are taken as proof.
+    start = content[:_SNIFFED_BYTES]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) // 4:
         return content.decode("utf-16-le" if odd > even else "utf-16-be")
     try:
         return content.decode()

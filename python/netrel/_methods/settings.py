@@ -43,9 +43,9 @@ class Bitstream(Settings):
     Parameters
     ----------
     sequences : {"independent", "fixed-count"}
-        With ``"fixed-count"``, the paper's non-Bernoulli sequences, each component is down in a
-        fixed share of each sequence. The count is rounded at random, so there is no bias, and
-        the error bar comes from replicates.
+        With ``"fixed-count"``, each component is down in a fixed share of each sequence: the
+        non-Bernoulli sequences of Zhu, Han, Guo and Lombardi. The count is rounded at random, so
+        there is no bias, and the error bar comes from replicates.
     length : int, optional
         The bits in one fixed-count sequence; 4096 if left out. ``samples`` is rounded up to a
         multiple of it.
@@ -101,7 +101,7 @@ class DisjointProducts(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class Splitting(Settings):
-    """Settings of generalized splitting (Wigmore 2021, 4.5).
+    """Settings of generalized splitting (Wigmore 2021).
 
     Parameters
     ----------

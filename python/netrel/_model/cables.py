@@ -1,4 +1,4 @@
-"""Failure probabilities of cables from their length (Booker 2010, III.G)."""
+"""Failure probabilities of cables from their length (Booker 2010)."""
 
 import math
 from collections.abc import Mapping
@@ -30,7 +30,7 @@ def cable_failure(
     """Return the probability that each edge is down, from its length, a cut rate and a repair time.
 
     The probability is the expected share of a year spent under repair: cuts per year, times
-    `repair_hours`, over 8760 (Booker 2010, III.G).
+    `repair_hours`, over 8760 (Booker 2010).
 
     Parameters
     ----------

@@ -138,7 +138,7 @@ class Repairable(Law):
 
 @dataclass(frozen=True, kw_only=True)
 class Evidence(Law):
-    """A component that is known only from tests (Dotson 1974, 4.1).
+    """A component that is known only from tests (Dotson 1974).
 
     Its reliability has a beta distribution. `confidence` carries that through the network; the
     other questions take its mean.

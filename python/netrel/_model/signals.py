@@ -18,7 +18,7 @@ from .probabilities import Floats
 class GaussianSignals:
     """Jointly normal signals, one per edge. An edge is down when its signal is below its threshold.
 
-    Pass it to `Network` as ``edge_failure`` (Wigmore 2021, 3.2).
+    Pass it to `Network` as ``edge_failure`` (Wigmore 2021).
 
     Parameters
     ----------
@@ -129,7 +129,7 @@ class GaussianSignals:
         reference_distance: float = 1.0,
         reference_loss: float = 0.0,
     ) -> "GaussianSignals":
-        """Build signals from the positions of the nodes (Wigmore 2021, 4.6.1).
+        """Build signals from the positions of the nodes (Wigmore 2021).
 
         A link's mean is `power` less its path loss. Two links are correlated by a kernel of the
         distance between their midpoints, divided by `length_scale`.
@@ -147,11 +147,11 @@ class GaussianSignals:
         coordinates : {"planar", "lonlat"}
             With ``"lonlat"`` they are a longitude and a latitude in degrees.
         kernel : str or function
-            ``"squared-exponential"`` is ``exp(-r**2 / 2)``, as in Eq. 4.40. The others are
-            ``"exponential"``, ``"matern-3/2"`` and ``"matern-5/2"``.
+            ``"squared-exponential"`` is ``exp(-r**2 / 2)``, with ``r`` in length scales.
+            The others are ``"exponential"``, ``"matern-3/2"`` and ``"matern-5/2"``.
         path_loss : {"linear", "log-distance"}
             The length itself, or in dB ``reference_loss + 10 * loss_exponent *
-            log10(length / reference_distance)``, as in Eq. 2.5. A link shorter than the reference
+            log10(length / reference_distance)``. A link shorter than the reference
             distance has the reference loss.
         loss_exponent, reference_distance, reference_loss : float
             For the log-distance loss, which requires the first.

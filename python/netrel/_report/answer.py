@@ -9,6 +9,11 @@ from .markup import Html, caution, tag
 from .setting import Setting, doubts
 from .words import downtime, figure, nines, percent_up
 
+# Below one nine, a count of nines says nothing.
+_ONE_NINE = 0.1
+# An estimate whose upper limit is this many times as high does not even have its first digit.
+_LIMIT_RATIO = 10
+
 
 def answer_section(setting: Setting, found: Findings) -> Html:
     """Return the answer in a sentence, in a few figures, and with its error."""
@@ -50,7 +55,7 @@ def _verdict(setting: Setting, answer: ReliabilityResult) -> tuple[str, dict[str
     percent = percent if percent.startswith("over") else more + percent
     figures = {"Up": percent, "Probability down": less + figure(down)}
     level = ""
-    if 0 < down <= 0.1:
+    if 0 < down <= _ONE_NINE:
         figures["Nines"] = more + nines(down)
         level = f" ({more}{nines(down)} nine{'s' * (nines(down) != '1')})"
     if setting.at is not None:
@@ -67,7 +72,10 @@ def _verdict(setting: Setting, answer: ReliabilityResult) -> tuple[str, dict[str
 
 def is_only_limit(answer: ReliabilityResult) -> bool:
     """Whether so few failures were seen that an estimate would flatter the network."""
-    return not answer.exact and answer.unreliability_interval().high > 10 * answer.unreliability
+    return (
+        not answer.exact
+        and answer.unreliability_interval().high > _LIMIT_RATIO * answer.unreliability
+    )
 
 
 def _outages(setting: Setting, outages: AvailabilityResult) -> dict[str, str]:

@@ -27,7 +27,8 @@ _T = TypeVar("_T")
 MOST_ROWS, SPARES = 10, 5
 # Spares are sought among this many of the components that matter most.
 MOST_CANDIDATES = 100
-_CURVE_BUDGETS = 12
+# The budgets on the cost curve. The power crowds them at the low end, where the curve is steepest.
+_CURVE_BUDGETS, _CURVE_POWER = 12, 1.5
 # Less time than this is not worth starting on.
 _LEAST_SECONDS = 0.02
 # Each part's share of the time. None takes all that is left, so that the later ones get some.
@@ -88,7 +89,7 @@ def investigate(question: Question, options: dict[str, Any], budget: Budget) -> 
         found.plan = attempt("plan", reinforce, budget=question.budget)
     found.ranking = attempt("ranking", rank_upgrades)
     total = math.fsum(upgrade.cost for upgrade in question.upgrades)
-    budgets = [*np.linspace(0, 1, _CURVE_BUDGETS) ** 1.5 * total, question.budget or 0]
+    budgets = [*np.linspace(0, 1, _CURVE_BUDGETS) ** _CURVE_POWER * total, question.budget or 0]
     found.curve = attempt("curve", cost_curve, budgets=budgets)
     return found
 

@@ -1,4 +1,4 @@
-"""Cellular networks, their sites and their calls (Booker 2010, II).
+"""Cellular networks, their sites and their calls (Booker 2010).
 
 A `CellularNetwork` joins towers to switches, and each `Site` says how the wind damages one.
 `simulate_calls` finds the calls that fail, and `compare_designs` does so for several networks.

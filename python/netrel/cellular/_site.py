@@ -1,4 +1,4 @@
-"""The fault trees of a cellular site (Booker 2010, II.B.4)."""
+"""The fault trees of a cellular site (Booker 2010)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -146,10 +146,10 @@ class MulticastCode(ExactResult, Displayed):
         terms = self._core.terms(self._position(failed_edge))
         coefficients: Coefficients = {}
         for layer, arcs in enumerate(self._layers):
-            signals: list[Arc | int | None] = [*self._source_packets(layer), *arcs]
+            symbols: list[Arc | int | None] = [*self._source_packets(layer), *arcs]
             for arc, own in zip(arcs, terms, strict=True):
                 coefficients[arc] = {
-                    name: factor for signal, factor in own if (name := signals[signal]) is not None
+                    name: factor for symbol, factor in own if (name := symbols[symbol]) is not None
                 }
         return coefficients
 

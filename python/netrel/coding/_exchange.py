@@ -1,4 +1,4 @@
-"""Cooperative data exchange (Booker 2010, V)."""
+"""Cooperative data exchange (Booker 2010)."""
 
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any

@@ -1,4 +1,4 @@
-"""Multicast that survives the loss of any one edge (Booker 2010, IV)."""
+"""Multicast that survives the loss of any one edge (Booker 2010)."""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import asdict, dataclass
@@ -86,7 +86,7 @@ def protected_rate(
     """Find how many packets a round can reach every sink despite any one edge failure.
 
     That is the least, over the cuts between the source and a sink, of the cut's capacity without
-    its largest edge (Booker 2010, Eq. 4.1).
+    its largest edge (Booker 2010).
 
     Parameters
     ----------

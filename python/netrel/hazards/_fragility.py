@@ -156,7 +156,7 @@ class TabulatedFragility(Fragility):
 
 @dataclass(frozen=True)
 class LoadResistanceFragility(Fragility):
-    """Failure when an uncertain load exceeds an uncertain resistance (Booker 2010, Eq. 2.1).
+    """Failure when an uncertain load exceeds an uncertain resistance (Booker 2010).
 
     Parameters
     ----------

@@ -11,8 +11,12 @@ from .._model.probabilities import Floats
 # The load is a function of a normal score. Its tails past this score are below 1e-307.
 _WIDEST_SCORE = 37.5
 _SCORES = np.linspace(-_WIDEST_SCORE, _WIDEST_SCORE, 101)
+# The integrand is smooth within a panel, so a Gauss rule of low order is enough.
 _POINTS_PER_PANEL = 8
+# Bounds the memory of the array of rows by panels by points.
 _ROWS_AT_ONCE = 128
+# The two chances must add up to 1 this closely, or else a distribution misbehaved.
+_TOTAL_TOLERANCE = 1e-6
 
 
 def chance_of_exceeding(load: Any, factors: Floats, resistance: Any) -> tuple[Floats, Floats]:
@@ -41,7 +45,7 @@ def chance_of_exceeding(load: Any, factors: Floats, resistance: Any) -> tuple[Fl
             for side, share in zip(sides, (resistance.cdf, resistance.sf), strict=True):
                 side[start : start + len(scale)] = np.nansum(mass * share(loads), axis=(1, 2))
     total = sides.sum(axis=0)
-    if not np.allclose(total, np.sqrt(2 * np.pi), rtol=1e-6):
+    if not np.allclose(total, np.sqrt(2 * np.pi), rtol=_TOTAL_TOLERANCE):
         raise InputError("The load and the resistance could not be integrated. Check both.")
     return sides[0] / total, sides[1] / total
 

@@ -14,10 +14,13 @@ KM_PER_DEGREE = float(np.radians(EARTH_RADIUS_KM))
 
 # In one step the centre moves at most this share of the radius of maximum winds.
 _STEP_RADII = 0.04
+# A storm that stands still goes on filling, so time is stepped too.
 _STEP_HOURS = 0.25
+# Bounds the memory of a track.
 _MOST_STEPS = 200_000
 # No storm moves this fast, in m/s: the hours or the positions are in the wrong unit.
 _FASTEST = 100
+_KMH_PER_MS = 3.6
 
 # The deficit fills at this rate per hour, plus the second times its hPa at landfall.
 _FILLING = (0.006, 0.00046)
@@ -79,7 +82,7 @@ def steps_between(
         moves *= KM_PER_DEGREE
         moves[:, 0] *= np.cos(np.radians(fixes[:-1, 1] + fixes[1:, 1]) / 2)
     lengths = np.hypot(*moves.T)
-    if (too_fast := lengths > 3.6 * _FASTEST * spans).any():
+    if (too_fast := lengths > _KMH_PER_MS * _FASTEST * spans).any():
         leg = int(too_fast.argmax())
         raise InputError(
             f"The storm would move {lengths[leg]:.4g} km in the {spans[leg]:.4g} hours after fix "
@@ -94,7 +97,7 @@ def steps_between(
         )
     legs = np.repeat(np.arange(len(spans)), counts.astype(np.int64))
     shares = (np.arange(len(legs)) - (np.cumsum(counts) - counts)[legs]) / counts[legs]
-    velocity = moves / (3.6 * spans[:, None])
+    velocity = moves / (_KMH_PER_MS * spans[:, None])
     return np.append(hours[legs] + shares * spans[legs], hours[-1]), velocity[np.append(legs, -1)]
 
 

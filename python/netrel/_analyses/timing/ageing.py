@@ -14,10 +14,20 @@ from ..._model.laws import Lifetime, Repairable
 from ..._model.mixture import AnyNetwork, possible_scenarios
 from ..._model.probabilities import Floats
 
-# The grid has this many times, fewer if there are very many laws, evenly spaced in the log odds of
-# failure out to this far.
-_GRID, _LEAST_GRID, _MOST_ENTRIES, _LOG_ODDS = 4096, 256, 10_000_000, 23
-_MOST_BREAKS = 400
+# The times of the grid. With very many laws there are fewer, to keep the table within 80 MB.
+_GRID, _LEAST_GRID, _MOST_ENTRIES = 4096, 256, 10_000_000
+# The times are evenly spaced in the log odds of failure, out to odds of about 1e10 either way.
+_LOG_ODDS = 23
+# Each jump of a law splits the integral of the mean, so only this many are taken from one law, and
+# only that many from all. A discrete law counts as ended where this much of it is left.
+_MOST_BREAKS, _MOST_BREAKS_IN_ALL, _DISCRETE_TAIL = 400, 1600, 1e-12
+# The integral is also split where these shares survive, so that a piece holds the steep part.
+# Those times need not be precise, so few steps of bisection will do.
+_SPLIT_SHARES, _SPLIT_STEPS = (0.99, 0.5, 0.01), 24
+# Each piece aims at nearly full precision, but doubles its points only so many times.
+_PIECE_ATOL, _PIECE_RTOL, _MOST_LEVELS = 1e-12, 1e-11, 7
+# A relative error this far above that aim suggests a tail that does not converge.
+_UNSETTLED = 1e-6
 
 
 class Ageing:
@@ -72,10 +82,10 @@ class Ageing:
         found = [law._quantile(shares if law._is_discrete else [0.0, 1.0]) for law in self.laws]
         for law, own in zip(self.laws, found.copy(), strict=True):
             if law._is_discrete:
-                first, last = own[1], float(law._quantile(1 - 1e-12))
+                first, last = own[1], float(law._quantile(1 - _DISCRETE_TAIL))
                 found.append(np.arange(first, min(last, first + _MOST_BREAKS) + 1))
         times = np.unique(np.concatenate(found))
-        return times[np.isfinite(times) & (times > 0)][: 4 * _MOST_BREAKS]
+        return times[np.isfinite(times) & (times > 0)][:_MOST_BREAKS_IN_ALL]
 
 
 class ExactCurve:
@@ -111,19 +121,20 @@ class ExactCurve:
         start, end = self.at(np.array([0, math.inf]), of_failure=False)
         if end > 0 or start == 0:
             return math.inf if end > 0 else 0.0, []
-        marks = quantiles(self, 1 - start * np.array([0.99, 0.5, 0.01]), steps=24)
+        marks = quantiles(self, 1 - start * np.array(_SPLIT_SHARES), steps=_SPLIT_STEPS)
         scale = marks[1] if 0 < marks[1] < math.inf else 1.0
         edges = np.unique(np.concatenate(([0, math.inf], marks, self._ageing.breaks()))) / scale
         pieces = tanhsinh(
             lambda x: self.at(x.ravel() * scale, of_failure=False).reshape(x.shape),
             edges[:-1],
             edges[1:],
-            atol=1e-12 * start,
-            rtol=1e-11,
-            maxlevel=7,
+            atol=_PIECE_ATOL * start,
+            rtol=_PIECE_RTOL,
+            maxlevel=_MOST_LEVELS,
         )
         total, error = float(pieces.integral.sum()), float(pieces.error.sum())
-        doubts = [] if error <= 1e-6 * total else ["the mean did not settle, and may be infinite"]
+        is_settled = error <= _UNSETTLED * total
+        doubts = [] if is_settled else ["the mean did not settle, and may be infinite"]
         return total * float(scale), doubts
 
     def __getstate__(self) -> dict[str, Any]:

@@ -24,6 +24,8 @@ from .arguments import numbers, shaped
 _SHARES = np.array([0.001, 0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99])
 # A sampled mean is not trusted if one life makes up this much of it.
 _DOMINANT = 0.05
+# Among few samples any life is a large share, so it must also be this many times the mean.
+_DOMINANT_MULTIPLE = 20
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -252,7 +254,7 @@ def lifetime(
             run.request,
             limits,
         )
-    if mean > 0 and largest > max(_DOMINANT, 20 / samples):
+    if mean > 0 and largest > max(_DOMINANT, _DOMINANT_MULTIPLE / samples):
         warnings.append(f"one life gave {largest:.0%} of the mean, which may be infinite")
     return LifetimeResult(
         mean=mean,

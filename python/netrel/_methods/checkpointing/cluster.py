@@ -16,13 +16,18 @@ from .worker import DIVERGED, UNKNOWN_CALL, Task, do_blocks, release
 
 # The counted work of one task: long against its round trip, and short against a run.
 _LEAST_WORK, _MOST_WORK = 1e7, 1e9
-_TASKS_PER_WORKER, _MOST_FAILURES = 2, 5
+# A task has at most this many times the blocks done so far, as early guesses of the rest are poor.
+_TASK_GROWTH = 4
+# A worker has its next task waiting while it does one, and so is never idle.
+_TASKS_PER_WORKER = 2
+# A worker may be lost now and then. Failing this often points to a fault that will not pass.
+_MOST_FAILURES = 5
 # Long tasks are asked after less often, since the client may share its cores with the workers.
 _POLL_SECONDS_PER_WORK, _LEAST_POLL_SECONDS = 5e-11, 0.005
 
 
 class NextBlocks(NamedTuple):
-    """The blocks that the core needs next, and about how many and how dear they are."""
+    """The blocks that the core needs next, and about how many are left and the work of one."""
 
     first_block: int
     block_samples: int
@@ -96,8 +101,9 @@ class Cluster:
     def _send_ahead(self, need: NextBlocks) -> None:
         end = need.first_block - (-need.samples_left // need.block_samples)
         work = max(need.block_work, 1)
-        # Early guesses of what is left are poor, so tasks grow with what is done.
-        size = min(need.blocks_left / self._window, 4 * need.first_block, _MOST_WORK / work)
+        size = min(
+            need.blocks_left / self._window, _TASK_GROWTH * need.first_block, _MOST_WORK / work
+        )
         size = max(int(max(size, _LEAST_WORK / work)), 1)
         while len(self._sent) < self._window:
             first = self._sent[-1].task.blocks.stop if self._sent else need.first_block

@@ -17,6 +17,8 @@ use crate::{Error, Result};
 const LANES: usize = 8;
 /// The work that makes a task worth handing to another thread.
 const TASK_WORK: usize = 1_000_000;
+/// The fixed work of a pass over a diagram, which keeps the tasks of a tiny one from being huge.
+const PASS_WORK: usize = 100;
 /// A mixture takes a table in pieces that give about this many values, which bounds their memory.
 const VALUES_AT_ONCE: usize = 1 << 20;
 
@@ -258,7 +260,7 @@ fn in_groups<T: Send>(
 ) -> Result<Vec<T>> {
     let fits = control.reserve(diagram.bytes() + bytes(diagram, LANES)).is_ok();
     let lanes = if count > 2 && fits { LANES } else { 1 };
-    let per_task = lanes * (TASK_WORK / (2 * diagram.node_count() + 100)).max(1);
+    let per_task = lanes * (TASK_WORK / (2 * diagram.node_count() + PASS_WORK)).max(1);
     let tasks = count.div_ceil(per_task);
     control.reserve(bytes(diagram, lanes))?;
     let workers = if tasks > 1 { control.workers_holding(bytes(diagram, lanes))? } else { 1 };

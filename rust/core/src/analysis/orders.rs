@@ -13,10 +13,15 @@ use crate::{Error, Result};
 
 /// The table of importance spectra grows with the square of this.
 const MOST_RANKED: usize = 2000;
-/// Counting that takes more than this for a node shrinks the budget for compiling in proportion.
+/// The work of compiling one node. If counting takes more for a node, the budget for compiling
+/// shrinks in proportion.
 const COMPILING_WORK: f64 = 200.0;
 /// The budget is for compiling, and counting may take this many times as much.
 const COUNTING_SHARE: f64 = 4.0;
+/// The work of counting at one node is a fixed part, and a part in the square of the number of
+/// components: a node has a count for each size, and each count has up to that many bits.
+const NODE_WORK: f64 = 50.0;
+const SQUARES_PER_WORK: f64 = 100.0;
 
 type Table<T> = Vec<Vec<T>>;
 
@@ -34,7 +39,7 @@ pub enum Either<E, S> {
 /// Compiles a diagram, unless counting over it `passes` times would exceed the budget.
 fn countable(problem: &Problem, passes: usize, budget: f64, control: &Control) -> Result<Diagram> {
     let count = problem.uncertain().count() as f64;
-    let work_per_node = passes as f64 * (50.0 + count * count / 100.0);
+    let work_per_node = passes as f64 * (NODE_WORK + count * count / SQUARES_PER_WORK);
     let diagram = Diagram::compile(
         problem,
         budget / (work_per_node / COMPILING_WORK).max(1.0),

@@ -1,7 +1,7 @@
 //! Finds the working lanes that one more failure would take down, for every component.
 //!
 //! That is the XOR of the network's bits with and without the component (Zhu, Han, Guo and
-//! Lombardi, V). A detour nearby clears most components in most lanes. Each lane then takes out a
+//! Lombardi). A detour nearby clears most components in most lanes. Each lane then takes out a
 //! different one of those that are left, so one run of the circuit tests many components.
 
 use fearless_simd::Simd;

@@ -1,4 +1,5 @@
-//! The network as logic gates: a node is reached if it works and a working edge brings the signal.
+//! The network as logic gates: a node is reached if it works and a working edge leads to it from
+//! a node that is reached.
 
 use std::collections::VecDeque;
 
@@ -141,7 +142,8 @@ impl Circuit {
         }
     }
 
-    /// Whether the signal gets to `node` in one lane, be the node up or down.
+    /// Whether a working edge leads to `node` from a reached node in one lane, whether `node` is
+    /// itself up or down.
     pub fn is_fed(&self, state: &CircuitState, node: NodeId, lane: usize) -> bool {
         let gate = self.gates[node] as usize;
         let carries = |wire: &Wire| {
@@ -226,11 +228,11 @@ impl Circuit {
 
     #[inline(always)]
     fn pull<S: Simd>(&self, simd: S, gate: usize, reached: &[Lanes], rows: &[Lanes]) -> u64x8<S> {
-        let mut signal = u64x8::splat(simd, 0);
+        let mut incoming = u64x8::splat(simd, 0);
         for wire in &self.inputs[gate] {
-            signal |= reached[wire.from as usize].load(simd) & rows[wire.row as usize].load(simd);
+            incoming |= reached[wire.from as usize].load(simd) & rows[wire.row as usize].load(simd);
         }
-        signal & rows[self.node_rows[gate] as usize].load(simd)
+        incoming & rows[self.node_rows[gate] as usize].load(simd)
     }
 
     #[inline(always)]

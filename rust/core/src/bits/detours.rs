@@ -1,4 +1,5 @@
-//! A small circuit around each component, which shows in most lanes that it can be done without.
+//! A small circuit around each component, which shows in most lanes that the network works
+//! without it.
 
 use rustc_hash::FxHashMap;
 
@@ -15,7 +16,7 @@ const WIRES: usize = 48;
 const LOOKED_AT: usize = 40;
 const MOST_PORTS: usize = 8;
 
-/// Carries the signal if both rows are up: the edge's, and that of the node at its head.
+/// Conducts if both rows are up: the edge's, and that of the node at its head.
 #[derive(Clone, Copy, Default)]
 struct Wire {
     from: u8,
@@ -29,12 +30,12 @@ pub(super) struct Detours {
     wires: Lists<Wire>,
 }
 
-struct Survey<'a> {
+struct Neighbourhoods<'a> {
     problem: &'a Problem,
     incidence: Lists<EdgeId>,
 }
 
-impl Survey<'_> {
+impl Neighbourhoods<'_> {
     /// The edges that can carry on from `node` both ways, or one way if `any_arc`, without `component`.
     fn steps(
         &self,
@@ -115,7 +116,7 @@ impl Survey<'_> {
 
 impl Detours {
     pub fn new(problem: &Problem, circuit: &Circuit, meter: &mut Meter) -> Result<Self> {
-        let survey = Survey { problem, incidence: problem.graph.incidence() };
+        let neighbourhoods = Neighbourhoods { problem, incidence: problem.graph.incidence() };
         let rows = circuit.components().len();
         let row_of = |component: Option<ComponentId>| {
             component.and_then(|own| circuit.row(own)).unwrap_or(rows) as u32
@@ -126,8 +127,8 @@ impl Detours {
             circuit.components().iter().enumerate().filter(|_| problem.connectivity().is_some())
         {
             meter.spend(5000)?;
-            let ports = survey.ports(component);
-            let nodes = survey.nodes(component, &ports);
+            let ports = neighbourhoods.ports(component);
+            let nodes = neighbourhoods.nodes(component, &ports);
             let slot = |node| nodes.iter().position(|&own| own == node).map(|slot| slot as u8);
             let wire = |from, to, edge: Option<EdgeId>| {
                 // An uncertain component without a row is one that the circuit never reads.
@@ -149,11 +150,13 @@ impl Detours {
             all_ports.extend(own.into_iter().map(|port| (row, port)));
             let is_arc = problem.graph.edges.get(component).is_some_and(|edge| edge.directed);
             let ways = nodes.iter().flat_map(|&from| {
-                survey.steps(from, component, is_arc).map(move |(edge, to)| (from, to, edge))
+                neighbourhoods
+                    .steps(from, component, is_arc)
+                    .map(move |(edge, to)| (from, to, edge))
             });
             let mut wires: Vec<_> =
                 ways.filter_map(|(from, to, edge)| wire(from, to, Some(edge))).collect();
-            // In a dense place, the wires onward and those into a port do most.
+            // Among too many wires, those that lead onward or into a port are the most useful.
             let is_port = |slot: u8| ports.iter().any(|&(port, _)| port == nodes[slot as usize]);
             wires.sort_by_key(|wire| {
                 (!(is_port(wire.from) || is_port(wire.to)), wire.from > wire.to)
@@ -172,7 +175,7 @@ impl Detours {
         20 * self.wires.len() + 3 * self.wires.item_count()
     }
 
-    /// The lanes in which the ports of a row that are up are not seen to be joined without it.
+    /// The lanes in which no detour is found between the working ports of a row's component.
     #[inline(always)]
     pub fn doubtful(&self, row: usize, state: &CircuitState) -> Lanes {
         let carries =

@@ -1,4 +1,4 @@
-//! Protection by coding: robust multicast and cooperative data exchange (Booker 2010, IV and V).
+//! Protection by coding: robust multicast and cooperative data exchange (Booker 2010).
 //!
 //! A code is designed on vectors of coefficients (`algebra`, `flow`), and then compiled to a
 //! [`Circuit`] that runs on bytes.

@@ -1,4 +1,4 @@
-//! Direct labelling of the event space, by paths or by cuts (Dotson 1974, 3.3.5 and 5.1).
+//! Direct labelling of the event space, by paths or by cuts (Dotson 1974).
 //!
 //! An event fixes some components. A path or cut among the others labels one part of it, and the
 //! rest falls into disjoint events again. The most probable event is always labelled next.
@@ -79,7 +79,7 @@ impl Labelling {
                 .control()
                 .reserve(2 * (12 * self.events.len() + 16 * (self.unlabelled.len() + kept)))?;
             if self.events.len() > u32::MAX as usize / 2 {
-                return Err(Error::TooLarge("there are too many events".into()));
+                return Err(Error::TooLarge("the sum has too many terms to hold".into()));
             }
             if self.term_count.is_multiple_of(TERMS_PER_REPORT) {
                 let known = self.labelled.down + self.labelled.up;

@@ -1,4 +1,4 @@
-//! The sum over all states (Dotson 1974, 3.2; Wigmore 2021, 3.4), 512 of them at a time.
+//! The sum over all states (Dotson 1974; Wigmore 2021), 512 of them at a time.
 
 use fearless_simd::{Simd, dispatch};
 

@@ -57,8 +57,8 @@ impl Factoring<'_> {
     }
 }
 
-/// An eligible component next to what the sources surely reach, so that an arc can be contracted too. It
-/// leads to a vertex of low degree, which deleting it brings nearer to a reduction.
+/// An eligible component next to what the sources surely reach, so that an arc can be contracted
+/// too. It leads to a vertex of low degree, which deleting it brings nearer to a reduction.
 pub(crate) fn pivot_among(
     problem: &Problem,
     is_eligible: impl Fn(ComponentId) -> bool,

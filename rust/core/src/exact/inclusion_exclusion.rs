@@ -31,7 +31,7 @@ fn union(
     let uncertain: Vec<_> = problem.uncertain().collect();
     if uncertain.len() > MAX_COMPONENTS {
         return Err(Error::TooLarge(format!(
-            "it takes {MAX_COMPONENTS} uncertain components, not {}",
+            "it takes at most {MAX_COMPONENTS} components that may be up or down, and there are {}",
             uncertain.len()
         )));
     }

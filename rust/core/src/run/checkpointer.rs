@@ -5,14 +5,14 @@
 
 use crate::Result;
 
-/// What to do about one run.
+/// The checkpointer's instructions for one run.
 #[derive(Default)]
 pub struct Instructions {
-    /// Where it had come to, and whether it ended there.
+    /// The saved state of the run, and whether the run had ended.
     pub saved: Option<(String, bool)>,
-    /// Whether this call only does blocks of it, for another that leads.
+    /// Whether this call is a worker, which only computes blocks for the call that leads the run.
     pub serves: bool,
-    /// The work after which its blocks are to be fetched, if ever.
+    /// The work after which the run fetches its blocks from workers, if it ever does.
     pub fetches_after: Option<f64>,
 }
 

@@ -17,14 +17,19 @@ use crate::service::Problem;
 /// error. Fixing the counts does not raise the variance, so that errs on the safe side.
 const FEW_REPLICATES: u64 = 20;
 const FEW_OUTCOMES: u64 = 100;
+/// Replicates can agree by chance, so the count of failures is taken as uncertain by this many.
+const UNSEEN_FAILURES: f64 = 1.5;
+/// A row of fixed-count sequences is counted as this many independent ones when blocks are sized,
+/// since its bits are placed one at a time. It fixes the blocks, and so the draws for a seed.
+const FIXED_COUNT_COST: usize = 8;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Sequences {
     /// Every bit is drawn independently.
     #[default]
     Independent,
-    /// Each component is down in a fixed share of each `length` samples: the paper's non-Bernoulli
-    /// sequences.
+    /// Each component is down in a fixed share of each `length` samples, at random positions.
+    /// These are the non-Bernoulli sequences of Zhu, Han, Guo and Lombardi.
     FixedCount { length: u32 },
 }
 
@@ -127,7 +132,7 @@ impl Sampler for Bitstream {
         match self.sequences {
             Sequences::Independent => (rows.max(1) * LANES) as u64,
             Sequences::FixedCount { length } => {
-                (rows / 8 / self.stored_rows()).max(1) as u64 * u64::from(length)
+                (rows / FIXED_COUNT_COST / self.stored_rows()).max(1) as u64 * u64::from(length)
             }
         }
     }
@@ -167,8 +172,7 @@ impl Sampler for Bitstream {
         {
             return binomial;
         }
-        // Replicates can agree by luck, yet the count is uncertain by one sample at least.
-        let std_error = replicates.std_error().max(1.5 / bits.count as f64);
+        let std_error = replicates.std_error().max(UNSEEN_FAILURES / bits.count as f64);
         Estimate { std_error, law: ErrorLaw::Student { degrees: replicates.count - 1 }, ..binomial }
     }
 }

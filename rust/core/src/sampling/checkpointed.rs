@@ -15,6 +15,8 @@ use crate::{Error, Result};
 
 /// A kill loses this much at most, and writing stays a small part of the time.
 const SAVE_EVERY: Duration = Duration::from_secs(1);
+/// Keeps the estimate of the blocks that are left finite before a run has seen anything.
+const LEAST_PROGRESS: f64 = 1e-9;
 
 pub(super) struct CheckpointedRun<'a, R> {
     checkpointer: &'a dyn Checkpointer,
@@ -32,7 +34,7 @@ fn to_text(value: &impl Serialize) -> Result<String> {
 }
 
 impl<'a, R: HasPrecision> CheckpointedRun<'a, R> {
-    /// The run has a block at least, whose tally vouches for the sampler.
+    /// The run has a block at least. Its tally goes into the key, and so identifies the sampler.
     pub fn new(
         run: &Run,
         checkpointer: &'a dyn Checkpointer,
@@ -125,7 +127,7 @@ impl<'a, R: HasPrecision> CheckpointedRun<'a, R> {
                     .target
                     .samples
                     .map_or(u64::MAX, |samples| samples - run.tally.samples),
-                blocks_left: run.blocks as f64 * (progress.max(1e-9).recip() - 1.0),
+                blocks_left: run.blocks as f64 * (progress.max(LEAST_PROGRESS).recip() - 1.0),
                 block_work: run.tally.work / run.blocks as f64,
             };
             let Some(texts) = self.checkpointer.fetch(&self.key, need)? else { return Ok(()) };

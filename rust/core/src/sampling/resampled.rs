@@ -23,6 +23,8 @@ use crate::service::Problem;
 pub(super) const MOST_VARIATION: f64 = 0.6;
 /// A few milliseconds: a thinned sweep needs a fair order, and not the best.
 const ORDERING_WORK: f64 = 4e6;
+/// The memory allowed for each member of the population, with its successors and their table.
+const BYTES_PER_STATE: usize = 600;
 /// The search for a threshold ends when a round adds under one part in this many of the population.
 const POPULATION_SLACK: usize = 32;
 /// A sweep that dropped nothing has only rounding error, for which the normal law will do.
@@ -114,7 +116,7 @@ impl Sampler for Resampled {
     }
 
     fn worker_bytes(&self) -> usize {
-        600 * self.population
+        BYTES_PER_STATE * self.population
     }
 
     fn worker(&self) -> Worker<'_> {

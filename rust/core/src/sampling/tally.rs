@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+/// A cautious error allows for this many more terms as large as the largest that was seen.
+const LARGEST_TERM_WEIGHT: f64 = 2.0;
+
 /// Running statistics of non-negative terms. No square is ever stored, so terms near 1e-300 keep
 /// their spread.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -57,7 +60,7 @@ impl Moments {
     pub fn cautious_error(&self) -> f64 {
         length([
             self.std_error(),
-            2.0 * (self.largest - self.mean).max(0.0) / self.count.max(1) as f64,
+            LARGEST_TERM_WEIGHT * (self.largest - self.mean).max(0.0) / self.count.max(1) as f64,
         ])
     }
 

@@ -33,7 +33,7 @@ pub(super) struct Joint<'a> {
     /// Whether no path is more reliable than its weakest component taken alone. A known signal
     /// ends that, since it can raise the others.
     pub marginals_bound: bool,
-    scenarios: Vec<InScenario<'a>>,
+    scenarios: Vec<ScenarioPaths<'a>>,
     pub has_signals: bool,
 }
 
@@ -47,7 +47,7 @@ impl<'a> Joint<'a> {
             } else {
                 known_probability(&scenario.signals)?
             };
-            scenarios.push(InScenario { weight: *weight, scenario, known });
+            scenarios.push(ScenarioPaths { weight: *weight, scenario, known });
         }
         let marginals_bound = scenarios.iter().all(|own| own.scenario.signals.known.is_empty());
         Ok(Self { model, ways, marginals_bound, scenarios, has_signals: model.has_signals() })
@@ -66,7 +66,7 @@ impl<'a> Joint<'a> {
         let components = self.ways.in_order(path);
         // The first edge brings the source with it.
         let first_new = if path.len() > 1 { components.len() - 2 } else { 0 };
-        let after = |(own, before): (&InScenario, Chance)| {
+        let after = |(own, before): (&ScenarioPaths, Chance)| {
             (first_new..components.len())
                 .try_fold(before, |chance, last| own.extended(chance, &components[..=last], meter))
         };
@@ -124,14 +124,14 @@ pub(super) fn each_scenario(signals: &[Chance]) -> impl Iterator<Item = Chance> 
     signals.iter().copied().chain(std::iter::repeat(Chance::UP))
 }
 
-struct InScenario<'a> {
+struct ScenarioPaths<'a> {
     weight: f64,
     scenario: &'a Scenario,
     /// The probability of the known signals, and its relative error.
     known: (f64, f64),
 }
 
-impl InScenario<'_> {
+impl ScenarioPaths<'_> {
     fn driven(&self, components: &[ComponentId]) -> Vec<ComponentId> {
         components.iter().copied().filter(|&own| self.scenario.signals.drives(own)).collect()
     }

@@ -1,8 +1,8 @@
 //! The most reliable paths between two nodes (Wigmore 2021).
 
+mod completion;
 mod independent;
 mod joint;
-mod outlook;
 mod search;
 mod ways;
 

@@ -10,8 +10,8 @@ use std::collections::{BTreeSet, BinaryHeap};
 
 use rand::seq::SliceRandom;
 
+use super::completion::CompletionBound;
 use super::joint::{Joint, SignalChances};
-use super::outlook::Outlook;
 use super::ways::rank;
 use crate::Result;
 use crate::error::within_limits;
@@ -69,7 +69,7 @@ struct Prefix {
 struct Search<'a> {
     joint: &'a Joint<'a>,
     widest: &'a [Chance],
-    outlook: Outlook<'a>,
+    bound: CompletionBound<'a>,
     leaders: Leaders,
     /// No path ranks before this, unless it has been offered to the leaders.
     floor: u64,
@@ -94,9 +94,9 @@ pub(super) fn best_paths(
         meter.spend(joint.model.scenarios.len() * path.len())?;
         leaders.offer(joint.chance(&signals, &joint.events(&joint.ways.components(&path))), path);
     }
-    let outlook = Outlook::new(joint, leaders.cutoff(), meter)?;
-    let floor = outlook.best_rank((&[], &joint.events(&[])), &[], joint.ways.source);
-    let mut search = Search { joint, widest, outlook, leaders, floor };
+    let bound = CompletionBound::new(joint, leaders.cutoff(), meter)?;
+    let floor = bound.best_rank((&[], &joint.events(&[])), &[], joint.ways.source);
+    let mut search = Search { joint, widest, bound, leaders, floor };
     let limited = &mut Meter::with_budget(meter.control(), budget);
     let is_proved = within_limits(search.run(budget, limited))? == Some(true);
     let floor = search.floor.min(search.leaders.cutoff());
@@ -201,8 +201,8 @@ impl Search<'_> {
             let components = ways.components(&edges);
             let events = joint.events(&components);
             let best =
-                |signals: &[Chance]| self.outlook.best_rank((signals, &events), &components, next);
-            // The integral is costly, and can only make the outlook worse.
+                |signals: &[Chance]| self.bound.best_rank((signals, &events), &components, next);
+            // The integral is costly, and can only make the bound worse.
             if best(before) >= cutoff || !may_enter(next) {
                 continue;
             }

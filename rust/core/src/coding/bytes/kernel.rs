@@ -8,6 +8,7 @@ use fearless_simd::{Simd, SimdBase, SimdFrom, u8x16, u8x64};
 use super::circuit::Gate;
 use crate::coding::{Element, Field};
 
+/// The bytes that a gate takes at once: two of the widest vectors, one for each half.
 pub(super) const CHUNK: usize = 128;
 
 /// In GF(2^16) the first half holds the low bytes of 64 elements, and the second their high bytes.

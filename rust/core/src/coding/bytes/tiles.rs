@@ -10,6 +10,7 @@ use super::kernel::{CHUNK, Chunk, Kernel};
 use crate::run::{Control, Meter, VectorPath, lock};
 use crate::{Error, Result};
 
+/// All rows of a tile together, so that they fit in one core's second-level cache.
 const TILE_BYTES: usize = 256 << 10;
 /// In chunks. Odd, so that the rows of a tile do not compete for the same sets of the cache.
 const WIDEST_TILE: usize = 17;

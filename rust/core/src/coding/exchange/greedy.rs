@@ -1,4 +1,4 @@
-//! The two schedules in which whoever knows most speaks next (Booker 2010, V.C and V.D).
+//! The two schedules in which whoever knows most speaks next (Booker 2010).
 
 use super::Schedule;
 use super::holdings::Rest;

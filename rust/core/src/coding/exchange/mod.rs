@@ -1,4 +1,4 @@
-//! Cooperative data exchange: clients broadcast until each has every packet (Booker 2010, V).
+//! Cooperative data exchange: clients broadcast until each has every packet (Booker 2010).
 
 mod bound;
 mod greedy;
@@ -23,9 +23,10 @@ const MOST_PROOF_WORK: f64 = 1e11;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Strategy {
-    /// Section V.D, over the largest field, and then perhaps recoded over a small one.
+    /// The client that knows most sends a random combination of its packets. That is over the
+    /// largest field, and is then perhaps recoded over a small one.
     Randomized { seed: u64, small_field: bool },
-    /// Section V.C.
+    /// The client that knows most sends a combination that is built to be new to the others.
     Deterministic,
 }
 

@@ -1,4 +1,4 @@
-//! Recodes a schedule over a field with as many elements as there are clients (Booker 2010, V.D.1).
+//! Recodes a schedule over a field with as many elements as there are clients (Booker 2010).
 //!
 //! With the senders fixed, the exchange is a multicast. A client's paths match each packet that it
 //! lacks to a transmission by someone who has it, and Jaggi's method does the rest.

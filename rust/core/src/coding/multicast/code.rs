@@ -21,12 +21,13 @@ pub struct Arc {
     pub edge: EdgeId,
     pub(super) tail: NodeId,
     pub(super) head: NodeId,
-    /// What it carries, from the signals that reach its tail.
+    /// What it carries, from the symbols that reach its tail.
     pub(super) terms: Terms,
 }
 
-/// A signal is a packet in the network. The source's come first, and then one for each arc.
-pub(super) type Signal = usize;
+/// A symbol is a packet in the network, coded or not. The source's packets are numbered first, and
+/// then the one that each arc carries.
+pub(super) type Symbol = usize;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Code {
@@ -41,8 +42,8 @@ pub struct Code {
     pub(super) parity: Option<Extension>,
     pub(super) source: NodeId,
     pub(super) sinks: Vec<NodeId>,
-    /// The signals that reach each node.
-    pub(super) arriving: Vec<Vec<Signal>>,
+    /// The symbols that reach each node.
+    pub(super) arriving: Vec<Vec<Symbol>>,
     /// By failed edge, the arcs downstream that change their terms, in order.
     pub(super) repairs: Vec<Vec<(usize, Terms)>>,
 }
@@ -85,7 +86,7 @@ impl Code {
         self.rate.div_ceil(self.dimension)
     }
 
-    /// The number of the source's signals in a layer.
+    /// The number of the source's symbols in a layer.
     pub fn width(&self) -> usize {
         self.dimension + usize::from(self.parity.is_some())
     }

@@ -1,4 +1,4 @@
-//! The greatest rate that survives any one failure (Booker 2010, Eq. 4.1).
+//! The greatest rate that survives any one failure (Booker 2010).
 //!
 //! The least capacity of a cut without its largest edge is the least maximum flow with one edge
 //! gone. Only an edge that carries flow can lower it, and only by what cannot be rerouted.

@@ -2,7 +2,7 @@
 //! combination that keeps the packets on those paths independent for every sink that uses it.
 
 use super::Code;
-use super::code::Signal;
+use super::code::Symbol;
 use super::propagation::Vectors;
 use crate::Result;
 use crate::coding::Terms;
@@ -12,8 +12,8 @@ use crate::topology::{EdgeId, Lists};
 
 /// Disjoint paths to one sink.
 pub(super) struct Route {
-    /// The independent signals that the paths start from.
-    pub starts: Vec<Signal>,
+    /// The independent symbols that the paths start from.
+    pub starts: Vec<Symbol>,
     /// Each arc on them, with the number of its path.
     pub steps: Vec<(usize, usize)>,
 }
@@ -30,8 +30,8 @@ pub(super) fn deliver(
     meter.control().reserve(2 * routes.len() * width * width)?;
     let mut vectors = Vectors::of(code, failed, meter)?;
     let mut fronts: Vec<_> = routes.iter().map(|route| route.starts.clone()).collect();
-    let dual = |front: &Vec<Signal>| {
-        let basis: Vec<_> = front.iter().map(|&signal| vectors.get(signal)).collect();
+    let dual = |front: &Vec<Symbol>| {
+        let basis: Vec<_> = front.iter().map(|&symbol| vectors.get(symbol)).collect();
         Duals::of(field, &basis, meter)
     };
     let mut duals = fronts.iter().map(dual).collect::<Result<Vec<_>>>()?;
@@ -47,9 +47,9 @@ pub(super) fn deliver(
             continue;
         }
         let offers: Vec<_> = users.iter().map(|&(route, path)| fronts[route][path]).collect();
-        let gain = |user: usize, signal| {
+        let gain = |user: usize, symbol| {
             let (route, path) = users[user];
-            duals[route].gain(field, path, vectors.get(signal))
+            duals[route].gain(field, path, vectors.get(symbol))
         };
         let terms = combination_for_all(field, before.to_vec(), &offers, gain, meter)?;
         meter.spend(vectors.set(field, arc, &terms) * users.len())?;

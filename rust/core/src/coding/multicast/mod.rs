@@ -1,4 +1,4 @@
-//! Multicast that survives the loss of any one edge, with no retransmission (Booker 2010, IV).
+//! Multicast that survives the loss of any one edge, with no retransmission (Booker 2010).
 
 mod code;
 mod feasibility;
@@ -22,6 +22,7 @@ use crate::error::within_limits;
 use crate::run::{Control, Meter};
 use crate::{Error, Result};
 
+/// Decoding inverts a matrix of this size, and every arc holds a vector of this length.
 pub const MAX_RATE: usize = 1024;
 
 /// The weakly robust code takes time quadratic in the length of its paths. Unless it was asked for,

@@ -1,7 +1,7 @@
-//! What each signal is in terms of the source's packets, with some edges down.
+//! What each symbol is in terms of the source's packets, with some edges down.
 
 use super::Code;
-use super::code::Signal;
+use super::code::Symbol;
 use crate::Result;
 use crate::coding::algebra::reaches_rank;
 use crate::coding::{Element, Field};
@@ -10,7 +10,7 @@ use crate::topology::{EdgeId, NodeId};
 
 const NO_FAILURE: usize = usize::MAX;
 
-/// The global coding vector of every signal.
+/// The global coding vector of every symbol.
 #[derive(Clone)]
 pub(super) struct Vectors {
     width: usize,
@@ -31,19 +31,19 @@ impl Vectors {
     }
 
     #[inline]
-    pub fn get(&self, signal: Signal) -> &[Element] {
-        &self.entries[signal * self.width..][..self.width]
+    pub fn get(&self, symbol: Symbol) -> &[Element] {
+        &self.entries[symbol * self.width..][..self.width]
     }
 
     /// Makes an arc carry `terms`, and returns the work of it.
     #[inline]
-    pub fn set(&mut self, field: Field, arc: usize, terms: &[(Signal, Element)]) -> usize {
+    pub fn set(&mut self, field: Field, arc: usize, terms: &[(Symbol, Element)]) -> usize {
         let width = self.width;
         let (earlier, rest) = self.entries.split_at_mut((width + arc) * width);
         let sum = &mut rest[..width];
         sum.fill(0);
-        for &(signal, factor) in terms {
-            field.add_multiple(sum, factor, &earlier[signal * width..][..width]);
+        for &(symbol, factor) in terms {
+            field.add_multiple(sum, factor, &earlier[symbol * width..][..width]);
         }
         5 + terms.len() * (3 + width)
     }
@@ -105,7 +105,7 @@ impl<'a> Propagation<'a> {
     fn decodes(&mut self, sink: NodeId, meter: &mut Meter) -> Result<bool> {
         let Code { field, dimension, arriving, .. } = self.code;
         meter.spend(arriving[sink].len() * dimension * (6 + dimension / 2))?;
-        let received = arriving[sink].iter().map(|&signal| self.vectors.get(signal));
+        let received = arriving[sink].iter().map(|&symbol| self.vectors.get(symbol));
         Ok(reaches_rank(*field, received, *dimension, &mut self.basis))
     }
 }

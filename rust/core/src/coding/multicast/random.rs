@@ -31,7 +31,7 @@ pub(super) fn construct(
             for arc in &mut code.arcs {
                 let inputs = code.arriving[arc.tail].iter();
                 arc.terms =
-                    inputs.map(|&signal| (signal, code.field.random_nonzero(rng))).collect();
+                    inputs.map(|&symbol| (symbol, code.field.random_nonzero(rng))).collect();
                 meter.spend(30 + 4 * arc.terms.len())?;
             }
             if is_robust(&code, meter)? {

@@ -1,4 +1,4 @@
-//! The strongly robust code for uniform capacities (Booker 2010, IV.C).
+//! The strongly robust code for uniform capacities (Booker 2010).
 //!
 //! The network carries h packets and a parity packet as if all were independent. One failure costs
 //! a sink at most one dimension, and the parity packet, whose coefficients come from an extension

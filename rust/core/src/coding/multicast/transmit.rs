@@ -31,13 +31,13 @@ impl Code {
         control: &Control,
     ) -> Result<Circuit> {
         let meter = &mut Meter::new(control);
-        let is_working = |&&signal: &&usize| Some(self.arcs[signal - self.width()].edge) != failed;
-        let signals: Vec<_> = self.arriving[sink].iter().filter(is_working).collect();
-        let mut circuit = self.circuit(self.layers() * signals.len());
+        let is_working = |&&symbol: &&usize| Some(self.arcs[symbol - self.width()].edge) != failed;
+        let symbols: Vec<_> = self.arriving[sink].iter().filter(is_working).collect();
+        let mut circuit = self.circuit(self.layers() * symbols.len());
         let mut layers = vec![vec![None; self.width() + self.arcs.len()]; self.layers()];
         for (layer, wires) in layers.iter_mut().enumerate() {
-            for (number, &&signal) in signals.iter().enumerate() {
-                wires[signal] = circuit.input(layer * signals.len() + number);
+            for (number, &&symbol) in symbols.iter().enumerate() {
+                wires[symbol] = circuit.input(layer * symbols.len() + number);
             }
         }
         self.decode(&mut circuit, sink, &Vectors::of(self, failed, meter)?, &layers, meter)?;
@@ -64,7 +64,7 @@ impl Code {
         Ok(circuit)
     }
 
-    /// Each arc's packet as a combination of the source's signals.
+    /// Each arc's packet as a combination of the source's symbols.
     pub fn global_vectors(&self, control: &Control) -> Result<Vec<Vec<Element>>> {
         let vectors = Vectors::of(self, None, &mut Meter::new(control))?;
         Ok((0..self.arcs.len()).map(|arc| vectors.get(self.width() + arc).to_vec()).collect())
@@ -86,7 +86,7 @@ impl Code {
         wires
     }
 
-    /// Outputs the packets, using only the signals that reach `sink`.
+    /// Outputs the packets, using only the symbols that reach `sink`.
     fn decode(
         &self,
         circuit: &mut Circuit,
@@ -96,7 +96,7 @@ impl Code {
         meter: &mut Meter,
     ) -> Result<()> {
         let width = self.width();
-        let received = self.arriving[sink].iter().map(|&signal| (signal, vectors.get(signal)));
+        let received = self.arriving[sink].iter().map(|&symbol| (symbol, vectors.get(symbol)));
         let echelon = Echelon::new(self.field, width, received, meter)?;
         if echelon.rank() < self.dimension {
             return Err(Error::Input("the sink has too few independent packets to decode".into()));
@@ -136,10 +136,11 @@ impl Code {
 }
 
 fn combine(circuit: &mut Circuit, terms: &[(usize, Element)], wires: &[Wire]) -> Wire {
-    circuit.combine(terms.iter().map(|&(signal, factor)| (wires[signal], factor)))
+    circuit.combine(terms.iter().map(|&(symbol, factor)| (wires[symbol], factor)))
 }
 
-/// α p_1 + ... + α^h p_h + p_{h+1} by Horner's rule (Eq. 4.7), which is zero for a code word.
+/// α p_1 + ... + α^h p_h + p_{h+1} by Horner's rule. The parity packet is chosen to make this
+/// zero for a code word (Booker 2010).
 fn syndrome(circuit: &mut Circuit, extension: &Extension, packets: &[Wire]) -> Wire {
     let top = extension.degree() - 1;
     let rest = packets[..top - 1].iter().rev().chain([&packets[top]]);

@@ -40,8 +40,8 @@ fn protects(code: &Code, vectors: &Vectors, sink: NodeId, meter: &mut Meter) -> 
         let mut columns: Vec<Vec<Element>> = Vec::new();
         for (number, (arc, transfer)) in arcs.iter().zip(own.chunks_exact(height)).enumerate() {
             meter.spend(arc.terms.len() * (5 + height / 2) + 2 * arcs.len() * height)?;
-            for &(signal, factor) in &arc.terms {
-                field.add_multiple(&mut earlier[signal * height..][..height], factor, transfer);
+            for &(symbol, factor) in &arc.terms {
+                field.add_multiple(&mut earlier[symbol * height..][..height], factor, transfer);
             }
             let echo = |other| {
                 field.dot(vectors.get(first + other), transfer) ^ Element::from(other == number)
@@ -58,7 +58,7 @@ fn protects(code: &Code, vectors: &Vectors, sink: NodeId, meter: &mut Meter) -> 
     Ok(true)
 }
 
-/// A column of T for every signal, filled in for those that reach `sink` itself. `None` if the sink
+/// A column of T for every symbol, filled in for those that reach `sink` itself. `None` if the sink
 /// cannot decode at all.
 fn own_transfers(
     code: &Code,
@@ -66,28 +66,28 @@ fn own_transfers(
     sink: NodeId,
     meter: &mut Meter,
 ) -> Result<Option<Vec<Element>>> {
-    let (width, signals) = (code.width(), &code.arriving[sink]);
-    let received = signals.iter().map(|&signal| (signal, vectors.get(signal)));
+    let (width, symbols) = (code.width(), &code.arriving[sink]);
+    let received = symbols.iter().map(|&symbol| (symbol, vectors.get(symbol)));
     let echelon = Echelon::new(code.field, width, received, meter)?;
     if echelon.rank() < width {
         return Ok(None);
     }
-    let (height, signal_count) = (signals.len(), width + code.arcs.len());
-    meter.control().reserve(2 * height * signal_count)?;
-    let mut transfers = vec![0; height * signal_count];
+    let (height, symbol_count) = (symbols.len(), width + code.arcs.len());
+    meter.control().reserve(2 * height * symbol_count)?;
+    let mut transfers = vec![0; height * symbol_count];
     for packet in 0..width {
-        for (signal, factor) in echelon.recipe(packet) {
-            transfers[signal * height + packet] = factor;
+        for (symbol, factor) in echelon.recipe(packet) {
+            transfers[symbol * height + packet] = factor;
         }
     }
-    // Each spare signal, less what the decoded packets predict for it, is zero.
-    let spare = signals.iter().filter(|signal| !echelon.chosen().contains(signal));
-    for (row, &signal) in (width..).zip(spare) {
+    // Each spare symbol, less what the decoded packets predict for it, is zero.
+    let spare = symbols.iter().filter(|symbol| !echelon.chosen().contains(symbol));
+    for (row, &symbol) in (width..).zip(spare) {
         meter.spend(2 * width * width)?;
-        transfers[signal * height + row] = 1;
+        transfers[symbol * height + row] = 1;
         for &used in echelon.chosen() {
             let column = &mut transfers[used * height..][..height];
-            column[row] = code.field.dot(vectors.get(signal), column);
+            column[row] = code.field.dot(vectors.get(symbol), column);
         }
     }
     Ok(Some(transfers))

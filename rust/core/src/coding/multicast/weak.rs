@@ -1,4 +1,4 @@
-//! The weakly robust code for two packets and any capacities (Booker 2010, IV.D).
+//! The weakly robust code for two packets and any capacities (Booker 2010).
 //!
 //! Each sink has a unicast code over GF(2). An arc's class is the list of what it carries in each
 //! of them, and arcs of different classes carry independent combinations. Booker gives each of the
@@ -18,7 +18,7 @@ use crate::coding::{Element, Field, Terms};
 use crate::run::Meter;
 use crate::topology::EdgeId;
 
-/// The number of packets, and so of the first arc's signal.
+/// The number of packets, and so of the first arc's symbol.
 const RATE: usize = 2;
 
 /// The unicast codes, laid over the arcs of the multicast code.
@@ -27,9 +27,9 @@ struct Overlay {
     first_arcs: Vec<usize>,
 }
 
-/// The class of each signal, and for each class those that must be independent of it.
+/// The class of each symbol, and for each class those that must be independent of it.
 struct Classes {
-    of_signal: Vec<usize>,
+    of_symbol: Vec<usize>,
     rivals: Vec<BTreeSet<usize>>,
 }
 
@@ -108,39 +108,39 @@ impl Classes {
         }
         let mut numbers = FxHashMap::default();
         let mut classes =
-            Self { of_signal: Vec::new(), rivals: vec![BTreeSet::new(); labels.len()] };
-        for (signal, labels) in labels.iter().enumerate() {
+            Self { of_symbol: Vec::new(), rivals: vec![BTreeSet::new(); labels.len()] };
+        for (symbol, labels) in labels.iter().enumerate() {
             meter.spend(50 + sinks)?;
-            if let Some(arc) = signal.checked_sub(RATE) {
+            if let Some(arc) = symbol.checked_sub(RATE) {
                 let inputs = &code.arriving[code.arcs[arc].tail];
-                let first = classes.of_signal[inputs[0]];
-                let Some(&other) = inputs.iter().find(|&&input| classes.of_signal[input] != first)
+                let first = classes.of_symbol[inputs[0]];
+                let Some(&other) = inputs.iter().find(|&&input| classes.of_symbol[input] != first)
                 else {
                     // A node that hears one packet can only pass it on.
-                    classes.of_signal.push(first);
+                    classes.of_symbol.push(first);
                     continue;
                 };
                 classes.keep_apart(inputs[0], other);
             }
             let unused = numbers.len();
-            classes.of_signal.push(*numbers.entry(labels).or_insert(unused));
+            classes.of_symbol.push(*numbers.entry(labels).or_insert(unused));
         }
         Ok(classes)
     }
 
     fn keep_apart(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.of_signal[a], self.of_signal[b]);
+        let (a, b) = (self.of_symbol[a], self.of_symbol[b]);
         self.rivals[a.max(b)].insert(a.min(b));
     }
 
-    /// A colour for each signal, different among rivals. The two packets get the first two.
+    /// A colour for each symbol, different among rivals. The two packets get the first two.
     fn colours(&self) -> Vec<usize> {
         let mut of_class: Vec<usize> = Vec::new();
         for rivals in &self.rivals {
             let taken: BTreeSet<_> = rivals.iter().map(|&rival| of_class[rival]).collect();
             of_class.push((0..).zip(taken).take_while(|(colour, taken)| colour == taken).count());
         }
-        self.of_signal.iter().map(|&class| of_class[class]).collect()
+        self.of_symbol.iter().map(|&class| of_class[class]).collect()
     }
 }
 

@@ -15,12 +15,19 @@ pub(super) const JOIN_EFFORT: f64 = 2.0;
 const LEVEL_OVERHEAD: f64 = 25.0;
 /// About how many blocks of a typical partition each unnamed node adds.
 const BLOCKS_PER_NODE: f64 = 0.15;
-/// A node that can fail adds its being down to its several places in a partition.
+/// A node that can fail has one more state, down, beside its several places in a partition.
 const GROWTH_PER_FALLIBLE: f64 = 1.25;
 /// Counts are cut here, where the forecast is long out of reach, to keep it cheap and finite.
 const MOST_NODES: i32 = 100;
 const MOST_TERMINALS: i32 = 8;
 const MOST_PAIRS: i32 = 1000;
+/// The work of one step. A partition in one word takes the same at any width, a partition in bytes
+/// takes more for each slot, and a table of distances more for each cell.
+const WORD_STEP_WORK: f64 = 3.0;
+const BYTES_STEP_WORK: f64 = 10.0;
+const BYTES_SLOT_WORK: f64 = 0.6;
+const TABLE_STEP_WORK: usize = 60;
+const TABLE_CELL_WORK: usize = 5;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Forecast {
@@ -47,44 +54,44 @@ impl Forecast {
         let is_plain = problem.is_plain_connectivity();
         let mut walker = Walker::new(&problem.graph, route);
         let mut forecast = Self::default();
-        let mut finished: Vec<Gauge> = Vec::with_capacity(route.legs.len());
+        let mut finished: Vec<FrontierCounts> = Vec::with_capacity(route.legs.len());
         for (index, leg) in route.legs.iter().enumerate() {
-            let mut gauge = Gauge { states: 1.0, ..Gauge::default() };
+            let mut counts = FrontierCounts { states: 1.0, ..FrontierCounts::default() };
             let (mut steps, mut width) = (0.0, 0);
             let mut going_in = Vec::with_capacity(leg.items.len());
             walker.walk(index, |item, ends| {
                 let (mut branches, mut effort) = (2.0, 1.0);
                 if let Item::Leg(other) = item {
                     (branches, effort) = (finished[other].states + 1.0, JOIN_EFFORT);
-                    gauge.terminals_gone += finished[other].terminals_gone;
+                    counts.terminals_gone += finished[other].terminals_gone;
                 }
                 let kind =
                     |end: &End| (is_named[end.node], !problem.node_chance(end.node).never_fails());
                 for (is_named, can_fail) in ends.iter().filter(|end| end.enters).map(kind) {
-                    gauge.count(is_named, can_fail, 1);
-                    gauge.states *= if can_fail { 2.0 } else { 1.0 };
+                    counts.count(is_named, can_fail, 1);
+                    counts.states *= if can_fail { 2.0 } else { 1.0 };
                 }
                 let shares_a_slot = is_plain && hands_over(problem, item, ends).is_some();
-                width = width.max(gauge.width as usize - usize::from(shares_a_slot));
+                width = width.max(counts.width as usize - usize::from(shares_a_slot));
                 let states = if problem.criterion.max_hops().is_some() {
-                    gauge.states.sqrt()
+                    counts.states.sqrt()
                 } else {
-                    gauge.states
+                    counts.states
                 };
                 going_in.push(states);
                 steps += (states + LEVEL_OVERHEAD) * branches * effort;
                 forecast.peak_states = forecast.peak_states.max(states);
                 for (is_named, can_fail) in ends.iter().filter(|end| end.leaves).map(kind) {
-                    gauge.count(is_named, can_fail, -1);
-                    gauge.terminals_gone += i32::from(is_named);
+                    counts.count(is_named, can_fail, -1);
+                    counts.terminals_gone += i32::from(is_named);
                 }
-                gauge.states = (gauge.states * branches).min(gauge.most_states());
+                counts.states = (counts.states * branches).min(counts.most_states());
             });
             let step_work = step_work(is_plain, width);
             forecast.work += steps * step_work;
             forecast.width = forecast.width.max(width);
             forecast.legs.push((going_in, step_work));
-            finished.push(gauge);
+            finished.push(counts);
         }
         if forecast.width > max_width(problem) {
             forecast.work = f64::INFINITY;
@@ -96,14 +103,15 @@ impl Forecast {
 /// The nanoseconds that it takes to move one state along one branch.
 fn step_work(is_plain: bool, width: usize) -> f64 {
     match (is_plain, width) {
-        (false, _) => (60 + 5 * width * width) as f64,
-        (true, 0..=NIBBLE_SLOTS) => 3.0,
-        (true, _) => 10.0 + 0.6 * width as f64,
+        (false, _) => (TABLE_STEP_WORK + TABLE_CELL_WORK * width * width) as f64,
+        (true, 0..=NIBBLE_SLOTS) => WORD_STEP_WORK,
+        (true, _) => BYTES_STEP_WORK + BYTES_SLOT_WORK * width as f64,
     }
 }
 
+/// The predicted states of a leg so far, and the nodes of each kind in its frontier.
 #[derive(Default)]
-struct Gauge {
+struct FrontierCounts {
     states: f64,
     width: i32,
     unnamed: i32,
@@ -111,7 +119,7 @@ struct Gauge {
     terminals_gone: i32,
 }
 
-impl Gauge {
+impl FrontierCounts {
     fn count(&mut self, is_named: bool, can_fail: bool, change: i32) {
         self.width += change;
         self.unnamed += change * i32::from(!is_named);

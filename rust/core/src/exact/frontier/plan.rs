@@ -53,7 +53,9 @@ impl<'a> Plan<'a> {
     pub fn along(problem: &'a Problem, route: Route) -> Result<Self> {
         if problem.criterion.max_hops().is_some_and(|hops| hops > Distances::MAX_HOPS) {
             let limit = Distances::MAX_HOPS;
-            return Err(Error::TooLarge(format!("the frontier counts {limit} hops at most")));
+            return Err(Error::TooLarge(format!(
+                "the exact method takes a max_hops of {limit} at most"
+            )));
         }
         let forecast = Forecast::of(problem, &route);
         if forecast.width > max_width(problem) {

@@ -56,7 +56,7 @@ impl Sampler for ImportanceSpectrum {
         })
     }
 
-    /// Of being down when half of the components are.
+    /// The probability that the network is down when half of the components are.
     fn estimate(&self, tally: &Tally) -> Estimate {
         let (count, anchors) = (self.0.len(), &tally.counts[self.0.len() * (self.0.len() + 2)..]);
         Estimate::binomial(&Moments::of_hits(anchors[count / 2 + 1..].iter().sum(), tally.samples))

@@ -30,7 +30,7 @@ pub(crate) struct Lifetimes<'a> {
     scenarios: Lottery,
 }
 
-/// What one life is drawn in.
+/// The workspace for drawing one lifetime.
 #[derive(Default)]
 struct Draw {
     scenario: usize,
@@ -172,7 +172,7 @@ impl Sampler for Lifetimes<'_> {
         })
     }
 
-    /// Of ever failing.
+    /// The chance of ever failing.
     fn estimate(&self, tally: &Tally) -> Estimate {
         Estimate::binomial(&Moments::of_hits(tally.series[0].count, tally.samples))
     }

@@ -24,7 +24,7 @@ const MOST_SIZES: usize = 8;
 /// Listing gets this share of the work of the samples, within these limits.
 const LISTING_SHARE: f64 = 0.05;
 const LISTING_WORK: [f64; 2] = [2e7, 2e9];
-/// The strata serve until the listed cuts' probabilities sum to this.
+/// Only rare sizes need strata, so they end where the listed cuts' probabilities sum to this.
 const RARE: f64 = 0.05;
 /// A stratified order nearly always counts, so few are needed.
 const PLAIN_PER_STRATIFIED: u64 = 32;
@@ -40,7 +40,7 @@ pub(crate) struct Spectrum {
     cuts_of: Lists<u32>,
     /// With no counts yet.
     strata: Strata,
-    /// Of the number of failures, at the problem's own probability.
+    /// The distribution of the number of failures, at the problem's own probability.
     tails: Vec<Chance>,
 }
 

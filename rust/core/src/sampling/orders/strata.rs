@@ -127,7 +127,8 @@ impl Strata {
             / late().map(|(count, _)| count).sum::<u64>().max(1) as f64;
         let mut excess: Vec<_> = tails.iter().map(|tail| side(tail) - usual).collect();
         excess[0] = 0.0;
-        // One plain order might have failed by the smallest unlisted cut, or lasted to the end.
+        // The error allows for one unseen plain order that fails by the smallest unlisted cut, or
+        // lasts to the end.
         let unseen =
             side(&tails[if chance.down < chance.up { self.complete + 1 } else { self.components }]);
         let mut error = length([

@@ -1,4 +1,4 @@
-//! Generalized splitting, with an adaptive pilot for its levels (Wigmore 2021, 4.5).
+//! Generalized splitting, with an adaptive pilot for its levels (Wigmore 2021).
 //!
 //! It knows nothing of networks: a [`Landscape`] supplies the states, their score and a move.
 
@@ -97,7 +97,7 @@ impl<L: Landscape> Splitting<L> {
             let is_stuck = level <= last;
             if is_stuck || (factor as f64).powi(levels.len() as i32 + 1).is_infinite() {
                 return Err(Error::TooLarge(
-                    "the splitting levels do not reach so rare an event".into(),
+                    "the event is too rare for the levels of splitting to reach it".into(),
                 ));
             }
             levels.push(level);

@@ -1,4 +1,5 @@
-//! Tries ever dearer orderings, for as long as the predicted cost of the sweep warrants it.
+//! Tries ever more costly searches for an ordering, while the predicted work of the sweep warrants
+//! it.
 
 use super::Route;
 use super::beam::beam_order;
@@ -27,7 +28,7 @@ const PATIENCE: u32 = 5;
 const FRUITLESS_PATIENCE: u32 = 3;
 /// Hours of work. It stands in for an unlimited budget, which nothing would exceed.
 const MOST_BUDGET: f64 = 1e13;
-/// On top of the fruitless effort, so that a large graph gets a few passes.
+/// Added to the work allowed while no route is affordable, so that a large graph gets a few passes.
 const EFFORT_PER_EDGE: f64 = 400.0;
 /// The beam widens geometrically, so all earlier rounds together cost less than the last.
 const BEAM_GROWTH: usize = 3;

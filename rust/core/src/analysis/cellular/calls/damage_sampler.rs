@@ -6,12 +6,12 @@ use rustc_hash::FxHashMap;
 
 use super::period::{Losses, Period};
 use super::report::{Cause, FEW_SAMPLES, single, unseen};
-use super::state::{Layout, RandomDraws, State, Survey};
+use super::state::{Layout, RandomDraws, State, StateWorkspace};
 use crate::Result;
 use crate::run::{Control, Meter, Stream, Streams, lock};
 use crate::sampling::{Lottery, Moments, Precision, Sampler, Tally, Worker, length};
 
-/// Keeps the count of work from overflowing. A sample so dear fills a block anyway.
+/// Keeps the count of work from overflowing. A sample so costly fills a block anyway.
 const MOST_PERIOD_WORK: f64 = 1e12;
 
 /// A tally has a series for each design, cell and cause, and then one for the gap between every
@@ -55,14 +55,14 @@ impl<'a> DamageSampler<'a> {
         &tally.many[self.starts[self.layouts.len()] + later * (later - 1) / 2 + earlier]
     }
 
-    pub fn survey_work(&self) -> usize {
-        self.layouts.iter().map(Layout::survey_work).sum()
+    pub fn state_work(&self) -> usize {
+        self.layouts.iter().map(Layout::state_work).sum()
     }
 
     /// What a sample is charged, whether or not its states are remembered.
     pub fn sample_work(&self) -> usize {
         let periods: f64 = self.layouts.iter().map(Layout::period_work).sum();
-        self.survey_work()
+        self.state_work()
             + 20 * self.starts[self.layouts.len()]
             + periods.min(MOST_PERIOD_WORK) as usize
     }
@@ -99,15 +99,15 @@ impl<'a> DamageSampler<'a> {
         control: &Control,
     ) -> Result<Vec<FxHashMap<State, u64>>> {
         let mut counts = vec![FxHashMap::default(); self.layouts.len()];
-        let (mut survey, mut meter) = (Survey::default(), Meter::new(control));
+        let (mut workspace, mut meter) = (StateWorkspace::default(), Meter::new(control));
         for block in 0..blocks {
             let draws = RandomDraws::draw(&self.storms, &mut streams.block(block));
             for (layout, counts) in self.layouts.iter().zip(&mut counts) {
-                meter.spend(layout.survey_work())?;
-                layout.survey(draws, &mut survey);
-                match counts.get_mut(&survey.state) {
+                meter.spend(layout.state_work())?;
+                layout.find_state(draws, &mut workspace);
+                match counts.get_mut(&workspace.state) {
                     Some(count) => *count += 1,
-                    None => drop(counts.insert(survey.state.clone(), 1)),
+                    None => drop(counts.insert(workspace.state.clone(), 1)),
                 }
             }
         }
@@ -116,7 +116,7 @@ impl<'a> DamageSampler<'a> {
 
     fn sample(
         &self,
-        survey: &mut Survey,
+        workspace: &mut StateWorkspace,
         period: &mut Period,
         rng: &mut Stream,
         meter: &mut Meter,
@@ -124,8 +124,8 @@ impl<'a> DamageSampler<'a> {
         let draws = RandomDraws::draw(&self.storms, rng);
         let mut many = Vec::with_capacity(self.starts[self.layouts.len()]);
         for (design, layout) in self.layouts.iter().enumerate() {
-            layout.survey(draws, survey);
-            let losses = self.losses(design, &survey.state, period, meter.control())?;
+            layout.find_state(draws, workspace);
+            let losses = self.losses(design, &workspace.state, period, meter.control())?;
             for (&connection, &capacity) in losses.connection.iter().zip(&losses.capacity) {
                 many.extend(Cause::ALL.map(|cause| single(cause.of(connection, capacity))));
             }
@@ -141,7 +141,7 @@ impl<'a> DamageSampler<'a> {
 }
 
 impl Sampler<Precision> for DamageSampler<'_> {
-    /// One, so that a seed gives the same damage whatever the designs and the traffic.
+    /// One sample to a block, so that a seed gives the same damage whatever the designs and traffic.
     fn block_samples(&self) -> u64 {
         1
     }
@@ -154,11 +154,11 @@ impl Sampler<Precision> for DamageSampler<'_> {
     }
 
     fn worker(&self) -> Worker<'_> {
-        let (mut survey, mut period) = (Survey::default(), Period::default());
-        Box::new(move |rng, _, meter| self.sample(&mut survey, &mut period, rng, meter))
+        let (mut workspace, mut period) = (StateWorkspace::default(), Period::default());
+        Box::new(move |rng, _, meter| self.sample(&mut workspace, &mut period, rng, meter))
     }
 
-    /// That of the design whose overall loss has the largest relative error.
+    /// The precision of the design whose overall loss has the largest relative error.
     fn estimate(&self, tally: &Tally) -> Precision {
         let rel_error = |(design, &uncertainty): (usize, &f64)| {
             let overall = &self.series(tally, design)[0];

@@ -7,6 +7,7 @@ use super::routes::{Hop, Routes};
 use super::state::{Layout, State};
 use crate::topology::{Lists, NodeId};
 
+/// A hop costs 0, 1 or 2.
 const COSTS: usize = 3;
 
 /// A node that was reached, by a link from an earlier entry.
@@ -121,7 +122,7 @@ impl DetourSearch {
 mod tests {
     use proptest::prelude::*;
 
-    use super::super::state::Survey;
+    use super::super::state::StateWorkspace;
     use super::*;
     use crate::cellular::{Design, Routing, Traffic};
     use crate::topology::{Graph, UNREACHED, hop_distances};
@@ -151,9 +152,9 @@ mod tests {
             let layout = Layout::new(&design, &traffic);
             let (mut routes, mut search) = (Routes::default(), DetourSearch::default());
             routes.find(&design, &layout.hops, |_| true);
-            let mut survey = Survey::default();
-            layout.survey(Default::default(), &mut survey);
-            search.reset(&layout, &survey.state, &routes);
+            let mut workspace = StateWorkspace::default();
+            layout.find_state(Default::default(), &mut workspace);
+            search.reset(&layout, &workspace.state, &routes);
 
             // One link changes at a time, so that remembered barriers are both kept and outdated.
             let mut circuits = design.circuits.clone();

@@ -104,9 +104,9 @@ pub fn simulate_calls(
 /// The run loop does its first sample whatever the time. So that sample is done here, on the clock.
 fn try_one_sample(sampler: &DamageSampler, streams: Streams, control: &Control) -> Result<()> {
     let work: f64 = sampler.layouts.iter().map(Layout::period_work).sum();
-    let is_brief = control.work_in(1.0) < LEAST_SECONDS * 1e9;
+    let is_short = control.work_in(1.0) < LEAST_SECONDS * 1e9;
     let clock =
-        if is_brief { control.untimed().for_at_most(LEAST_SECONDS) } else { control.clone() };
+        if is_short { control.untimed().for_at_most(LEAST_SECONDS) } else { control.clone() };
     let fits = if work > control.work_in(1.0).clamp(LEAST_SECONDS * 1e9, MOST_WORK) {
         Err(Error::over_budget())
     } else {
@@ -133,7 +133,7 @@ fn sample_damage(
     // The census must find room for every state, and time to draw it again.
     let state_bytes: usize = sampler.layouts.iter().map(Layout::state_bytes).sum();
     let by_memory = (control.memory_limit() / MEMORY_PARTS / state_bytes) as f64;
-    let by_time = control.work_in(CENSUS_TIME_SHARE) / sampler.survey_work() as f64;
+    let by_time = control.work_in(CENSUS_TIME_SHARE) / sampler.state_work() as f64;
     let most = by_memory.min(by_time).floor().max(1.0);
     let is_certain = sampler.uncertainties.iter().all(|&uncertainty| uncertainty == 0.0);
     let target = Target {

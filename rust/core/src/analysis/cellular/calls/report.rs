@@ -51,10 +51,15 @@ pub struct DesignReport {
     pub warnings: Vec<String>,
 }
 
+/// The prior for a chance that was never seen is Beta(2, 1): as if it had been seen twice in three
+/// more samples. That is more cautious than a uniform prior.
+const PRIOR_SEEN: u64 = 2;
+const PRIOR_SAMPLES: u64 = 3;
+
 /// The error to allow for damage that no sample showed, and that might lose every call. It is
-/// the posterior mean of a chance never seen, with a prior that leans to caution.
+/// the posterior mean of a chance never seen.
 pub(super) fn unseen(samples: u64, uncertainty: f64) -> f64 {
-    (2.0 / (samples + 3) as f64).min(uncertainty)
+    (PRIOR_SEEN as f64 / (samples + PRIOR_SAMPLES) as f64).min(uncertainty)
 }
 
 pub(super) fn single(term: f64) -> Moments {

@@ -62,7 +62,7 @@ pub(super) struct Layout<'a> {
 }
 
 #[derive(Default)]
-pub(super) struct Survey {
+pub(super) struct StateWorkspace {
     pub state: State,
     is_up: Vec<bool>,
     routes: Routes,
@@ -96,14 +96,14 @@ impl<'a> Layout<'a> {
         96 + self.intact.len() / 8
     }
 
-    pub fn survey_work(&self) -> usize {
+    pub fn state_work(&self) -> usize {
         150 + 6 * self.design.damage.len() + 12 * self.intact.len()
     }
 
-    /// Leaves in `survey` the state that `draws` bring about.
-    pub fn survey(&self, draws: RandomDraws, survey: &mut Survey) {
+    /// Leaves in `workspace` the state that `draws` bring about.
+    pub fn find_state(&self, draws: RandomDraws, workspace: &mut StateWorkspace) {
         let (design, links) = (self.design, self.design.circuits.len());
-        let Survey { state, is_up, routes } = survey;
+        let StateWorkspace { state, is_up, routes } = workspace;
         is_up.clone_from(&self.intact);
         for (event, &key) in design.damage.iter().zip(&self.scrambled_keys) {
             if draws.uniform(key) < event.chances[draws.storm] {

@@ -12,7 +12,7 @@ use crate::Result;
 use crate::run::Control;
 use crate::sampling::BLOCK_WORK;
 
-/// No task is wasted, as a sampler's last block may be, so they can be longer.
+/// The work of one task. It is more than a sampler's block, since no task is done in vain.
 const TASK_WORK: usize = 10 * BLOCK_WORK;
 
 /// `value` at each of the `points`, on all threads. One value takes about `work`.

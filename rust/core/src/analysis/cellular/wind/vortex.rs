@@ -7,6 +7,8 @@ use crate::run::Control;
 
 /// In kg per cubic metre.
 const AIR_DENSITY: f64 = 1.15;
+const METRES_PER_KM: f64 = 1e3;
+const PASCALS_PER_HPA: f64 = 100.0;
 
 /// This many moments of a track are ruled out at once.
 const STRETCH: usize = 16;
@@ -39,7 +41,7 @@ impl Eye {
         let rightward = (offset[0] * self.velocity[1] - offset[1] * self.velocity[0]) / km;
         let ratio = libm::pow(self.radius_km / km, self.holland_b);
         balance(
-            rightward * self.coriolis.signum() - 1e3 * km * self.coriolis.abs(),
+            rightward * self.coriolis.signum() - METRES_PER_KM * km * self.coriolis.abs(),
             self.holland_b * self.deficit_hpa,
             ratio,
         )
@@ -48,7 +50,7 @@ impl Eye {
 
 /// The root of `v^2 - drift v = pressure term`. It rises with all three, up to a ratio of one.
 fn balance(drift: f64, strength_hpa: f64, ratio: f64) -> f64 {
-    let pressure = 100.0 * strength_hpa / AIR_DENSITY * ratio * libm::exp(-ratio);
+    let pressure = PASCALS_PER_HPA * strength_hpa / AIR_DENSITY * ratio * libm::exp(-ratio);
     let root = (drift * drift / 4.0 + pressure).sqrt();
     if drift < 0.0 { pressure / (root - drift / 2.0) } else { root + drift / 2.0 }
 }
@@ -90,7 +92,7 @@ impl<'a> Stretch<'a> {
 
     fn ceiling(&self, nearest_km: f64) -> f64 {
         let ratio = libm::pow((self.radius_km / nearest_km).min(1.0), self.holland_b);
-        balance(self.speed - 1e3 * nearest_km * self.coriolis, self.strength_hpa, ratio)
+        balance(self.speed - METRES_PER_KM * nearest_km * self.coriolis, self.strength_hpa, ratio)
     }
 
     fn peak(&self, map: Map, place: Place) -> f64 {

@@ -1,4 +1,4 @@
-//! The least of a network that protects two packets for one sink.
+//! A minimal part of a network that protects two packets for one sink.
 //!
 //! A cut protects two packets if it has three edges, or two that can each carry both. So a network
 //! does exactly when it admits a flow of 6 in which a thin edge carries 2 and a thick one 3. No
@@ -13,6 +13,7 @@ use crate::coding::flow::Flow;
 use crate::run::Meter;
 use crate::topology::{Edge, Lists, NodeId};
 
+/// The flow on an edge that carries one packet, on one that carries both, and in all.
 const THIN: u64 = 2;
 const THICK: u64 = 3;
 const WHOLE: u64 = 6;
@@ -38,15 +39,15 @@ pub(super) fn arcs(session: &Session, sink: NodeId, meter: &mut Meter) -> Result
         own.chain(turns.iter().map(|&(from, to)| (2 * from + 1, 2 * to, THICK))).collect();
     let shares = thinned(&links, start, goal, meter)?;
 
-    let (mut arcs, mut signals) = (Vec::new(), Vec::<std::ops::Range<usize>>::new());
+    let (mut arcs, mut symbols) = (Vec::new(), Vec::<std::ops::Range<usize>>::new());
     let mut turns = turns.iter().zip(&shares[edges.len()..]).peekable();
     for (number, (&edge, &Edge { tail, head, .. })) in ids.iter().zip(&edges).enumerate() {
         let mut inputs = if tail == session.source { vec![0, 1] } else { Vec::new() };
         while let Some((&(from, _), &share)) = turns.next_if(|((_, to), _)| *to == number) {
-            inputs.extend(signals[from].clone().filter(|_| share > 0));
+            inputs.extend(symbols[from].clone().filter(|_| share > 0));
         }
         let count = shares[number].div_ceil(THIN) as usize;
-        signals.push(2 + arcs.len()..2 + arcs.len() + count);
+        symbols.push(2 + arcs.len()..2 + arcs.len() + count);
         // The two arcs of an edge fail together, so only their span matters. Leaving out other
         // bases of it spares the search many states that are the same in all but name.
         let allowed = |index: usize| match (count, inputs.len()) {

@@ -1,6 +1,6 @@
 //! A strongly robust code over GF(2) that takes two packets to one sink.
 //!
-//! Booker (2010, IV.D) takes its existence from earlier work. Here it is found by search.
+//! Booker (2010) cites earlier work to show that one exists. Here it is found by search.
 
 mod minimal;
 mod search;
@@ -19,7 +19,7 @@ pub(super) struct UnicastArc {
     pub index: usize,
     pub tail: NodeId,
     head: NodeId,
-    /// The signals that it adds up. The two packets come first, and then one for each arc.
+    /// The symbols that it adds up. The two packets come first, and then one for each arc.
     inputs: Vec<usize>,
 }
 
@@ -46,7 +46,7 @@ impl Unicast {
     pub fn labels(&self, failed: Option<EdgeId>) -> Vec<Label> {
         let mut labels = vec![1, 2];
         for arc in &self.arcs {
-            let sum = arc.inputs.iter().fold(0, |sum, &signal| sum ^ labels[signal]);
+            let sum = arc.inputs.iter().fold(0, |sum, &symbol| sum ^ labels[symbol]);
             labels.push(if Some(arc.edge) == failed { 0 } else { sum });
         }
         labels.split_off(2)
@@ -67,7 +67,7 @@ impl Unicast {
             .max_by_key(|&path| starts[path])
         {
             steps.push((starts[path], path));
-            let mut inputs = self.arcs[starts[path]].inputs.iter().map(|&signal| signal - 2);
+            let mut inputs = self.arcs[starts[path]].inputs.iter().map(|&symbol| symbol - 2);
             starts[path] =
                 inputs.find(|&arc| differs(arc, labels[starts[1 - path]])).ok_or_else(lost)?;
         }

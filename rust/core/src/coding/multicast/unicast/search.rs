@@ -1,6 +1,6 @@
 //! Chooses the inputs of each arc in turn, depth first.
 //!
-//! A signal has a slot while a later arc may still use it. A state says what the slots hold when
+//! A symbol has a slot while a later arc may still use it. A state says what the slots hold when
 //! nothing has failed, and after each failure so far. It is given up as soon as one of those could
 //! not reach the sink by any routing. Each dead end is remembered by the few failures to blame for
 //! it, which rules out every other state that has them.
@@ -24,8 +24,8 @@ fn members(slots: Slots) -> impl Iterator<Item = usize> {
 struct Step {
     slot: usize,
     inputs: Slots,
-    /// The signal in each of `inputs`.
-    signals: Vec<(usize, usize)>,
+    /// The symbol in each of `inputs`.
+    symbols: Vec<(usize, usize)>,
     /// The inputs that no later arc may use.
     released: Slots,
     /// The arcs of its edge, if this is the last of them.
@@ -41,7 +41,7 @@ struct Contents([Slots; 2]);
 struct Pairs([Slots; SLOTS]);
 
 /// What lies ahead of a step.
-struct Outlook {
+struct Lookahead {
     intact: Pairs,
     /// With each edge down that is not yet complete, less those that another implies.
     failures: Vec<Pairs>,
@@ -109,12 +109,16 @@ impl State {
     }
 
     /// The failures to blame, if this state is known to lead nowhere.
-    fn obstacle(&self, outlook: &Outlook, dead_ends: &DeadEnds) -> Option<Blame> {
-        if !outlook.failures.iter().chain([&outlook.intact]).all(|own| self.intact.can_arrive(own))
+    fn obstacle(&self, lookahead: &Lookahead, dead_ends: &DeadEnds) -> Option<Blame> {
+        if !lookahead
+            .failures
+            .iter()
+            .chain([&lookahead.intact])
+            .all(|own| self.intact.can_arrive(own))
         {
             return Some(Blame::new());
         }
-        if let Some(&stuck) = self.failures.iter().find(|own| !own.can_arrive(&outlook.intact)) {
+        if let Some(&stuck) = self.failures.iter().find(|own| !own.can_arrive(&lookahead.intact)) {
             return Some(vec![stuck]);
         }
         let applies = |blame: &&Blame| blame.iter().all(|own| self.failures.contains(own));
@@ -125,7 +129,7 @@ impl State {
 /// Failures that cannot all be served.
 type Blame = Vec<Contents>;
 
-/// Those found after one step, by what the slots hold when nothing has failed.
+/// The dead ends found after one step, by what the slots hold when nothing has failed.
 type DeadEnds = FxHashMap<Contents, Vec<Blame>>;
 
 /// The choice of one arc's inputs.
@@ -164,7 +168,7 @@ impl Choice {
 /// Narrows the inputs that each arc may use to those that it adds up.
 pub(super) fn find_inputs(arcs: &mut [UnicastArc], meter: &mut Meter) -> Result<()> {
     let (steps, at_sink) = plan(arcs);
-    let outlooks = outlooks(&steps, at_sink);
+    let lookaheads = lookaheads(&steps, at_sink);
     let mut dead_ends = vec![DeadEnds::default(); steps.len()];
     let start = State { intact: Contents([1, 2]), failures: Vec::new() };
     let (mut choices, mut current) = (Vec::new(), Choice::new(start, &steps[0]));
@@ -179,7 +183,7 @@ pub(super) fn find_inputs(arcs: &mut [UnicastArc], meter: &mut Meter) -> Result<
             continue;
         };
         let state = current.before.after(&steps[depth], chosen);
-        match (state.obstacle(&outlooks[depth], &dead_ends[depth]), steps.get(depth + 1)) {
+        match (state.obstacle(&lookaheads[depth], &dead_ends[depth]), steps.get(depth + 1)) {
             (Some(blame), _) => current.reject(&steps[depth], &blame),
             (None, Some(next)) => {
                 choices.push(std::mem::replace(&mut current, Choice::new(state, next)))
@@ -190,8 +194,8 @@ pub(super) fn find_inputs(arcs: &mut [UnicastArc], meter: &mut Meter) -> Result<
     choices.push(current);
     for ((arc, step), choice) in arcs.iter_mut().zip(&steps).zip(choices) {
         let chosen = choice.options.last().unwrap_or(&0);
-        let inputs = step.signals.iter().filter(|&&(slot, _)| chosen >> slot & 1 == 1);
-        arc.inputs = inputs.map(|&(_, signal)| signal).collect();
+        let inputs = step.symbols.iter().filter(|&&(slot, _)| chosen >> slot & 1 == 1);
+        arc.inputs = inputs.map(|&(_, symbol)| symbol).collect();
     }
     Ok(())
 }
@@ -200,29 +204,29 @@ pub(super) fn find_inputs(arcs: &mut [UnicastArc], meter: &mut Meter) -> Result<
 fn plan(arcs: &[UnicastArc]) -> (Vec<Step>, Slots) {
     let mut last_use = vec![0; 2 + arcs.len()];
     for (number, arc) in arcs.iter().enumerate() {
-        arc.inputs.iter().for_each(|&signal| last_use[signal] = number);
+        arc.inputs.iter().for_each(|&symbol| last_use[symbol] = number);
     }
     let (mut steps, mut slot_of) = (Vec::new(), vec![0, 1]);
     let (mut taken, mut of_edge): (Slots, Slots) = (0b11, 0);
     for (number, arc) in arcs.iter().enumerate() {
         let slot = taken.trailing_ones() as usize;
         slot_of.push(slot);
-        let signals: Vec<_> = arc.inputs.iter().map(|&signal| (slot_of[signal], signal)).collect();
-        let inputs = signals.iter().map(|(slot, _)| 1 << slot).sum();
-        let ending = signals.iter().filter(|&&(_, signal)| last_use[signal] == number);
+        let symbols: Vec<_> = arc.inputs.iter().map(|&symbol| (slot_of[symbol], symbol)).collect();
+        let inputs = symbols.iter().map(|(slot, _)| 1 << slot).sum();
+        let ending = symbols.iter().filter(|&&(_, symbol)| last_use[symbol] == number);
         let released: Slots = ending.map(|(slot, _)| 1 << slot).sum();
         of_edge |= 1 << slot;
         let is_unfinished = arcs.get(number + 1).is_some_and(|next| next.edge == arc.edge);
         let completed = if is_unfinished { 0 } else { std::mem::take(&mut of_edge) };
         taken = (taken | 1 << slot) & !released;
-        steps.push(Step { slot, inputs, signals, released, completed });
+        steps.push(Step { slot, inputs, symbols, released, completed });
     }
     (steps, taken)
 }
 
-fn outlooks(steps: &[Step], at_sink: Slots) -> Vec<Outlook> {
+fn lookaheads(steps: &[Step], at_sink: Slots) -> Vec<Lookahead> {
     let (mut intact, mut failures) = (Pairs::default().joining(at_sink, at_sink), Vec::new());
-    let mut outlooks = Vec::with_capacity(steps.len());
+    let mut lookaheads = Vec::with_capacity(steps.len());
     for step in steps.iter().rev() {
         let mut hardest: Vec<Pairs> = Vec::new();
         for pairs in failures.iter().chain([&intact.without(step.completed)]) {
@@ -232,9 +236,9 @@ fn outlooks(steps: &[Step], at_sink: Slots) -> Vec<Outlook> {
                 hardest.push(pairs);
             }
         }
-        outlooks.push(Outlook { intact, failures: std::mem::replace(&mut failures, hardest) });
+        lookaheads.push(Lookahead { intact, failures: std::mem::replace(&mut failures, hardest) });
         intact = intact.before(step);
     }
-    outlooks.reverse();
-    outlooks
+    lookaheads.reverse();
+    lookaheads
 }

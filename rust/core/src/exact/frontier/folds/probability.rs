@@ -12,6 +12,8 @@ use crate::run::{Control, Meter};
 const WHOLE_STATES: usize = 260_000;
 /// A sweep that will get there anyway starts sharing earlier, to keep all threads busy.
 const EARLY_STATES: usize = 50_000;
+/// The forecast is rough, so only a layer predicted at twice [`WHOLE_STATES`] counts as sure.
+const SURELY_LARGE_STATES: f64 = 2.0 * WHOLE_STATES as f64;
 /// With fewer states, looking for a branch that changes none costs more than it saves.
 const IN_PLACE_STATES: usize = 1000;
 /// A join of this many steps is shared out too.
@@ -43,7 +45,7 @@ pub(in crate::exact::frontier) fn sweep<P: Spec>(
     let mut pace = Pace::new(spec.levels(), *budget);
     let mut decided = Chance::default();
     let (mut layer, mut next) = (Layer::holding(&[spec.start()], &[1.0]), Layer::default());
-    let gets_large = spec.levels().iter().any(|level| level.states > 2.0 * WHOLE_STATES as f64);
+    let gets_large = spec.levels().iter().any(|level| level.states > SURELY_LARGE_STATES);
     let most_whole = if gets_large { EARLY_STATES } else { WHOLE_STATES };
     let mut shards: Option<Shards<P::State>> = None;
     for (level, decision) in spec.levels().iter().enumerate() {

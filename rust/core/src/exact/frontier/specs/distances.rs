@@ -93,7 +93,7 @@ impl Distances {
         let (is_source, is_terminal) =
             (criterion.source_mask(nodes), criterion.terminal_mask(nodes));
         let (going_in, step_work) = &forecast.legs[0];
-        let mut outlook = Outlook::new(problem, route, hop);
+        let mut hops_ahead = HopsAhead::new(problem, route, hop);
         let mut slots = Slots::new(nodes);
         let mut seated = vec![None; width];
         let (mut sources_left, mut terminals_left) =
@@ -105,13 +105,13 @@ impl Distances {
             let mut push = |component,
                             mut action: Action,
                             seated: &[Option<usize>],
-                            outlook: &Outlook| {
+                            hops_ahead: &HopsAhead| {
                 let ahead = |least: &[Vec<u8>]| {
                     let of = |node: usize| least[node].last().copied();
                     seated.iter().map(|node| node.and_then(of).unwrap_or(FAR)).collect()
                 };
                 (action.least_in, action.least_out) =
-                    (ahead(&outlook.least_in), ahead(&outlook.least_out));
+                    (ahead(&hops_ahead.least_in), ahead(&hops_ahead.least_out));
                 levels.push(Level::deciding(problem, component, going_in[position], *step_work));
                 actions.push(action);
             };
@@ -132,7 +132,7 @@ impl Distances {
                         terminals_ahead: true,
                         ..Action::default()
                     };
-                    push(problem.node_component(end.node), action, &seated, &outlook);
+                    push(problem.node_component(end.node), action, &seated, &hops_ahead);
                 }
                 sources_left -= usize::from(arrival.is_source);
                 terminals_left -= usize::from(arrival.is_terminal);
@@ -140,8 +140,8 @@ impl Distances {
             let slot = |node| usize::from(slots.of(node));
             let ways = graph.edges[edge].ways().map(|(from, to)| (slot(from), slot(to))).collect();
             for (from, to) in graph.edges[edge].ways() {
-                outlook.least_out[from].pop();
-                outlook.least_in[to].pop();
+                hops_ahead.least_out[from].pop();
+                hops_ahead.least_in[to].pop();
             }
             for end in ends.iter().filter(|end| end.leaves) {
                 seated[usize::from(slots.release(end.node))] = None;
@@ -151,7 +151,7 @@ impl Distances {
                 edge,
                 Action { arrivals, ways, sources_ahead, terminals_ahead, ..Action::default() },
                 &seated,
-                &outlook,
+                &hops_ahead,
             );
             position += 1;
         });
@@ -271,12 +271,12 @@ fn keep_hardest(claims: &mut [u8], width: usize) -> usize {
 }
 
 /// For each node, a stack of the least hops through its undecided edges: pop one per edge decided.
-struct Outlook {
+struct HopsAhead {
     least_in: Vec<Vec<u8>>,
     least_out: Vec<Vec<u8>>,
 }
 
-impl Outlook {
+impl HopsAhead {
     fn new(problem: &Problem, route: &Route, hop: u8) -> Self {
         let Problem { graph, criterion, .. } = problem;
         let nodes = graph.node_count;
@@ -292,15 +292,15 @@ impl Outlook {
             };
             stack.push(length.min(stack.last().copied().unwrap_or(FAR)));
         };
-        let mut outlook =
+        let mut hops_ahead =
             Self { least_in: vec![Vec::new(); nodes], least_out: vec![Vec::new(); nodes] };
         for edge in route.edges().collect::<Vec<_>>().into_iter().rev() {
             for (from, to) in graph.edges[edge].ways() {
-                push(&mut outlook.least_in[to], from_source[from]);
-                push(&mut outlook.least_out[from], to_terminal[to]);
+                push(&mut hops_ahead.least_in[to], from_source[from]);
+                push(&mut hops_ahead.least_out[from], to_terminal[to]);
             }
         }
-        outlook
+        hops_ahead
     }
 }
 

@@ -11,12 +11,12 @@ use crate::topology::{EdgeId, Graph, NodeId};
 const MOST_CORRELATING: usize = 1_000_000_000;
 
 /// A bound in each scenario. Their mean is a bound for the mixture.
-pub(super) struct Outlook<'a> {
+pub(super) struct CompletionBound<'a> {
     joint: &'a Joint<'a>,
-    scenarios: Vec<InScenario>,
+    scenarios: Vec<ScenarioBound>,
 }
 
-struct InScenario {
+struct ScenarioBound {
     /// The ways on, counting only the components' own failures.
     own_rest: Labels,
     /// Chances of independent components that make no path look worse than it is.
@@ -24,7 +24,7 @@ struct InScenario {
     optimistic_rest: Labels,
 }
 
-impl<'a> Outlook<'a> {
+impl<'a> CompletionBound<'a> {
     /// It holds for paths that rank before `cutoff`.
     pub fn new(joint: &'a Joint, cutoff: u64, meter: &mut Meter) -> Result<Self> {
         let (model, ways) = (joint.model, joint.ways);
@@ -44,7 +44,7 @@ impl<'a> Outlook<'a> {
                 && work <= MOST_CORRELATING / model.scenarios.len();
             let optimistic =
                 optimistic(&model.graph, scenario, shares_signals.then_some(&is_usable));
-            scenarios.push(InScenario {
+            scenarios.push(ScenarioBound {
                 own_rest: ways.to_target_under(&scenario.events, &blocked, Chance::and, meter)?,
                 optimistic_rest: ways.to_target_under(&optimistic, &blocked, Chance::and, meter)?,
                 optimistic,
@@ -64,7 +64,7 @@ impl<'a> Outlook<'a> {
         let with = |start: Chance, rest: Option<(Chance, EdgeId)>| {
             rest.map_or(Chance::DOWN, |(rest, _)| start.and(rest))
         };
-        let best = |((own, signals), &events): ((&InScenario, Chance), &Chance)| {
+        let best = |((own, signals), &events): ((&ScenarioBound, Chance), &Chance)| {
             let start = components.iter().fold(Chance::UP, |all, &c| all.and(own.optimistic[c]));
             let by_own = with(signals.and(events), own.own_rest[end]);
             std::cmp::max_by_key(by_own, with(start, own.optimistic_rest[end]), |&own| rank(own))
