@@ -6,7 +6,7 @@ use super::ways::Ways;
 use crate::Result;
 use crate::model::{Chance, ComponentId, FailureModel, Orthant, Scenario};
 use crate::run::{Meter, Streams};
-use crate::sampling::{Moments, known_probability};
+use crate::sampling::{Moments, known_probability, length};
 use crate::topology::EdgeId;
 
 /// Lattice points while searching, and for each of the shifts of a final value.
@@ -15,6 +15,8 @@ const FINAL_POINTS: usize = 512;
 const FINAL_SHIFTS: usize = 12;
 /// One fixed shift of the lattice, so that the errors of similar paths cancel.
 const SEARCH_SHIFT: f64 = 0.3;
+/// Each scenario's shift is this far from the last, the golden ratio, so that their errors cancel.
+const SHIFT_STEP: f64 = 0.618_033_988_749_895;
 /// A rough sum must not rule a path out.
 const NEARLY_CERTAIN: f64 = 1.0 - 1e-9;
 /// A long path gets fewer points, so that a shift takes some milliseconds.
@@ -40,14 +42,20 @@ pub(super) struct Joint<'a> {
 impl<'a> Joint<'a> {
     pub fn new(model: &'a FailureModel, ways: &'a Ways, meter: &mut Meter) -> Result<Self> {
         let mut scenarios = Vec::new();
-        for (weight, scenario) in &model.scenarios {
-            meter.control().check()?;
+        let risks =
+            Vec::from_iter(model.scenarios.iter().map(|(weight, Scenario { signals, .. })| {
+                weight * signals.driven().map(|own| signals.chance(own).down).sum::<f64>()
+            }));
+        let whole_risk: f64 = risks.iter().sum();
+        for (number, ((weight, scenario), risk)) in (0..).zip(model.scenarios.iter().zip(risks)) {
+            meter.spend(scenario.component_count())?;
             let known = if scenario.signals.known.is_empty() {
                 (1.0, 0.0)
             } else {
                 known_probability(&scenario.signals)?
             };
-            scenarios.push(ScenarioPaths { weight: *weight, scenario, known });
+            let share = if whole_risk > 0.0 { risk / whole_risk } else { 1.0 };
+            scenarios.push(ScenarioPaths { number, weight: *weight, share, scenario, known });
         }
         let marginals_bound = scenarios.iter().all(|own| own.scenario.signals.known.is_empty());
         Ok(Self { model, ways, marginals_bound, scenarios, has_signals: model.has_signals() })
@@ -102,8 +110,7 @@ impl<'a> Joint<'a> {
             let events = own.scenario.all_up_but_for_signals(&components);
             let (signals, error) = own.precisely(&in_order);
             mean += signals.and(events).scaled(own.weight);
-            // The scenarios share the lattice's shifts, so their errors may all point one way.
-            std_error += own.weight * error * events.up;
+            std_error = length([std_error, own.weight * error * events.up]);
         }
         Ok((whole(self.model, mean), std_error))
     }
@@ -125,7 +132,10 @@ pub(super) fn each_scenario(signals: &[Chance]) -> impl Iterator<Item = Chance> 
 }
 
 struct ScenarioPaths<'a> {
+    number: u64,
     weight: f64,
+    /// Its share of the signals that are expected to be weak, by which it gets lattice points.
+    share: f64,
     scenario: &'a Scenario,
     /// The probability of the known signals, and its relative error.
     known: (f64, f64),
@@ -159,8 +169,11 @@ impl ScenarioPaths<'_> {
         let is_poor = before.down > 0.5;
         let orthant = self.orthant(&self.driven(components), is_poor);
         let edges = components.len() / 2;
-        meter.spend(SEARCH_POINTS * 2 * orthant.work() + edges.pow(2) * signals.shared / 8)?;
-        let probability = orthant.probability(SEARCH_POINTS, || SEARCH_SHIFT) / self.known.0;
+        // A lattice's error falls about as one over its points, so the root keeps that of the mean.
+        let points = ((SEARCH_POINTS as f64 * self.share.sqrt()).ceil() as usize).max(1);
+        let shift = (SEARCH_SHIFT + self.number as f64 * SHIFT_STEP).fract();
+        meter.spend(points * 2 * orthant.work() + edges.pow(2) * signals.shared / 8)?;
+        let probability = orthant.probability(points, || shift) / self.known.0;
         Ok(if is_poor {
             Chance::working(probability.min(before.up))
         } else {
@@ -174,11 +187,12 @@ impl ScenarioPaths<'_> {
         if driven.is_empty() {
             return (Chance::UP, 0.0);
         }
-        let rng = &mut Streams::new(0).block(0);
+        let rng = &mut Streams::new(0).block(self.number);
         let mut integrate = |orthants: &[Orthant]| {
             let work: usize = orthants.iter().map(Orthant::work).sum();
             let (mut shifts, points) =
                 (Moments::default(), (SHIFT_WORK / work.max(1)).clamp(FEWEST_POINTS, FINAL_POINTS));
+            let points = ((points as f64 * self.share).ceil() as usize).max(1);
             for _ in 0..FINAL_SHIFTS {
                 shifts.add(
                     orthants
