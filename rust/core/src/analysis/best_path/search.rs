@@ -87,14 +87,25 @@ pub(super) fn best_paths(
 ) -> Result<(Vec<Vec<EdgeId>>, Option<Chance>)> {
     let slack = if joint.has_signals { NEAR } else { -TIE };
     let mut leaders = Leaders { paths: BTreeSet::new(), count, slack };
-    for path in candidates {
-        let signals = (1..=path.len()).try_fold(Vec::new(), |before, end| {
-            joint.signals_after(&before, &path[..end], meter)
-        })?;
-        meter.spend(joint.model.scenarios.len() * path.len())?;
-        leaders.offer(joint.chance(&signals, &joint.events(&joint.ways.components(&path))), path);
-    }
-    let bound = CompletionBound::new(joint, leaders.cutoff(), meter)?;
+    let prepare = || {
+        for path in candidates {
+            let signals = (1..=path.len()).try_fold(Vec::new(), |before, end| {
+                joint.signals_after(&before, &path[..end], meter)
+            })?;
+            meter.spend(joint.model.scenarios.len() * path.len())?;
+            leaders
+                .offer(joint.chance(&signals, &joint.events(&joint.ways.components(&path))), path);
+        }
+        CompletionBound::new(joint, leaders.cutoff(), meter)
+    };
+    let bound = match prepare() {
+        // With no room for a search, the candidates that were judged are the best that is known.
+        Err(error) if error.is_limit() && leaders.paths.len() >= count => {
+            let paths = leaders.paths.into_iter().take(count).map(|(_, path)| path);
+            return Ok((paths.collect(), Some(Chance::UP)));
+        }
+        bound => bound?,
+    };
     let floor = bound.best_rank((&[], &joint.events(&[])), &[], joint.ways.source);
     let mut search = Search { joint, widest, bound, leaders, floor };
     let limited = &mut Meter::with_budget(meter.control(), budget);
