@@ -12,6 +12,9 @@ use crate::{Error, Result};
 /// Fixed rather than read from the machine, so that `auto` decides alike everywhere.
 pub const DEFAULT_MEMORY_LIMIT: usize = 4_000_000_000;
 
+/// One unit of counted work is about a nanosecond.
+pub(crate) const WORK_PER_SECOND: f64 = 1e9;
+
 /// Often enough that Ctrl-C feels instant, and seldom enough that the observer costs nothing.
 pub(super) const POLL_INTERVAL: Duration = Duration::from_millis(40);
 
@@ -168,7 +171,7 @@ impl Control {
     /// The work that `share` of the time limit buys on one core. It depends on the limit and
     /// never on the clock, so choices made from it are reproducible.
     pub(crate) fn work_in(&self, share: f64) -> f64 {
-        self.limits.time.map_or(f64::INFINITY, |time| time.as_secs_f64() * 1e9 * share)
+        self.limits.time.map_or(f64::INFINITY, |time| time.as_secs_f64() * WORK_PER_SECOND * share)
     }
 
     /// The same call, ending once `share` of the time that is left has passed.

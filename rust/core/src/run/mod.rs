@@ -8,8 +8,8 @@ mod streams;
 mod threads;
 
 pub use checkpointer::{Checkpointer, Instructions, NextBlocks};
-pub(crate) use control::lock;
 pub use control::{Control, DEFAULT_MEMORY_LIMIT, Limits, Progress};
+pub(crate) use control::{WORK_PER_SECOND, lock};
 pub use lanes::VectorPath;
 pub(crate) use lanes::{LANES, Lanes, any};
 pub(crate) use meter::Meter;

@@ -10,6 +10,9 @@ const FEW_OUTCOMES: u64 = 10;
 const FEW_TERMS: u64 = 24;
 const DOMINANT_SHARE: f64 = 0.1;
 
+/// What lies this many standard errors below an estimate counts as surely found.
+const SURE_ERRORS: f64 = 3.0;
+
 /// No estimate claims a smaller relative error than its arithmetic has.
 pub(super) const ROUNDING: f64 = 1e-11;
 
@@ -188,9 +191,10 @@ impl Estimate {
         }
     }
 
-    /// How much of the rare outcome it has surely found. Estimators of it err by missing some.
+    /// A low estimate of the rarer outcome's probability. Rare-event samplers err by missing part
+    /// of it, so the one for which this is highest has missed the least.
     pub fn promise(&self) -> f64 {
-        self.chance.smaller() / (1.0 + 3.0 * self.rel_error())
+        self.chance.smaller() / (1.0 + SURE_ERRORS * self.rel_error())
     }
 
     /// Whether it meets `rel_error` with an interval that holds.

@@ -18,6 +18,8 @@ use crate::{Error, Result};
 
 /// A run shorter than this is over before another thread could help.
 const SOLO_WORK: f64 = 5e5;
+/// A progress of one stops the run, so until the target is met it stays below that.
+const NEARLY_DONE: f64 = 0.999;
 
 /// When to stop.
 #[derive(Clone, Copy, Debug)]
@@ -70,10 +72,10 @@ impl Target {
         }
         let own = match self.samples {
             Some(samples) if tally.samples >= samples => 1.0,
-            Some(samples) => (tally.samples as f64 / samples as f64).min(0.999),
+            Some(samples) => (tally.samples as f64 / samples as f64).min(NEARLY_DONE),
             None => match self.precision(&self.estimate(sampler, tally)) {
                 precision if precision.meets(self.rel_error) => 1.0,
-                precision => (self.rel_error / precision.rel_error).powi(2).min(0.999),
+                precision => (self.rel_error / precision.rel_error).powi(2).min(NEARLY_DONE),
             },
         };
         own.max(tally.work / self.work)

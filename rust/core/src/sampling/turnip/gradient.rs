@@ -1,4 +1,5 @@
-//! TurnipGradient and TurnipFlow (Gertsbakh and Shpungin, 9.3).
+//! Each component's importance and the rate of outages, from the merging process's trajectories:
+//! TurnipGradient and TurnipFlow (Gertsbakh and Shpungin 2012).
 //!
 //! Along a trajectory, a component whose birth would bring the network up stays so to the end. Its
 //! term is the probability that time one falls in that stretch.
@@ -7,7 +8,7 @@ use fearless_simd::dispatch;
 
 use super::convolution::exponential_sum_tails;
 use super::merging::{Forest, Merging, NEVER, Process};
-use super::{FEW_SAMPLES, Turnip};
+use super::{FEW_SAMPLES, Turnip, UNSEEN_TERMS};
 use crate::Result;
 use crate::model::{Chance, ComponentId, Impact};
 use crate::reduce::{Part, with_one_source};
@@ -191,7 +192,8 @@ impl ImportanceSampler for TurnipGradient<'_> {
         let one_term = tally.series[0].largest.min(tally.series[1].largest)
             / tally.samples.min(FEW_SAMPLES) as f64;
         // Terms that all agree still leave room for a rare one that does not.
-        let odd_term = |event: usize| 1.5 * tally.many[event].largest / tally.samples as f64;
+        let odd_term =
+            |event: usize| UNSEEN_TERMS * tally.many[event].largest / tally.samples as f64;
         self.reader.impacts(
             tally,
             |_| false,

@@ -1,4 +1,4 @@
-//! Lomonosov's merging process (Gertsbakh and Shpungin, 9.2 and 9.4).
+//! Lomonosov's merging process (Gertsbakh and Shpungin 2012).
 //!
 //! Each component is born at an exponential time, with the rate that leaves it unborn at time one
 //! with its probability of failure. A sample is the order of the births that matter. Given that
@@ -25,6 +25,8 @@ use crate::service::Problem;
 
 /// The orders that matter most can be rare, so a short run proves little.
 const FEW_SAMPLES: u64 = 1000;
+/// Terms that all agree leave room for a rare one that does not, so the error allows for this many.
+const UNSEEN_TERMS: f64 = 1.5;
 
 /// Series 0 holds each order's probability of being down, and series 1 that of being up.
 pub(super) struct Turnip {
@@ -56,7 +58,7 @@ impl Turnip {
     fn estimate_of(tally: &Tally) -> Estimate {
         let of_failure = tally.series[0].mean <= tally.series[1].mean;
         let mut estimate =
-            Estimate::from_terms(&tally.series[usize::from(!of_failure)], of_failure, 1.5);
+            Estimate::from_terms(&tally.series[usize::from(!of_failure)], of_failure, UNSEEN_TERMS);
         if tally.samples < FEW_SAMPLES {
             estimate.doubt.get_or_insert(format!(
                 "the turnip needs {FEW_SAMPLES} samples to show its spread"

@@ -19,7 +19,7 @@ use state::Layout;
 use study::Study;
 
 use crate::model::Chance;
-use crate::run::{Control, Meter, Streams};
+use crate::run::{Control, Meter, Streams, WORK_PER_SECOND};
 use crate::sampling::{Run, Sampler, Target, length};
 use crate::{Error, Result};
 
@@ -104,10 +104,10 @@ pub fn simulate_calls(
 /// The run loop does its first sample whatever the time. So that sample is done here, on the clock.
 fn try_one_sample(sampler: &DamageSampler, streams: Streams, control: &Control) -> Result<()> {
     let work: f64 = sampler.layouts.iter().map(Layout::period_work).sum();
-    let is_short = control.work_in(1.0) < LEAST_SECONDS * 1e9;
+    let is_short = control.work_in(1.0) < LEAST_SECONDS * WORK_PER_SECOND;
     let clock =
         if is_short { control.untimed().for_at_most(LEAST_SECONDS) } else { control.clone() };
-    let fits = if work > control.work_in(1.0).clamp(LEAST_SECONDS * 1e9, MOST_WORK) {
+    let fits = if work > control.work_in(1.0).clamp(LEAST_SECONDS * WORK_PER_SECOND, MOST_WORK) {
         Err(Error::over_budget())
     } else {
         control
