@@ -211,3 +211,43 @@ def test_what_takes_a_graph_or_a_result_says_so(net, tmp_path):
             call()
     with pytest.raises(InputError, match="Use pickle to store a network"):
         netrel.save(net, tmp_path / "net.json")
+
+
+def repaired(mean_up, mean_down=1):
+    return netrel.Repairable(mean_up=mean_up, mean_down=mean_down)
+
+
+def test_the_exit_time_bounds_of_a_mixture_are_the_means():
+    nets = [Network(BRIDGE, edge_failure=law) for law in (repaired(9), repaired(3, 2))]
+    whole, *parts = (
+        netrel.exit_time_bounds(net, times=[0, 0.5, 2])
+        for net in (NetworkMixture(nets, [0.7, 0.3]), *nets)
+    )
+    for side in ("low", "high"):
+        mean = np.dot([0.7, 0.3], [getattr(part, side) for part in parts])
+        assert getattr(whole, side).tolist() == close(mean.tolist())
+
+
+def test_a_group_is_mended_in_the_upper_bound_of_the_exit_time():
+    duct = RiskGroup([(0, 1), (0, 2)], failure=repaired(6, 2))
+    found = netrel.exit_time_bounds(
+        Network(BRIDGE, edge_failure=repaired(9), groups=[duct]), times=[1]
+    )
+    still_down = (0.1 / math.e,) * 5 + (0,) * 4
+    later = Scenario(BRIDGE, still_down, (([0, 1], 0.25 * math.exp(-0.5), 1),))
+    assert found.high[0] == close(1 - later.unreliability(None))
+
+
+def test_a_mixture_converges_in_a_plot():
+    pytest.importorskip("matplotlib").use("agg")
+    mixture = MODELS["is a mixture"]
+    ax = netrel.plot.convergence(mixture, method="bitstream", samples=50_000, rng=1)
+    exact = netrel.reliability_function(mixture).unreliability()
+    assert ax.lines[0].get_ydata()[-1] == close(exact, 0.03)
+
+
+def test_a_path_search_with_no_room_returns_a_candidate():
+    nets = [Network(grid(30), edge_failure=q) for q in np.linspace(0.001, 0.01, 50)]
+    best = netrel.most_reliable_path(NetworkMixture(nets), 0, 899, memory_limit=2_000_000)
+    assert (len(best.edges), best.optimal) == (58, False)
+    assert best.reliability == close(np.mean((1 - np.linspace(0.001, 0.01, 50)) ** 58))

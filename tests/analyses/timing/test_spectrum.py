@@ -123,7 +123,7 @@ def test_uneven_probabilities_and_groups_are_refused():
     graph = nx.cycle_graph(3)
     with pytest.raises(netrel.InputError, match="turnip"):
         netrel.reliability(netrel.Network(graph, edge_failure=[0.1, 0.1, 0.2]), method="spectrum")
-    grouped = netrel.Network(graph, groups=[netrel.RiskGroup(nodes=[0], failure=0.1)])
+    grouped = netrel.Network(graph, groups=[netrel.RiskGroup([(0, 1), (0, 2)], failure=0.1)])
     with pytest.raises(netrel.InputError, match="independen"):
         netrel.destruction_spectrum(grouped)
     with pytest.raises(netrel.InputError, match="independen"):
