@@ -34,6 +34,7 @@ format: build
 
 docs: build
 	$(BIN)/python examples/publications.py >docs/publications.md
+	$(BIN)/python examples/coverage.py >docs/coverage.md
 	$(BIN)/python examples/picture.py
 
 # `make bench SUITES="exact bitstream"` runs some of the suites.

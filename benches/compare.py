@@ -10,6 +10,7 @@ SUITES = (
     "bitstream",
     "rare",
     "correlated",
+    "ducts",
     "time",
     "decisions",
     "traffic",

@@ -46,6 +46,7 @@ def test_the_manual(page):
     run_examples(page.read_text("utf-8").replace("```", ""), page.name)
 
 
-def test_the_table_of_published_examples_is_current(capsys):
-    runpy.run_path(str(ROOT / "examples/publications.py"), run_name="__main__")
-    assert capsys.readouterr().out == (ROOT / "docs/publications.md").read_text("utf-8")
+@pytest.mark.parametrize("name", ["publications", "coverage"])
+def test_the_generated_pages_are_current(name, capsys):
+    runpy.run_path(str(ROOT / f"examples/{name}.py"), run_name="__main__")
+    assert capsys.readouterr().out == (ROOT / f"docs/{name}.md").read_text("utf-8")

@@ -1,10 +1,13 @@
 """The networks of the benchmarks, as simple graphs on 0..n-1."""
 
+import itertools
 from pathlib import Path
 
 import netrel
 import networkx as nx
+import numpy as np
 import topohub
+from scipy.spatial import Delaunay, KDTree
 
 
 def numbered(graph: nx.Graph) -> nx.Graph:
@@ -13,6 +16,21 @@ def numbered(graph: nx.Graph) -> nx.Graph:
 
 def grid(side: int) -> nx.Graph:
     return numbered(nx.grid_2d_graph(side, side))
+
+
+def triangulated(nodes: int, seed: int = 1, *, gabriel: bool = False) -> nx.Graph:
+    """The Delaunay or Gabriel graph of random points, numbered from one corner to the opposite."""
+    points = np.random.default_rng(seed).random((nodes, 2))
+    points = points[np.argsort(points.sum(axis=1))]
+    graph = nx.empty_graph(nodes)
+    for corners in Delaunay(points).simplices.tolist():
+        graph.add_edges_from(itertools.combinations(corners, 2))
+    if gabriel:
+        edges = np.array(graph.edges)
+        nearest, _ = KDTree(points).query(points[edges].mean(axis=1))
+        radius = np.linalg.norm(points[edges[:, 0]] - points[edges[:, 1]], axis=1) / 2
+        graph.remove_edges_from(edges[nearest < radius * (1 - 1e-9)].tolist())
+    return graph
 
 
 def published(name: str) -> nx.Graph:

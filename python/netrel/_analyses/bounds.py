@@ -6,6 +6,7 @@ from typing import Any
 
 from .. import _core
 from .._checks import one_of
+from .._methods.declared import methods_for
 from .._methods.run import limited
 from .._model.components import Node
 from .._model.criterion import criterion_of
@@ -13,7 +14,7 @@ from .._model.mixture import AnyNetwork
 from .interval import Interval
 from .result_base import Result
 
-BOUND_METHODS = ("auto", "barlow-proschan", "ushakov-litvak", "disjoint-products", "frontier")
+BOUND_METHODS = ("auto", *methods_for("bounds"))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -28,6 +28,7 @@ __all__ = [
     "importance",
     "importance_spectrum",
     "lifetimes",
+    "methods",
     "most_reliable_paths",
     "open_short",
     "reach",
@@ -109,6 +110,7 @@ class Function:
     def gradient(self, edges: _Given, nodes: _Given, limits: Limits) -> NDArray[np.float64]: ...
     def failing_sets(self, limits: Limits) -> list[int]: ...
 
+def methods(question: str, traits: Sequence[bool] | None) -> list[str]: ...
 def reliability(
     question: Question, request: Request, limits: Limits
 ) -> tuple[dict[str, Any], BaseException | None]: ...

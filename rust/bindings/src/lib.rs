@@ -9,6 +9,7 @@ mod correlated;
 mod decisions;
 mod function;
 mod importance;
+mod methods;
 mod model;
 mod orders;
 mod question;
@@ -31,6 +32,7 @@ mod _core {
         decisions::{confidence, gains, reinforce},
         function::{PyFunction, open_short},
         importance::importance,
+        methods::methods,
         model::PyModel,
         orders::{destruction_spectrum, importance_spectrum, sampled_chances},
         question::{PyProblem, PyQuestion},

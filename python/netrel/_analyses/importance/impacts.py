@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ... import _core
 from ..._errors import InputError
+from ..._methods.declared import methods_for
 from ..._methods.options import FAMILIES, Run
 from ..._model.criterion import Criterion
 from ..._model.laws import Repairable
@@ -16,7 +17,7 @@ from ..._model.network import Network
 from ..._model.probabilities import Floats
 from ..result import ReliabilityResult, result_from
 
-METHODS = (*FAMILIES, "frontier", "bitstream", "cuts", "turnip")
+METHODS = (*FAMILIES, *methods_for("importance"))
 
 
 class Impacts(NamedTuple):
