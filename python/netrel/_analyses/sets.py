@@ -13,7 +13,7 @@ from .._methods.run import limited
 from .._model.components import Edge, Node
 from .._model.criterion import Criterion, criterion_of
 from .._model.groups import RiskGroup
-from .._model.network import Network
+from .._model.mixture import AnyNetwork, NetworkMixture
 
 _T = TypeVar("_T")
 # Components, groups and probability.
@@ -31,7 +31,8 @@ class MinimalSet:
     groups : tuple of RiskGroup
         The risk groups that strike in a cut. Its edges and nodes are those that fail besides.
     probability : float
-        That all members of a cut are down, or that all members of a path are up.
+        That all members of a cut are down, or that all members of a path are up. A cut's edges and
+        nodes each fail by one cause: on their own, or by one of its groups if that is likelier.
 
     Examples
     --------
@@ -47,7 +48,7 @@ class MinimalSet:
 
 
 def minimal_cuts(
-    net: Network,
+    net: AnyNetwork,
     terminals: Iterable[Node] | None = None,
     *,
     sources: Iterable[Node] | None = None,
@@ -60,6 +61,10 @@ def minimal_cuts(
 
     The most probable come first, and each is found only when it is asked for. Components that
     never fail or never work are taken as they are, and are in no set. A cut may hold risk groups.
+
+    Under correlation or a mixture, a probability is that of the members being down together. The
+    order is proved where that takes little work. Otherwise each cut is the likeliest of the
+    thousands that were looked at, and a later one may be likelier.
 
     Parameters
     ----------
@@ -91,7 +96,7 @@ def minimal_cuts(
 
 
 def minimal_paths(
-    net: Network,
+    net: AnyNetwork,
     terminals: Iterable[Node] | None = None,
     *,
     sources: Iterable[Node] | None = None,
@@ -130,24 +135,32 @@ def minimal_paths(
     return _RankedSearch(net, criterion, "paths", limit, time_limit, memory_limit).sets()
 
 
+def _groups_of(net: AnyNetwork) -> list[RiskGroup]:
+    """Return each group as it is in the first scenario in which it can strike."""
+    versions = zip(*(own._dependence.groups for own in net._scenarios), strict=True)
+    return [next((group for group in own if group.failure), own[0]) for own in versions]
+
+
 class _RankedSearch:
     """Checks its arguments at once, which a generator alone would put off."""
 
     def __init__(
         self,
-        net: Network,
+        net: AnyNetwork,
         criterion: Criterion,
         kind: str,
         limit: int | None,
         time_limit: float | None,
         memory_limit: int | None,
     ) -> None:
-        self._net, self._kind, self._memory_limit = net, kind, memory_limit
+        self._net, self._kind, self._memory_limit = net._layout, kind, memory_limit
+        self._groups = _groups_of(net)
         self._limit = math.inf if limit is None else whole(limit, "limit", least=0)
         self._budget = Budget(time_limit)
         self._next: Callable[[_core.Limits], _RankedSet | None]
-        if kind == "cuts" and net._dependence.groups and net._dependence.signals is None:
-            self._next = _core.GroupCuts(criterion.question(net), limit is None).next_cut
+        if isinstance(net, NetworkMixture) or net._dependence.description:
+            question = criterion.question(net)
+            self._next = _core.ModelSets(question, kind == "cuts", limit is None).next_set
         else:
             problem = criterion.on(net)
             self._ranked = self._within_limits(
@@ -186,6 +199,6 @@ class _RankedSearch:
             count += 1
             members, positions, probability = found
             edges, nodes = self._net._named(members)
-            groups = tuple(self._net._dependence.groups[position] for position in positions)
+            groups = tuple(self._groups[position] for position in positions)
             with self._budget.paused():
                 yield MinimalSet(edges=edges, nodes=nodes, groups=groups, probability=probability)

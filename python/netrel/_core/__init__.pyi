@@ -9,10 +9,10 @@ from . import cellular, coding, traffic
 
 __all__ = [
     "Function",
-    "GroupCuts",
     "LifetimeFunction",
     "Limits",
     "Model",
+    "ModelSets",
     "Problem",
     "Question",
     "RankedSets",
@@ -72,9 +72,9 @@ class Problem:
     def __new__(cls, question: Question) -> Self: ...
 
 @final
-class GroupCuts:
-    def __new__(cls, question: Question, wants_all: bool) -> Self: ...
-    def next_cut(self, limits: Limits) -> tuple[list[int], list[int], float] | None: ...
+class ModelSets:
+    def __new__(cls, question: Question, of_cuts: bool, wants_all: bool) -> Self: ...
+    def next_set(self, limits: Limits) -> tuple[list[int], list[int], float] | None: ...
 
 @final
 class Limits:

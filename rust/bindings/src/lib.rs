@@ -28,7 +28,7 @@ mod _core {
     use super::{
         bounds::{bounds, burtin_pittel},
         convolution::convolution,
-        correlated::{PyGroupCuts, most_reliable_paths},
+        correlated::most_reliable_paths,
         decisions::{confidence, gains, reinforce},
         function::{PyFunction, open_short},
         importance::importance,
@@ -39,7 +39,7 @@ mod _core {
         reach::reach,
         reliability::{reliability, reliability_of_any},
         run::PyLimits,
-        sets::{PyRankedSets, disjoint_products},
+        sets::{PyModelSets, PyRankedSets, disjoint_products},
         timing::{PyLifetimeFunction, lifetimes, recoveries},
     };
     #[pymodule_export]

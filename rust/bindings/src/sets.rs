@@ -1,11 +1,11 @@
 //! Minimal cuts and paths, and the disjoint products built from them.
 
-use netrel_core::{Family, Labelling, RankedSets};
+use netrel_core::{Family, Labelling, ModelSets, RankedSets};
 use pyo3::prelude::*;
 
 use crate::bounds::{Ranges, ranges};
-use crate::question::PyProblem;
-use crate::run::PyLimits;
+use crate::question::{PyProblem, PyQuestion};
+use crate::run::{PyLimits, to_python};
 
 pub fn family(of_cuts: bool) -> Family {
     if of_cuts { Family::Cuts } else { Family::Paths }
@@ -31,6 +31,27 @@ impl PyRankedSets {
 
     fn next_set(&mut self, py: Python<'_>, limits: &PyLimits) -> PyResult<Option<Vec<usize>>> {
         limits.run(py, |control| self.0.next_set(control))
+    }
+}
+
+/// The same where components fail together.
+#[pyclass(name = "ModelSets", module = "netrel._core")]
+pub struct PyModelSets(ModelSets);
+
+/// Its components, its groups and its probability.
+type Set = (Vec<usize>, Vec<usize>, f64);
+
+#[pymethods]
+impl PyModelSets {
+    #[new]
+    fn new(question: &PyQuestion, of_cuts: bool, wants_all: bool) -> PyResult<Self> {
+        let sets = ModelSets::new(question.model(), &question.criterion, family(of_cuts), wants_all);
+        sets.map(Self).map_err(to_python)
+    }
+
+    fn next_set(&mut self, py: Python<'_>, limits: &PyLimits) -> PyResult<Option<Set>> {
+        let set = limits.run(py, |control| self.0.next_set(control))?;
+        Ok(set.map(|set| (set.components, set.groups, set.probability)))
     }
 }
 

@@ -32,5 +32,5 @@ pub use run::{
 };
 pub use sampling::{ErrorLaw, LifetimeTables, Move, Repairs, Sequences, Strata, Term};
 pub use service::{Case, Criterion, Problem, Routes};
-pub use sets::{Family, GroupCut, GroupCuts, RankedSets};
+pub use sets::{Family, GroupCut, GroupCuts, ModelSets, RankedSets};
 pub use topology::{Edge, EdgeId, Graph, NodeId};

@@ -235,7 +235,8 @@ impl VertexSet {
 /// Negative logarithms of probabilities as integers, so that sums are exact and ties are ties.
 pub(crate) struct Costs {
     pub of_component: Vec<i64>,
-    per_unit: f64,
+    /// The negative logarithm that a cost of one stands for.
+    pub per_unit: f64,
 }
 
 impl Costs {

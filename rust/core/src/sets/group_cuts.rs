@@ -1,16 +1,29 @@
-//! Minimal cuts whose members may be risk groups.
-//!
-//! Each set of groups leaves an ordinary network, with its own ranked cuts. The sets are opened in
-//! order of probability, and their lists are merged.
+//! Minimal cuts whose members may be risk groups, in one scenario.
 
+use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
+use super::Family;
+use super::causes::{is_a_cause, is_likelier, likeliest_cause, lost_to};
+use super::covers::CoverSearch;
 use super::minimality::Minimality;
-use super::{Family, RankedSets};
 use crate::Result;
-use crate::model::{Chance, ComponentId, EventId};
+use crate::model::ComponentId;
+use crate::reduce::{Pruned, prune};
 use crate::run::{Control, Meter};
-use crate::service::{Case, Costs, Problem};
+use crate::service::Case;
+
+/// A group of up to this many members is folded into them. The root of a larger one's probability
+/// is so near 1 that far too many cuts seem likely.
+const MOST_FOLDED: usize = 4;
+/// Past this many larger groups their sets may be too many to open, so a second search folds them
+/// too. Which is faster depends on the graph, and each gets half of the work.
+const FEW_OPENED: usize = 6;
+/// A listing without a limit is given up after about five seconds.
+pub(super) const MOST_UNLIMITED_WORK: f64 = 5e9;
 
 /// Groups that strike, and components that fail besides.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,69 +35,69 @@ pub struct GroupCut {
     pub probability: f64,
 }
 
-enum Entry {
-    /// Positions in the ranked groups.
-    Unopened(Vec<usize>),
-    /// The next cut of an opened set, and the rest of its list.
-    Opened(GroupCut, Box<RankedSets>),
-}
+/// A cut's groups and its components.
+pub(super) type Members = (Vec<usize>, Vec<ComponentId>);
 
 pub struct GroupCuts {
-    /// The groups that may or may not strike, the likeliest first.
-    ranked: Vec<EventId>,
-    /// The bits of a probability, and a position in `entries`.
-    queue: BinaryHeap<(u64, usize)>,
-    entries: Vec<Option<Entry>>,
-    wants_all: bool,
-    any_cut: Minimality,
+    /// Each finds every cut. With the work that it has done.
+    searches: Vec<(CoverSearch, f64)>,
+    /// The bits of a probability, and a cut that waits until no likelier one can be found.
+    waiting: BinaryHeap<(u64, Reverse<Members>)>,
+    seen: FxHashSet<Members>,
+    seen_bytes: usize,
+    tests: Minimality,
     /// What is left of the work that an unlimited listing may take.
     work_left: f64,
 }
 
-/// The likeliest way for a component to fail once the groups in `struck` have: an event, or `None`
-/// for its signal.
-pub(crate) fn likeliest_cause(
-    case: &crate::model::Scenario,
-    struck: &[usize],
-    component: ComponentId,
-) -> (Option<EventId>, Chance) {
-    let has_struck = |group: EventId| {
-        case.events[group].never_works() || struck.contains(&(group - case.component_count()))
+/// For each group that may or may not strike, the members that can matter and that it makes
+/// likelier to fail.
+fn sizes(case: &Case, weights: &[f64]) -> Vec<usize> {
+    let mut matters = vec![false; case.component_count()];
+    if !case.groups().is_empty()
+        && let Pruned::Open(part) = prune(&case.marginal)
+    {
+        part.origin.iter().flatten().for_each(|&component| matters[component] = true);
+    }
+    let size = |group: usize| {
+        let is_open = case.events[group].is_uncertain() && weights[group] > 0.0;
+        let members = case.members(group).iter().filter(|own| is_open && matters[own.component]);
+        members
+            .filter(|own| {
+                is_likelier(case.events[own.hit], likeliest_cause(case, &[], own.component).1)
+            })
+            .count()
     };
-    let hits = case.exposures[component]
-        .iter()
-        .filter(|exposure| has_struck(exposure.group))
-        .map(|exposure| exposure.hit);
-    let causes = [component].into_iter().chain(hits).map(|event| (Some(event), case.events[event]));
-    causes.fold((None, case.signals.chance(component)), |best, cause| {
-        if cause.1.down > best.1.down { cause } else { best }
-    })
-}
-
-fn after(case: &Case, struck: &[usize]) -> Problem {
-    case.marginal.with_chances(
-        (0..case.component_count()).map(|c| likeliest_cause(case, struck, c).1).collect(),
-    )
+    case.groups().map(size).collect()
 }
 
 impl GroupCuts {
-    const MOST_UNLIMITED_WORK: f64 = 5e9;
-
+    /// Say `wants_all` if the caller sets no limit of its own, as for [`super::RankedSets`].
     pub fn new(case: &Case, wants_all: bool) -> Self {
-        let mut ranked: Vec<_> =
-            case.groups().filter(|&group| case.events[group].is_uncertain()).collect();
-        ranked.sort_by(|&a, &b| case.events[b].down.total_cmp(&case.events[a].down));
+        let weight = |event: usize| case.events[event].down.max(case.signals.chance(event).down);
+        Self::ranked_by(case, (0..case.events.len()).map(weight).collect(), wants_all)
+    }
+
+    /// The cuts of `case`, with these numbers in place of its events' probabilities. Those that
+    /// need an event of weight zero are left out.
+    pub(super) fn ranked_by(case: &Case, weights: Arc<[f64]>, wants_all: bool) -> Self {
+        let sizes = sizes(case, &weights);
+        let has_many_large = sizes.iter().filter(|&&size| size > MOST_FOLDED).count() > FEW_OPENED;
+        let search = |most_folded| {
+            (CoverSearch::new(case, Arc::clone(&weights), &sizes, most_folded, wants_all), 0.0)
+        };
+        let limits = [MOST_FOLDED].into_iter().chain(has_many_large.then_some(usize::MAX));
         Self {
-            ranked,
-            queue: BinaryHeap::from([(1f64.to_bits(), 0)]),
-            entries: vec![Some(Entry::Unopened(Vec::new()))],
-            wants_all,
-            any_cut: Minimality::new(&case.marginal, Family::Cuts),
-            work_left: if wants_all { Self::MOST_UNLIMITED_WORK } else { f64::INFINITY },
+            searches: limits.map(search).collect(),
+            waiting: BinaryHeap::new(),
+            seen: FxHashSet::default(),
+            seen_bytes: 0,
+            tests: Minimality::new(&case.marginal, Family::Cuts),
+            work_left: if wants_all { MOST_UNLIMITED_WORK } else { f64::INFINITY },
         }
     }
 
-    /// The next cut, or `None` after the last. `model` is the one that this was made for.
+    /// The next cut, or `None` after the last. `case` is the one that this was made for.
     pub fn next_cut(&mut self, case: &Case, control: &Control) -> Result<Option<GroupCut>> {
         let meter = &mut Meter::with_budget(control, self.work_left);
         let cut = self.next_within(case, meter);
@@ -97,103 +110,75 @@ impl GroupCuts {
         case: &Case,
         meter: &mut Meter,
     ) -> Result<Option<GroupCut>> {
-        while let Some((_, index)) = self.queue.pop() {
-            meter
-                .control()
-                .reserve(self.queue.len().saturating_mul(2000 + 400 * case.component_count()))?;
-            match self.entries[index].take() {
-                Some(Entry::Unopened(positions)) => self.open(case, positions, meter)?,
-                Some(Entry::Opened(cut, rest)) => {
-                    self.advance(case, cut.groups.clone(), rest, meter)?;
-                    if self.needs_every_group(case, &cut, meter)? {
-                        return Ok(Some(cut));
-                    }
-                }
-                None => {}
+        while self.ceiling().is_some() {
+            if let Some(cut) = self.step(case, meter)? {
+                return Ok(Some(cut));
             }
         }
         Ok(None)
     }
 
-    fn push(&mut self, probability: f64, entry: Entry) {
-        self.queue.push((probability.to_bits(), self.entries.len()));
-        self.entries.push(Some(entry));
+    /// No cut that is still to come is likelier. `None` after the last.
+    pub(super) fn ceiling(&self) -> Option<f64> {
+        self.best_waiting().into_iter().chain(self.unfound()).reduce(f64::max)
     }
 
-    /// Queues the set's first cut, the set with the next group added, and the set with its last
-    /// group exchanged for that one.
-    fn open(&mut self, case: &Case, positions: Vec<usize>, meter: &mut Meter) -> Result<()> {
-        meter.spend(3000 + 200 * case.component_count())?;
-        let mut groups: Vec<_> = positions
-            .iter()
-            .map(|&position| self.ranked[position] - case.component_count())
-            .collect();
-        groups.sort_unstable();
-        let problem = after(case, &groups);
-        let is_cut_already = self.any_cut.is_cut(lost_in(&problem), meter)?;
-        let next = positions.last().map_or(0, |last| last + 1);
-        if next < self.ranked.len() {
-            let added = (!is_cut_already).then_some(&positions[..]);
-            for kept in added.into_iter().chain(positions.split_last().map(|(_, rest)| rest)) {
-                let positions = [kept, &[next]].concat();
-                let probability = positions
-                    .iter()
-                    .map(|&position| case.events[self.ranked[position]].down)
-                    .product();
-                self.push(probability, Entry::Unopened(positions));
-            }
-        }
-        let costs = Costs::new(&problem, Chance::down_cost);
-        let cuts = RankedSets::by_cost(&problem, Family::Cuts, costs, self.wants_all, meter)?;
-        self.advance(case, groups, Box::new(cuts), meter)
+    pub(super) fn bytes(&self, case: &Case) -> usize {
+        let searches = self.searches.iter().map(|(search, _)| search.bytes(case));
+        searches.sum::<usize>() + self.seen_bytes + 200 * case.component_count()
     }
 
-    fn advance(
-        &mut self,
-        case: &Case,
-        groups: Vec<usize>,
-        mut rest: Box<RankedSets>,
-        meter: &mut Meter,
-    ) -> Result<()> {
-        if let Some(components) = rest.next_costing(i64::MAX, meter)? {
-            let of_groups =
-                groups.iter().map(|group| case.events[case.component_count() + group].down);
-            let of_components = components
-                .iter()
-                .map(|&component| likeliest_cause(case, &groups, component).1.down);
-            let probability = of_groups.chain(of_components).product();
-            self.push(
-                probability,
-                Entry::Opened(GroupCut { groups, components, probability }, rest),
-            );
-        }
-        Ok(())
+    fn best_waiting(&self) -> Option<f64> {
+        self.waiting.peek().map(|&(bits, _)| f64::from_bits(bits))
     }
 
-    /// A group is needed if the rest is no cut without it, or if it is the cause of a member.
-    fn needs_every_group(
-        &mut self,
-        case: &Case,
-        cut: &GroupCut,
-        meter: &mut Meter,
-    ) -> Result<bool> {
-        for spared in &cut.groups {
-            meter.spend(20 * case.component_count())?;
-            let others: Vec<_> =
-                cut.groups.iter().copied().filter(|group| group != spared).collect();
-            let changes = |&c: &ComponentId| {
-                likeliest_cause(case, &others, c).0 != likeliest_cause(case, &cut.groups, c).0
+    fn unfound(&self) -> Option<f64> {
+        self.searches.iter().try_fold(1.0, |least, (own, _)| Some(own.ceiling()?.min(least)))
+    }
+
+    /// Does a little work, and returns the next cut if that has settled it.
+    pub(super) fn step(&mut self, case: &Case, meter: &mut Meter) -> Result<Option<GroupCut>> {
+        if self.best_waiting() >= self.unfound() {
+            let Some((bits, Reverse((groups, components)))) = self.waiting.pop() else {
+                return Ok(None);
             };
-            let without = after(case, &others);
-            let failed = lost_in(&without).chain(cut.components.iter().copied());
-            if !cut.components.iter().any(changes) && self.any_cut.is_cut(failed, meter)? {
-                return Ok(false);
+            let cut = GroupCut { groups, components, probability: f64::from_bits(bits) };
+            return Ok(self.is_minimal(case, &cut, meter)?.then_some(cut));
+        }
+        meter.control().reserve(self.bytes(case))?;
+        let behind = self.searches.iter_mut().min_by(|a, b| a.1.total_cmp(&b.1));
+        let Some((search, work)) = behind else { return Ok(None) };
+        let began = meter.spent();
+        let found = search.step(case, &mut self.tests, meter)?;
+        meter.spend(300)?;
+        *work += meter.spent() - began;
+        if let Some(GroupCut { groups, components, probability }) = found {
+            let members = (groups, components);
+            if self.seen.insert(members.clone()) {
+                self.seen_bytes += 250 + 16 * (members.0.len() + members.1.len());
+                self.waiting.push((probability.to_bits(), Reverse(members)));
             }
         }
-        Ok(true)
+        Ok(None)
     }
-}
 
-fn lost_in(problem: &Problem) -> impl Iterator<Item = ComponentId> {
-    (0..problem.chances.len()).filter(|&component| problem.chances[component].never_works())
+    /// A member is needed if the rest is no cut without it. So is a group that is a member's cause.
+    fn is_minimal(&mut self, case: &Case, cut: &GroupCut, meter: &mut Meter) -> Result<bool> {
+        let GroupCut { groups, components, .. } = cut;
+        if groups.is_empty() {
+            return Ok(true);
+        }
+        let without = |all: &[usize], spared: usize| -> Vec<_> {
+            all.iter().copied().filter(|&own| own != spared).collect()
+        };
+        let down = |groups: &[usize], components: &[ComponentId]| -> Vec<_> {
+            lost_to(case, groups).chain(components.iter().copied()).collect()
+        };
+        let doubted =
+            groups.iter().filter(|&&own| !is_a_cause(case, groups, own, components.iter().copied()));
+        let smaller: Vec<_> = (doubted.map(|&own| down(&without(groups, own), components)))
+            .chain(components.iter().map(|&own| down(groups, &without(components, own))))
+            .collect();
+        Ok(!self.tests.holds_a_cut(&smaller, meter)?)
+    }
 }

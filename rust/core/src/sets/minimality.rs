@@ -34,12 +34,25 @@ impl Minimality {
         failed: impl Iterator<Item = ComponentId>,
         meter: &mut Meter,
     ) -> Result<bool> {
+        self.holds_a_cut(&[failed.collect()], meter)
+    }
+
+    /// Whether that is so of any of these sets.
+    pub fn holds_a_cut(&mut self, sets: &[Vec<ComponentId>], meter: &mut Meter) -> Result<bool> {
         let Self { circuit, state, vectors, .. } = self;
-        state.rows.fill(Lanes::ALL);
-        failed
-            .filter_map(|component| circuit.row(component))
-            .for_each(|row| state.rows[row] = Lanes::NONE);
-        Ok(!dispatch!(vectors.level, simd => circuit.evaluate(simd, state, meter))?.get(0))
+        for sets in sets.chunks(LANES) {
+            meter.spend(state.rows.len() + 10 * sets.iter().map(Vec::len).sum::<usize>())?;
+            state.rows.fill(Lanes::ALL);
+            for (lane, set) in sets.iter().enumerate() {
+                let rows = set.iter().filter_map(|&component| circuit.row(component));
+                rows.for_each(|row| state.rows[row].set(lane, false));
+            }
+            let up = dispatch!(vectors.level, simd => circuit.evaluate(simd, state, meter))?;
+            if up.count_first(sets.len()) < sets.len() as u64 {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     pub fn holds(&mut self, set: &[ComponentId], meter: &mut Meter) -> Result<bool> {

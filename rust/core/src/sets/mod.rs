@@ -4,18 +4,23 @@
 //! the background.
 
 mod best_first;
+mod causes;
+mod covers;
 mod cut_tree;
 mod finder;
 mod flow;
 mod group_cuts;
 mod hop_cuts;
+mod joint;
 mod minimality;
+mod model_sets;
 mod path_tree;
 mod ranked;
 
 pub(crate) use best_first::{BestFirst, Search};
+pub(crate) use causes::likeliest_cause;
 pub(crate) use cut_tree::{Cut, CutNode, CutSolver, CutTree};
 pub(crate) use finder::{Finder, Status};
-pub(crate) use group_cuts::likeliest_cause;
 pub use group_cuts::{GroupCut, GroupCuts};
+pub use model_sets::ModelSets;
 pub use ranked::{Family, RankedSets};

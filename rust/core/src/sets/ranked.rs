@@ -59,6 +59,7 @@ pub struct RankedSets {
     minimality: Minimality,
     listed: FxHashSet<Vec<ComponentId>>,
     listed_bytes: usize,
+    cost_unit: f64,
     /// Counts down to the moment at which an unlimited listing is sized up.
     work_left: f64,
 }
@@ -89,7 +90,7 @@ impl RankedSets {
         wants_all: bool,
         meter: &mut Meter,
     ) -> Result<Self> {
-        let control = meter.control();
+        let (control, cost_unit) = (meter.control(), costs.per_unit);
         let candidates: Box<dyn Candidates> = match (family, problem.connectivity()) {
             (Family::Paths, _) => Box::new(BestFirst::new(
                 PathTree::new(ArcGraph::within_hops(problem, control)?, costs),
@@ -112,6 +113,7 @@ impl RankedSets {
             minimality: Minimality::new(problem, family),
             listed: FxHashSet::default(),
             listed_bytes: 0,
+            cost_unit,
             work_left: if wants_all { WORK_BEFORE_SIZING } else { f64::INFINITY },
         })
     }
@@ -128,26 +130,36 @@ impl RankedSets {
         most: i64,
         meter: &mut Meter,
     ) -> Result<Option<Vec<ComponentId>>> {
-        while self.candidates.least_cost().is_some_and(|cost| cost <= most) {
-            if self.work_left < 0.0 {
-                if self.candidates.is_hopeless(meter)? {
-                    return Err(Error::TooLarge("there are far too many to list them all".into()));
-                }
-                self.work_left = f64::INFINITY;
-            }
-            let began = meter.spent();
-            let found = self
-                .candidates
-                .step(meter)?
-                .map(|set| self.admit(set, meter))
-                .transpose()?
-                .flatten();
-            self.work_left -= meter.spent() - began;
-            if found.is_some() {
-                return Ok(found);
+        while self.least_cost().is_some_and(|cost| cost <= most) {
+            if let Some(set) = self.step(meter)? {
+                return Ok(Some(set));
             }
         }
         Ok(None)
+    }
+
+    /// No other set is minimal beside the empty one, however many the search still holds.
+    fn least_cost(&self) -> Option<i64> {
+        self.candidates.least_cost().filter(|_| !self.listed.contains(&Vec::new()))
+    }
+
+    /// No set that is still to come is likelier. `None` after the last.
+    pub(super) fn ceiling(&self) -> Option<f64> {
+        self.least_cost().map(|cost| (-(cost as f64) * self.cost_unit).exp())
+    }
+
+    /// Expands one node of the search, and returns the next set if that was it.
+    pub(super) fn step(&mut self, meter: &mut Meter) -> Result<Option<Vec<ComponentId>>> {
+        if self.work_left < 0.0 {
+            if self.candidates.is_hopeless(meter)? {
+                return Err(Error::TooLarge("there are far too many to list them all".into()));
+            }
+            self.work_left = f64::INFINITY;
+        }
+        let began = meter.spent();
+        let found = self.candidates.step(meter)?.map(|set| self.admit(set, meter)).transpose()?;
+        self.work_left -= meter.spent() - began;
+        Ok(found.flatten())
     }
 
     fn admit(

@@ -1,0 +1,115 @@
+//! The chance that all members of a set are down, or up, under a whole failure model.
+
+use rand::RngExt;
+use rustc_hash::FxHashMap;
+
+use super::group_cuts::Members;
+use super::{Family, likeliest_cause};
+use crate::model::{ComponentId, FailureModel, Gaussian, Orthant, Scenario};
+use crate::run::{Meter, Streams};
+use crate::{Error, Result};
+
+/// Lattice points that give an orthant probability to about a percent, and to four digits.
+pub(super) const ROUGH_POINTS: usize = 256;
+pub(super) const FINE_POINTS: usize = 16_384;
+/// Orthants are remembered up to this many in all, and up to this dimension.
+const MOST_REMEMBERED: usize = 50_000;
+const MOST_REMEMBERED_SIZE: usize = 12;
+
+/// A regular network has the same few orthants again and again.
+#[derive(Default)]
+pub(super) struct Orthants(FxHashMap<(usize, Vec<u64>), f64>);
+
+impl Orthants {
+    /// The chance of these states of driven components, given the known signals.
+    pub fn given_known(
+        &mut self,
+        signals: &Gaussian,
+        states: &[(ComponentId, bool)],
+        points: usize,
+        meter: &mut Meter,
+    ) -> Result<f64> {
+        if states.is_empty() {
+            return Ok(1.0);
+        }
+        let all = self.of(signals, &[states, &signals.known].concat(), points, meter)?;
+        if all == 0.0 || signals.known.is_empty() {
+            return Ok(all);
+        }
+        Ok((all / self.of(signals, &signals.known, points, meter)?).min(1.0))
+    }
+
+    /// The chance of the known signals.
+    pub fn of_known(&mut self, signals: &Gaussian, meter: &mut Meter) -> Result<f64> {
+        match self.of(signals, &signals.known, FINE_POINTS, meter)? {
+            0.0 => Err(Error::Input("the given states contradict the correlations".into())),
+            chance => Ok(chance),
+        }
+    }
+
+    fn of(
+        &mut self,
+        signals: &Gaussian,
+        states: &[(ComponentId, bool)],
+        points: usize,
+        meter: &mut Meter,
+    ) -> Result<f64> {
+        meter.spend(200 + states.len().pow(2) * (10 + signals.shared / 4))?;
+        let key = (states.len() <= MOST_REMEMBERED_SIZE).then(|| {
+            let words = states.iter().enumerate().flat_map(|(position, &state)| {
+                let (sign, bound) = signals.limit(state);
+                let earlier = states[..position].iter();
+                // Single precision forgets the rounding that factoring the matrix left.
+                let rounded = move |other: &(_, _)| signals.correlation(state.0, other.0) as f32;
+                [sign, bound].into_iter().chain(earlier.map(rounded).map(f64::from))
+            });
+            (points, words.map(f64::to_bits).collect())
+        });
+        if let Some(&known) = key.as_ref().and_then(|key| self.0.get(key)) {
+            return Ok(known);
+        }
+        let (orthant, mut rng) = (Orthant::new(signals, states), Streams::new(0).block(0));
+        meter.spend(orthant.work() * if orthant.dimensions() > 1 { points } else { 1 })?;
+        let probability = orthant.probability(points, || rng.random());
+        if self.0.len() < MOST_REMEMBERED {
+            self.0.extend(key.map(|key| (key, probability)));
+        }
+        Ok(probability)
+    }
+
+    /// The mean over the scenarios. A cut's members fail by their likeliest causes in `structure`.
+    pub fn of_set(
+        &mut self,
+        (model, structure): (&FailureModel, &Scenario),
+        family: Family,
+        (groups, components): &Members,
+        points: usize,
+        meter: &mut Meter,
+    ) -> Result<f64> {
+        let is_path = family == Family::Paths;
+        let cause = |&own: &ComponentId| likeliest_cause(structure, groups, own).0.unwrap_or(own);
+        let events: Vec<_> = match family {
+            Family::Paths => components.clone(),
+            Family::Cuts => (groups.iter().map(|group| structure.component_count() + group))
+                .chain(components.iter().map(cause))
+                .collect(),
+        };
+        let mut mean = 0.0;
+        for (weight, scenario) in &model.scenarios {
+            meter.spend(20 + events.len() * if is_path { 30 } else { 5 })?;
+            let is_driven = |event: &&usize| scenario.signals.drives(**event);
+            let discrete = if is_path {
+                scenario.all_up_but_for_signals(components).up
+            } else {
+                let undriven = events.iter().filter(|event| !is_driven(event));
+                undriven.map(|&event| scenario.events[event].down).product()
+            };
+            if discrete > 0.0 {
+                let states = Vec::from_iter(events.iter().filter(is_driven).map(|&c| (c, is_path)));
+                let of_signals = self.given_known(&scenario.signals, &states, points, meter)?;
+                mean += weight * discrete * of_signals;
+            }
+        }
+        Ok(mean)
+    }
+}
