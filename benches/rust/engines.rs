@@ -1,7 +1,7 @@
 //! Criterion benchmarks of the hot loops, on one thread: `cargo bench`.
 
 use criterion::{Criterion as Bench, Throughput, criterion_group, criterion_main};
-use netrel_core::design::{Change, Goal, Offer, Strategy, reinforce};
+use netrel_core::design::{Change, Goal, Offer, Quality, Strategy, reinforce};
 use netrel_core::{
     Case, Chance, Control, Criterion, FailureModel, Gaussian, Graph, Limits, Method, Move, Problem,
     Repairs, Request, Scenario, Sequences, VectorPath, destruction_spectrum, importance,
@@ -129,13 +129,18 @@ fn components(bench: &mut Bench) {
     });
     let better = |event| Offer {
         cost: 1.0,
-        changes: vec![Change { event, chance: Chance::failing(0.005), is_spare: false }],
+        changes: vec![Change {
+            event,
+            quality: Quality::Fixed(Chance::failing(0.005)),
+            is_spare: false,
+        }],
     };
     let offers: Vec<_> = (0..problem.graph().edges.len()).map(better).collect();
+    let asked = (&model, criterion);
     let (goals, request) = ([Goal::Budget(4.0)], Method::Auto.into());
     group.bench_function("four upgrades", |b| {
         b.iter(|| {
-            reinforce(&model, &offers, &goals, &Strategy::Best, &request, &one_thread()).unwrap()
+            reinforce(asked, &offers, &goals, &Strategy::Best, &request, &one_thread()).unwrap()
         })
     });
 }

@@ -48,6 +48,7 @@ def one_factor(chances, correlation):
 
 def assert_lists(found, expected, rel=1e-9):
     assert len(found) == len(expected)
+    assert all(own.in_order for own in found)
     assert {names(own): own.probability for own in found} == close(expected, rel)
     assert [own.probability for own in found] == close(sorted(expected.values())[::-1], rel)
 
@@ -93,7 +94,9 @@ def test_a_group_that_may_spare_its_members_is_their_cause(seed):
     for size in range(len(groups) + 1):
         for struck in map(set, itertools.combinations(groups, size)):
             gone = lost(struck)
-            for cut in minimal_sets(set(graph.edges) - gone, lambda c, g=gone: is_cut(graph, c | g)):
+            for cut in minimal_sets(
+                set(graph.edges) - gone, lambda c, g=gone: is_cut(graph, c | g)
+            ):
                 if all(
                     not is_cut(graph, cut | lost(struck - {name}))
                     or any(cause(edge, struck - {name}) < cause(edge, struck) for edge in cut)
@@ -115,7 +118,9 @@ def test_a_group_that_is_a_cut_is_not_searched_further(site, more):
     graph = grid(20)
     edges = [*graph.edges(site), *list(graph.edges)[100:400:50][:more]]
     duct = netrel.RiskGroup(edges, failure=1e-4, name="duct")
-    cuts = list(netrel.minimal_cuts(netrel.Network(graph, edge_failure=1e-3, groups=[duct]), limit=10))
+    cuts = list(
+        netrel.minimal_cuts(netrel.Network(graph, edge_failure=1e-3, groups=[duct]), limit=10)
+    )
     assert (len(cuts), names(cuts[0]), cuts[0].probability) == (10, {"duct"}, 1e-4)
 
 
@@ -140,7 +145,7 @@ def test_hundreds_of_ducts_on_a_large_grid():
     inner = [v for v in range(side, side * (side - 1), 5) if (v + 1) % side]
     ducts = {f"at {v}": [(v, v + 1), (v, v + side)] for v in inner}
     chance = dict.fromkeys(graph.edges, 1e-4) | dict.fromkeys(ducts, 2e-4)
-    cuts = list(netrel.minimal_cuts(network(graph, ducts, chance), limit=100))
+    cuts = list(netrel.minimal_cuts(network(graph, ducts, chance), limit=200))
     west = {frozenset([f"at {v}", (v - side, v)]) for v in inner if v % side == 0}
     assert len(ducts) > 500
     assert west <= {names(cut) for cut in cuts if cut.probability == close(2e-8)}

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar, cast
 
 from .. import _core
@@ -16,8 +16,8 @@ from .._model.groups import RiskGroup
 from .._model.mixture import AnyNetwork, NetworkMixture
 
 _T = TypeVar("_T")
-# Components, groups and probability.
-_RankedSet = tuple[list[int], list[int], float]
+# Components, groups, probability, and whether its place in the order is proved.
+_RankedSet = tuple[list[int], list[int], float, bool]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +33,9 @@ class MinimalSet:
     probability : float
         That all members of a cut are down, or that all members of a path are up. A cut's edges and
         nodes each fail by one cause: on their own, or by one of its groups if that is likelier.
+    in_order : bool
+        Whether it is proved that no later set is likelier, which may be out of reach under
+        correlation or a mixture.
 
     Examples
     --------
@@ -45,6 +48,7 @@ class MinimalSet:
     nodes: tuple[Node, ...]
     groups: tuple[RiskGroup, ...]
     probability: float
+    in_order: bool = field(default=True, repr=False, compare=False)
 
 
 def minimal_cuts(
@@ -63,8 +67,8 @@ def minimal_cuts(
     never fail or never work are taken as they are, and are in no set. A cut may hold risk groups.
 
     Under correlation or a mixture, a probability is that of the members being down together. The
-    order is proved where that takes little work. Otherwise each cut is the likeliest of the
-    thousands that were looked at, and a later one may be likelier.
+    order is proved where that takes little work. Otherwise `in_order` is false: the cut is the
+    likeliest of those that were looked at, and a later one may be likelier.
 
     Parameters
     ----------
@@ -173,7 +177,8 @@ class _RankedSearch:
         members = self._ranked.next_set(limits)
         if members is None:
             return None
-        return members, [], math.prod((self._chances[member] for member in members), start=1.0)
+        probability = math.prod((self._chances[member] for member in members), start=1.0)
+        return members, [], probability, True
 
     def _within_limits(self, call: Callable[[_core.Limits], _T]) -> _T:
         try:
@@ -197,8 +202,14 @@ class _RankedSearch:
         count = 0
         while count < self._limit and (found := self._within_limits(self._next)) is not None:
             count += 1
-            members, positions, probability = found
+            members, positions, probability, in_order = found
             edges, nodes = self._net._named(members)
             groups = tuple(self._groups[position] for position in positions)
             with self._budget.paused():
-                yield MinimalSet(edges=edges, nodes=nodes, groups=groups, probability=probability)
+                yield MinimalSet(
+                    edges=edges,
+                    nodes=nodes,
+                    groups=groups,
+                    probability=probability,
+                    in_order=in_order,
+                )

@@ -24,6 +24,7 @@ _UPGRADES = _COMPONENT | {
     "cost": Column(("price",)),
     "failure": Column(("unavailability", "failure probability"), required=False),
     "reliability": Column(("availability",), required=False),
+    "factor": Column(required=False),
     "action": Column(("kind", "type"), required=False, text=True),
     "links": Column(required=False, text=True),
     "link_failure": Column(required=False),
@@ -59,7 +60,7 @@ def _edge(graph: nx.MultiGraph, row: dict[str, Any]) -> tuple[Any, ...]:
 
 
 def upgrades_in(path: str, graph: nx.MultiGraph) -> list[Upgrade]:
-    """Read one upgrade a row. Its action is to replace, to add a spare, or new."""
+    """Read one upgrade a row. Its action is replace, spare, separate or new."""
     rows, upgrades = records(path, _UPGRADES), []
     named = graph.copy()
     named.add_nodes_from(
@@ -68,7 +69,9 @@ def upgrades_in(path: str, graph: nx.MultiGraph) -> list[Upgrade]:
     for row in rows:
         with _about(path, row):
             action = one_of(
-                (row["action"] or "replace").casefold(), "action", ("replace", "spare", "new")
+                (row["action"] or "replace").casefold(),
+                "action",
+                ("replace", "spare", "separate", "new"),
             )
             kind, name = (
                 ("edge", _edge(named, row))
@@ -78,12 +81,11 @@ def upgrades_in(path: str, graph: nx.MultiGraph) -> list[Upgrade]:
             links = [word.strip() for word in (row["links"] or "").split("|") if word.strip()]
             own = {
                 field: row[field]
-                for field in ("cost", "failure", "reliability", "link_failure", "name")
+                for field in ("cost", "failure", "reliability", "factor", "link_failure", "name")
             }
             own[f"new_{kind}" if action == "new" else kind] = name
-            upgrades.append(
-                Upgrade(**own, spare=action == "spare", links=nodes_called(named, links, "links"))
-            )
+            own |= {"spare": action in ("spare", "separate"), "separate": action == "separate"}
+            upgrades.append(Upgrade(**own, links=nodes_called(named, links, "links")))
     return upgrades
 
 

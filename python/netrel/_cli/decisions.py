@@ -30,7 +30,7 @@ def add_commands(commands: Any) -> None:
             "--upgrades",
             required=required,
             metavar="FILE",
-            help=f"{_TABLE} failure, cost, and an action: replace, spare or new",
+            help=f"{_TABLE} failure, cost, and an action: replace, spare, separate or new",
         )
 
     plan = with_upgrades("reinforce", "the best upgrades for a budget", reinforce).sampling(METHODS)

@@ -14,7 +14,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from .._analyses.decisions.market import Market
+from .._analyses.decisions.candidates import Candidates
 from .._analyses.importance.impacts import repair_rates
 from .._checks import one_of, positive
 from .._disk import writable, write_whole
@@ -108,7 +108,7 @@ def _report(
     limit = math.inf if time_limit == math.inf else positive(time_limit, "--time-limit")
     offered = None if upgrades is None else upgrades_in(upgrades, graph)
     # A mistake in these must not wait for the end of the run.
-    Market(net, offered or [])
+    Candidates(net, offered or [])
     if budget not in (None, math.inf):
         positive(budget, "--budget", or_zero=True)
     if args.repair_hours:

@@ -45,7 +45,7 @@ _Signals: TypeAlias = tuple[int, _Floats, Sequence[tuple[int, bool]]]
 _Function: TypeAlias = Callable[[NDArray[np.float64]], NDArray[np.float64]]
 _Spectra: TypeAlias = tuple[Any, int, list[str]]
 _Sides: TypeAlias = tuple[float, float]
-_Offer: TypeAlias = tuple[float, Sequence[tuple[int, float, float, bool]]]
+_Offer: TypeAlias = tuple[float, Sequence[tuple[int, _Sides, int | None, bool]]]
 _Given: TypeAlias = tuple[NDArray[np.float64], bool]
 _Ranges: TypeAlias = tuple[tuple[float, float], tuple[float, float]]
 
@@ -74,7 +74,7 @@ class Problem:
 @final
 class ModelSets:
     def __new__(cls, question: Question, of_cuts: bool, wants_all: bool) -> Self: ...
-    def next_set(self, limits: Limits) -> tuple[list[int], list[int], float] | None: ...
+    def next_set(self, limits: Limits) -> tuple[list[int], list[int], float, bool] | None: ...
 
 @final
 class Limits:
@@ -160,19 +160,19 @@ def recoveries(
 ) -> list[float]: ...
 def reinforce(
     question: Question,
-    market: Sequence[_Offer],
+    offers: Sequence[_Offer],
     goals: Sequence[tuple[bool, float]],
     strategy: tuple[str, Sequence[int]],
     request: Request,
     limits: Limits,
 ) -> list[tuple[list[tuple[int, _Sides]], _Sides, float | None, int | None, list[str]]]: ...
 def gains(
-    question: Question, market: Sequence[_Offer], request: Request, limits: Limits
-) -> tuple[float, list[list[float]], int | None]: ...
+    question: Question, offers: Sequence[_Offer], request: Request, limits: Limits
+) -> tuple[float, list[list[float]], int | None, list[str]]: ...
 def confidence(
     question: Question,
     unknowns: Sequence[_Sides],
-    histories: Sequence[tuple[int, Sequence[int | float | _Sides]]],
+    histories: Sequence[Sequence[tuple[int, Sequence[int | float | _Sides]]]],
     request: Request,
     limits: Limits,
 ) -> tuple[_Sides, bool, _Sides, float, list[tuple[float, float, int]], int, list[str]]: ...

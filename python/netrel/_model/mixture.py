@@ -88,8 +88,10 @@ class NetworkMixture:
         return self._scenarios[0]
 
     def _mapped(self, change: Callable[[Network], Network]) -> "NetworkMixture":
-        """Return this with a change made to each scenario."""
-        return self._with_networks([change(net) for net in self._scenarios])
+        """Return this with a change made to each scenario, after which they are still aligned."""
+        changed = self._with_networks([change(net) for net in self._scenarios])
+        vars(changed)["_scenarios"] = changed.networks
+        return changed
 
     def _with_networks(self, networks: Sequence[Network]) -> "NetworkMixture":
         if self.rates_per_year is None:

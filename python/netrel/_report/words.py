@@ -100,6 +100,8 @@ class Names:
             return f"Add {self.edge(upgrade.new_edge)}"
         if upgrade.new_node is not None:
             return f"Add node {upgrade.new_node}"
+        if upgrade.group is not None:
+            return f"Protect {upgrade._title}"
         kind = "node" if upgrade.edge is None else "edge"
         verb = "Duplicate" if upgrade.spare else "Replace"
         return f"{verb} {self.component(kind, getattr(upgrade, kind))}"

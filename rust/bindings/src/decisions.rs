@@ -1,6 +1,6 @@
 //! Upgrades, and confidence from tests.
 
-use netrel_core::design::{self, Change, Goal, Offer, Purchase, Strategy};
+use netrel_core::design::{self, Change, Goal, Offer, Purchase, Quality, Strategy};
 use netrel_core::{Beliefs, Chance, Request, Sampled, Step};
 use pyo3::prelude::*;
 
@@ -8,13 +8,19 @@ use crate::question::PyQuestion;
 use crate::reliability::PyRequest;
 use crate::run::PyLimits;
 
-/// Its cost, and for each change the event, its chances of being down and up, and if it is a spare.
-type PyOffer = (f64, Vec<(usize, f64, f64, bool)>);
 type Sides = (f64, f64);
+/// Its event; its chances of being down and up; the event whose probability the first of those is a
+/// factor of, if any; and whether it is a spare.
+type PyChange = (usize, Sides, Option<usize>, bool);
+/// Its cost and its changes.
+type PyOffer = (f64, Vec<PyChange>);
 
-fn offers(offers: Vec<PyOffer>) -> Vec<Offer> {
-    let change =
-        |(event, down, up, is_spare)| Change { event, chance: Chance { down, up }, is_spare };
+fn offers_of(offers: Vec<PyOffer>) -> Vec<Offer> {
+    let change = |(event, (down, up), scaled, is_spare): PyChange| {
+        let fixed = Quality::Fixed(Chance { down, up });
+        let quality = scaled.map_or(fixed, |of| Quality::Scaled { of, factor: down });
+        Change { event, quality, is_spare }
+    };
     offers
         .into_iter()
         .map(|(cost, changes)| Offer { cost, changes: changes.into_iter().map(change).collect() })
@@ -33,14 +39,14 @@ type PyPurchase = (Vec<(usize, Sides)>, Sides, Option<f64>, Option<u64>, Vec<Str
 pub fn reinforce(
     py: Python<'_>,
     question: &PyQuestion,
-    market: Vec<PyOffer>,
+    offers: Vec<PyOffer>,
     goals: Vec<(bool, f64)>,
     strategy: (String, Vec<usize>),
     request: PyRequest,
     limits: &PyLimits,
 ) -> PyResult<Vec<PyPurchase>> {
-    let case = question.case()?;
-    let (request, market) = (Request::try_from(request)?, offers(market));
+    let asked = (question.model(), &question.criterion);
+    let (request, offers) = (Request::try_from(request)?, offers_of(offers));
     let goals: Vec<_> = goals
         .into_iter()
         .map(|(is_target, value)| if is_target { Goal::Target(value) } else { Goal::Budget(value) })
@@ -52,7 +58,7 @@ pub fn reinforce(
         _ => Strategy::Best,
     };
     let found = limits.run(py, |control| {
-        design::reinforce(&case, &market, &goals, &strategy, &request, control)
+        design::reinforce(asked, &offers, &goals, &strategy, &request, control)
     })?;
     let wrap = |Purchase { steps, before, bound, states, warnings }| {
         (
@@ -66,18 +72,21 @@ pub fn reinforce(
     Ok(found.into_iter().map(wrap).collect())
 }
 
+/// The unreliability before, each offer's row, the states drawn and the warnings.
+type PyGains = (f64, Vec<[f64; 3]>, Option<u64>, Vec<String>);
+
 #[pyfunction]
 pub fn gains(
     py: Python<'_>,
     question: &PyQuestion,
-    market: Vec<PyOffer>,
+    offers: Vec<PyOffer>,
     request: PyRequest,
     limits: &PyLimits,
-) -> PyResult<(f64, Vec<[f64; 3]>, Option<u64>)> {
-    let case = question.case()?;
-    let (request, market) = (Request::try_from(request)?, offers(market));
-    let found = limits.run(py, |control| design::gains(&case, &market, &request, control))?;
-    Ok((found.before.down, found.offers, found.states))
+) -> PyResult<PyGains> {
+    let asked = (question.model(), &question.criterion);
+    let (request, offers) = (Request::try_from(request)?, offers_of(offers));
+    let found = limits.run(py, |control| design::gains(asked, &offers, &request, control))?;
+    Ok((found.before.down, found.offers, found.states, found.warnings))
 }
 
 /// The position of an unknown, a known chance, or the probability of a repair.
@@ -96,22 +105,23 @@ pub fn confidence(
     py: Python<'_>,
     question: &PyQuestion,
     unknowns: Vec<[f64; 2]>,
-    histories: Vec<(usize, Vec<PyStep>)>,
+    histories: Vec<Vec<(usize, Vec<PyStep>)>>,
     request: PyRequest,
     limits: &PyLimits,
 ) -> PyResult<PyConfidence> {
-    let case = question.case()?;
+    let (model, criterion) = (question.model(), &question.criterion);
     let step = |step| match step {
         PyStep::Unknown(index) => Step::Unknown(index),
         PyStep::Known((down, up)) => Step::Known(Chance { down, up }),
         PyStep::Repair(share) => Step::Repair(share),
     };
-    let histories =
-        histories.into_iter().map(|(event, steps)| (event, steps.into_iter().map(step).collect()));
+    let history = |(event, steps): (_, Vec<_>)| (event, steps.into_iter().map(step).collect());
+    let histories = histories.into_iter().map(|own| own.into_iter().map(history).collect());
     let (request, beliefs) =
         (Request::try_from(request)?, Beliefs { unknowns, histories: histories.collect() });
-    let Sampled { found, samples, warnings } =
-        limits.run(py, |control| netrel_core::confidence(&case, &beliefs, &request, control))?;
+    let Sampled { found, samples, warnings } = limits.run(py, |control| {
+        netrel_core::confidence(model, criterion, &beliefs, &request, control)
+    })?;
     Ok((
         sides(found.centre),
         found.is_compiled,

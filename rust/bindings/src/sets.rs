@@ -38,20 +38,23 @@ impl PyRankedSets {
 #[pyclass(name = "ModelSets", module = "netrel._core")]
 pub struct PyModelSets(ModelSets);
 
-/// Its components, its groups and its probability.
-type Set = (Vec<usize>, Vec<usize>, f64);
+/// Its components, its groups, its probability, and whether its place is proved.
+type Set = (Vec<usize>, Vec<usize>, f64, bool);
 
 #[pymethods]
 impl PyModelSets {
     #[new]
     fn new(question: &PyQuestion, of_cuts: bool, wants_all: bool) -> PyResult<Self> {
-        let sets = ModelSets::new(question.model(), &question.criterion, family(of_cuts), wants_all);
+        let sets =
+            ModelSets::new(question.model(), &question.criterion, family(of_cuts), wants_all);
         sets.map(Self).map_err(to_python)
     }
 
     fn next_set(&mut self, py: Python<'_>, limits: &PyLimits) -> PyResult<Option<Set>> {
         let set = limits.run(py, |control| self.0.next_set(control))?;
-        Ok(set.map(|set| (set.components, set.groups, set.probability)))
+        Ok(set.map(|set| {
+            (set.components, set.groups, set.probability, self.0.is_in_order(set.probability))
+        }))
     }
 }
 

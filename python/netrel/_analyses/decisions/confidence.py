@@ -1,4 +1,4 @@
-"""How sure we are of a network whose components were only tested (Dotson 1974, 4.1 and 4.2)."""
+"""How sure we are of a network whose components were only tested (Dotson 1974)."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -10,19 +10,21 @@ from ..._methods.checkpointing import checkpointed
 from ..._methods.options import FAMILIES, RunOptions, run_of
 from ..._model.components import Edge, Node
 from ..._model.criterion import criterion_of
+from ..._model.mixture import AnyNetwork
 from ..._model.network import Network
 from ..display import run_rows
 from ..interval import Interval, side_by_side
 from ..result_base import RunResult, together
 from .belief import ConfidenceResult
-from .drawing import Hit, belief_after, bodies_of
+from .evidence import Hit, belief_after, tested_in
 
+# On one component in one wave. Each is a step of every draw.
 _MOST_HITS = 1000
 
 
 @checkpointed
 def confidence(
-    net: Network,
+    net: AnyNetwork,
     terminals: Iterable[Node] | None = None,
     *,
     sources: Iterable[Node] | None = None,
@@ -34,8 +36,10 @@ def confidence(
 
     Parameters
     ----------
-    net : Network
-        Some components or groups have `Evidence`. The others keep their probabilities.
+    net : Network or NetworkMixture
+        Some components or groups have `Evidence`. The others keep their probabilities. Equal
+        evidence on one component in several scenarios has one unknown. Under correlation, it is a
+        component's own probability that is unknown, and the correlation is not.
     terminals, sources, max_hops
         As for `reliability`.
     method : {"auto", "exact", "sampling"}
@@ -60,11 +64,12 @@ def confidence(
         criterion_of(net, terminals, sources, max_hops),
         run_of(method, FAMILIES, options),
     )
-    if not (tested := bodies_of(net)):
+    if not any(tested := tested_in(net)):
         raise InputError(
             "Every probability is taken as known. Give some components a netrel.Evidence."
         )
-    return belief_after(net, criterion, {event: [Hit(0)] for event in tested}, run)
+    histories = [{event: [Hit(0)] for event in own} for own in tested]
+    return belief_after(net, criterion, histories, run)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -169,7 +174,7 @@ class AttackResult(RunResult):
 
 @checkpointed
 def attack(
-    net: Network,
+    net: AnyNetwork,
     terminals: Iterable[Node] | None = None,
     *,
     sources: Iterable[Node] | None = None,
@@ -183,20 +188,26 @@ def attack(
 
     Parameters
     ----------
-    net : Network
+    net : Network or NetworkMixture
         A component's probability or `Evidence` is that of one hit. It is up until it is hit,
-        unless it never works and is never hit. Risk groups keep their probabilities.
+        unless it never works and is never hit. Risk groups keep their probabilities, and one
+        scenario holds for all the waves.
     waves : iterable of Wave
         In order of time.
     repeated_hits : {"fresh", "same"}
         Whether each hit on a tested component has an unknown probability of its own, as in Dotson
-        (1974, 4.2), or one governs them all.
+        (1974), or one governs them all.
     terminals, sources, max_hops, method, **options
         As for `confidence`. The waves share the time.
 
     Returns
     -------
     AttackResult
+
+    Raises
+    ------
+    InputError
+        Also under correlation or Gaussian signals, which do not say how separate hits are related.
 
     Examples
     --------
@@ -215,21 +226,27 @@ def attack(
     listed = list(waves) if isinstance(waves, Iterable) else []
     if not listed or not all(isinstance(wave, Wave) for wave in listed):
         raise InputError(f"waves must be a list of one or more netrel.Wave, not {brief(waves)}.")
-    histories: dict[int, list[Hit | float]] = {
-        event: [] for event in range(len(net._down)) if net._down[event] and net._up[event]
-    }
-    groups = {event: [Hit(0)] for event in bodies_of(net) if event >= len(net._down)}
-    all_hits, results = [wave._hits(net) for wave in listed], []
-    # One that no hit spares is up until its first.
-    histories |= {event: [] for hits in all_hits for event in hits}
-    for wave, hits in zip(listed, all_hits, strict=True):
-        for history in histories.values():
-            history += [float(wave.repair)] if wave.repair and history else []
-        for event in hits:
-            histories[event].append(
-                Hit(sum(isinstance(step, Hit) for step in histories[event]) * is_fresh)
-            )
-        results.append(
-            belief_after(net, criterion, {**histories, **groups}, run.part(0, len(listed)))
+    if any(own._dependence.any_copula is not None for own in net._scenarios):
+        raise InputError(
+            "A correlation joins the components' states at one time, and does not say how separate "
+            "hits are related. Leave it out, and give shared causes as risk groups or a mixture."
         )
+    all_hits, results = [wave._hits(net._layout) for wave in listed], []
+    histories = [_before_any_hit(own, all_hits) for own in net._scenarios]
+    components = len(net._layout._down)
+    groups = [{event: [Hit(0)] for event in own if event >= components} for own in tested_in(net)]
+    for wave, hits in zip(listed, all_hits, strict=True):
+        for own in histories:
+            for history in own.values():
+                history += [float(wave.repair)] if wave.repair and history else []
+            for event in hits:
+                own[event].append(Hit(sum(isinstance(step, Hit) for step in own[event]) * is_fresh))
+        so_far = [{**own, **tested} for own, tested in zip(histories, groups, strict=True)]
+        results.append(belief_after(net, criterion, so_far, run.part(0, len(listed))))
     return AttackResult(waves=tuple(results), **together(results, run.rng))
+
+
+def _before_any_hit(net: Network, all_hits: list[list[int]]) -> dict[int, list[Hit | float]]:
+    """Return an empty history for each component that is up until its first hit."""
+    uncertain = [event for event in range(len(net._down)) if net._down[event] and net._up[event]]
+    return {event: [] for events in (uncertain, *all_hits) for event in events}

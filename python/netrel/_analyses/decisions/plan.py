@@ -1,5 +1,6 @@
 """What to buy, and what it brings."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,7 +18,8 @@ class Gain:
     ----------
     upgrade : Upgrade
     gain : float
-        The fall in the unreliability.
+        The fall in the unreliability. Under a mixture it is negative if a replacement does more
+        harm in some scenarios than good in the others.
     after : float
         The unreliability that is left.
     std_error : float or None
@@ -37,9 +39,15 @@ class Gain:
     after: float
     std_error: float | None
 
-    def _record(self) -> dict[str, Any]:
+    def _record(self, with_factor: bool) -> dict[str, Any]:
         error = {} if self.std_error == 0 else {"std_error": self.std_error}
-        return self.upgrade._record() | {"gain": self.gain, "after": self.after} | error
+        return self.upgrade._record(with_factor) | {"gain": self.gain, "after": self.after} | error
+
+
+def records_of(gains: Sequence[Gain]) -> list[dict[str, Any]]:
+    """Return a row for each. All have a factor if any upgrade does."""
+    with_factor = any(gain.upgrade.factor is not None for gain in gains)
+    return [gain._record(with_factor) for gain in gains]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -101,7 +109,7 @@ class Plan(RunResult):
         >>> netrel.reinforce(net, upgrades=upgrades, budget=1).to_records()[0]["upgrade"]
         'edge (1, 2)'
         """
-        return [step._record() for step in self.steps]
+        return records_of(self.steps)
 
     def _figures(self) -> dict[str, Any]:
         own = self._named("cost", "before", "after", "std_error", "optimal", "gap")

@@ -1,4 +1,4 @@
-"""What each upgrade would gain alone (Dotson 1974, 5.2)."""
+"""What each upgrade would gain alone (Dotson 1974)."""
 
 import itertools
 from collections.abc import Iterable
@@ -8,18 +8,19 @@ from typing import Any, Unpack
 from ... import _core
 from ..._errors import InputError, LimitError
 from ..._methods.checkpointing import checkpointed
-from ..._methods.options import FAMILIES, RunOptions, run_of
+from ..._methods.options import RunOptions, run_of
 from ..._model.components import Node
 from ..._model.criterion import criterion_of
-from ..._model.network import Network
+from ..._model.mixture import AnyNetwork
 from ..display import run_rows
 from ..interval import Interval, side_by_side
 from ..result_base import RunResult, found_by
-from .market import Market
-from .plan import Gain
-from .planning import FEW_STATES
+from .candidates import Candidates
+from .plan import Gain, records_of
+from .planning import EVALUATIONS, FEW_STATES
 from .upgrade import Upgrade
 
+# Every pair of this many nodes is 45,000 candidates, each of which has a row in every state.
 _MOST_NODES = 300
 
 
@@ -61,13 +62,16 @@ class Ranking(RunResult):
         >>> netrel.rank_upgrades(net, upgrades=upgrades).to_records()[0]["upgrade"]
         'edge (1, 2)'
         """
-        return [gain._record() for gain in self.gains]
+        return records_of(self.gains)
 
     def _figures(self) -> dict[str, Any]:
         return {"before": self.before, "upgrades": self.to_records()}
 
     def _interval(self, tail: float) -> Interval:
-        return side_by_side(self._around(own.gain, own.std_error, tail) for own in self.gains)
+        limits = Interval(-1.0 if any(own.gain < 0 for own in self.gains) else 0.0, 1.0)
+        return side_by_side(
+            self._around(own.gain, own.std_error, tail, limits) for own in self.gains
+        )
 
     def _summary(self) -> list[tuple[str, str]]:
         return [("before", f"{self.before:.{6 if self.exact else 3}g}"), *run_rows(self)]
@@ -75,7 +79,7 @@ class Ranking(RunResult):
 
 @checkpointed
 def rank_upgrades(
-    net: Network,
+    net: AnyNetwork,
     terminals: Iterable[Node] | None = None,
     *,
     sources: Iterable[Node] | None = None,
@@ -98,7 +102,8 @@ def rank_upgrades(
     new_edge_failure : float, optional
         Instead, try a new edge with this probability of failure, at a cost of 1, between every two
         nodes that have none. For up to 300 nodes.
-    method : {"auto", "exact", "sampling"}
+    method : {"auto", "exact", "sampling", "frontier", "bitstream", "cuts"}
+        As for `reinforce`.
 
     Returns
     -------
@@ -113,7 +118,7 @@ def rank_upgrades(
     """
     criterion, run = (
         criterion_of(net, terminals, sources, max_hops),
-        run_of(method, FAMILIES, options),
+        run_of(method, EVALUATIONS, options),
     )
     if (upgrades is None) == (new_edge_failure is None):
         raise InputError("Give one of upgrades and new_edge_failure.")
@@ -123,28 +128,25 @@ def rank_upgrades(
                 f"Every pair is tried on up to {_MOST_NODES} nodes. List the candidates as "
                 "upgrades."
             )
-        pairs = (itertools.permutations if net._is_directed else itertools.combinations)(
+        pairs = (itertools.permutations if net._layout._is_directed else itertools.combinations)(
             net.nodes, 2
         )
         upgrades = [
             Upgrade(new_edge=(u, v), failure=new_edge_failure, cost=1)
             for u, v in pairs
-            if not net._edges.candidates((u, v))
+            if not net._layout._edges.candidates((u, v))
         ]
-    market = Market(net, upgrades)
+    candidates = Candidates(net, upgrades)
     with run.limits() as limits:
-        before, rows, states = _core.gains(
-            criterion.question(market.net), market.offers, run.request, limits
+        before, rows, states, warnings = _core.gains(
+            criterion.question(candidates.net), candidates.offers, run.request, limits
         )
     gains = [
         Gain(upgrade=upgrade, gain=gain, std_error=error, after=after)
-        for upgrade, (gain, error, after) in zip(market.upgrades, rows, strict=True)
+        for upgrade, (gain, error, after) in zip(candidates.upgrades, rows, strict=True)
     ]
-    warnings = (
-        [f"the gains rest on only {states} failed states"]
-        if states is not None and states < FEW_STATES
-        else []
-    )
+    if states is not None and states < FEW_STATES:
+        warnings.insert(0, f"the gains rest on only {states} failed states")
     how: dict[str, Any] = found_by(
         "failed states", states or 0, run.rng, warnings, criterion.notes
     ) | {"exact": states is None}

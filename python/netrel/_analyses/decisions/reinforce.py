@@ -1,4 +1,4 @@
-"""The best use of a budget (Gertsbakh and Shpungin, chapter 11; Dotson 1974, 4.3.3)."""
+"""The best use of a budget (Dotson 1974; Gertsbakh and Shpungin 2012)."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -13,20 +13,27 @@ from ..._methods.options import RunOptions, run_of
 from ..._model.components import Edge, Node
 from ..._model.criterion import criterion_of
 from ..._model.laws import Law
-from ..._model.network import Network
+from ..._model.mixture import AnyNetwork
 from ..result_base import together
-from .market import Market
+from .candidates import Candidates
 from .plan import CostCurve, Plan
-from .planning import METHODS, plans_for
+from .planning import METHODS, Goal, plans_for
 from .upgrade import Upgrade
 
-_BUDGETS, _UNITS, _MOST_LEVELS = 40, 50, 200_000
+# A curve has enough budgets to look smooth. They rise by this power, since the first buy the most.
+_BUDGETS, _SPACING = 40, 1.5
+# The amounts that a budget is divided into, and the most levels in all that a search can hold.
+_UNITS, _MOST_LEVELS = 50, 200_000
+# An endless budget, as a number that costs can be taken from.
+_ENDLESS = 1e300
+# The relative rounding error of an unreliability, and that of a count of units.
+_ROUNDING, _UNIT_ROUNDING = 1e-12, 1e-9
 Spending = Callable[[float], float | Law]
 
 
 @checkpointed
 def reinforce(
-    net: Network,
+    net: AnyNetwork,
     terminals: Iterable[Node] | None = None,
     *,
     sources: Iterable[Node] | None = None,
@@ -42,7 +49,7 @@ def reinforce(
     Parameters
     ----------
     net, terminals, sources, max_hops, **options
-        As for `reliability`.
+        As for `reliability`. The network may have any failure model, or be a mixture.
     upgrades : iterable of Upgrade
         What is on offer.
     budget, target_unreliability : float
@@ -50,9 +57,10 @@ def reinforce(
     method : str
         ``"auto"`` is local search and then branch and bound, whose proof is cut short if there are
         more than 20 upgrades. ``"exact"`` gives the proof all the time. ``"sampling"`` is local
-        search on common random numbers, as ``"auto"`` is on a network that is too large to compile.
-        ``"gradient"``, ``"burtin-pittel"`` and ``"importance"`` are Gertsbakh and Shpungin's
-        heuristics.
+        search on common random numbers, as ``"auto"`` is under correlation or on a network that is
+        too large to compile. ``"frontier"`` is ``"exact"``, and ``"bitstream"`` and ``"cuts"`` say
+        how the failed states are drawn. ``"gradient"``, ``"burtin-pittel"`` and ``"importance"``
+        are the heuristics of Gertsbakh and Shpungin (2012).
 
     Returns
     -------
@@ -73,6 +81,14 @@ def reinforce(
     (<Upgrade new edge (0, 2), failure 0.1, cost 1.5>,)
     >>> netrel.reinforce(net, upgrades=upgrades, target_unreliability=0.01).cost
     2.0
+
+    Under a mixture, `factor` scales a probability in every scenario.
+
+    >>> storm = netrel.Network(nx.path_graph(3), edge_failure=[0.9, 0.2])
+    >>> season = netrel.NetworkMixture([net, storm], [0.5, 0.5])
+    >>> halved = [netrel.Upgrade(edge=edge, factor=0.5, cost=1) for edge in net.edges]
+    >>> netrel.reinforce(season, upgrades=halved, budget=1).chosen
+    (<Upgrade edge (0, 1), factor 0.5, cost 1>,)
     """
     criterion, run = (
         criterion_of(net, terminals, sources, max_hops),
@@ -81,20 +97,20 @@ def reinforce(
     if (budget is None) == (target_unreliability is None):
         raise InputError("Give one of budget and target_unreliability.")
     goal = (
-        (True, probability(target_unreliability, "target_unreliability"))
+        Goal(True, probability(target_unreliability, "target_unreliability"))
         if budget is None
-        else (False, _budget(budget))
+        else Goal(False, _budget(budget))
     )
-    return plans_for(Market(net, upgrades), criterion, [goal], run)[0]
+    return plans_for(Candidates(net, upgrades), criterion, [goal], run)[0]
 
 
 def _budget(budget: object) -> float:
-    return 1e300 if budget == math.inf else positive(budget, "budget", or_zero=True)
+    return _ENDLESS if budget == math.inf else positive(budget, "budget", or_zero=True)
 
 
 @checkpointed
 def cost_curve(
-    net: Network,
+    net: AnyNetwork,
     terminals: Iterable[Node] | None = None,
     *,
     sources: Iterable[Node] | None = None,
@@ -129,19 +145,20 @@ def cost_curve(
         criterion_of(net, terminals, sources, max_hops),
         run_of(method, METHODS, options),
     )
-    market = Market(net, upgrades)
+    candidates = Candidates(net, upgrades)
     if budgets is None:
         budgets = (
-            np.linspace(0, 1, _BUDGETS) ** 1.5 * math.fsum(cost for cost, _ in market.offers)
+            np.linspace(0, 1, _BUDGETS) ** _SPACING
+            * math.fsum(cost for cost, _ in candidates.offers)
         ).tolist()
     if not isinstance(budgets, Iterable) or not (
         amounts := sorted({_budget(budget) for budget in budgets})
     ):
         raise InputError(f"budgets must be a list of numbers, not {brief(budgets)}.")
-    plans = plans_for(market, criterion, [(False, amount) for amount in amounts], run)
+    plans = plans_for(candidates, criterion, [Goal(False, amount) for amount in amounts], run)
     kept: list[Plan] = []
     for plan in sorted(plans, key=lambda plan: (plan.cost, plan.after, not plan.optimal)):
-        if not kept or plan.after < kept[-1].after * (1 - 1e-12):
+        if not kept or plan.after < kept[-1].after * (1 - _ROUNDING):
             kept.append(plan)
     how = together(kept, run.rng)
     if len(plans) < len(amounts):
@@ -152,7 +169,7 @@ def cost_curve(
 
 @checkpointed
 def allocate_budget(
-    net: Network,
+    net: AnyNetwork,
     terminals: Iterable[Node] | None = None,
     *,
     sources: Iterable[Node] | None = None,
@@ -160,6 +177,7 @@ def allocate_budget(
     budget: float,
     edge_failure: Mapping[Edge, Spending] | None = None,
     node_failure: Mapping[Node, Spending] | None = None,
+    group_failure: Mapping[str | int, Spending] | None = None,
     unit: float | None = None,
     method: str = "auto",
     **options: Unpack[RunOptions],
@@ -169,11 +187,11 @@ def allocate_budget(
     Parameters
     ----------
     net, terminals, sources, max_hops, budget, method, **options
-        As for `reinforce`. With diminishing returns ``"gradient"`` spends one unit at a time, as
-        Algorithm 11.1 of Gertsbakh and Shpungin does.
-    edge_failure, node_failure : mapping, optional
-        From a component to a function, which turns the amount spent on it into its probability of
-        failure or its `Repairable`.
+        As for `reinforce`. With diminishing returns ``"gradient"`` spends one unit at a time,
+        where it gains most (Gertsbakh and Shpungin 2012).
+    edge_failure, node_failure, group_failure : mapping, optional
+        From a component or risk group to a function, which turns the amount spent on it into its
+        probability of failure or its `Repairable`. Under a mixture that holds in every scenario.
     unit : float, optional
         Amounts are multiples of this; a fiftieth of the budget if left out.
 
@@ -193,20 +211,24 @@ def allocate_budget(
     """
     total = positive(budget, "budget", or_zero=True)
     size = (total / _UNITS or 1) if unit is None else positive(unit, "unit")
-    functions = []
-    for kind, given in (("edge", edge_failure), ("node", node_failure)):
+    functions: list[tuple[str, Any, Spending]] = []
+    for kind, given in (("edge", edge_failure), ("node", node_failure), ("group", group_failure)):
         if not isinstance(given or {}, Mapping) or not all(map(callable, (given or {}).values())):
             raise InputError(
                 f"{kind}_failure must map each {kind} to a function of the amount spent."
             )
         functions += [(kind, name, function) for name, function in (given or {}).items()]
     if not functions:
-        raise InputError("Give edge_failure or node_failure, to say what money does.")
+        raise InputError(
+            "Give edge_failure or node_failure or group_failure, to say what money does."
+        )
     if len(functions) * total / size > _MOST_LEVELS:
         raise LimitError(
             f"That is more than {_MOST_LEVELS:,} amounts to compare. Use a larger unit."
         )
-    amounts = [min(count * size, total) for count in range(1, int(total / size + 1e-9) + 1)]
+    amounts = [
+        min(count * size, total) for count in range(1, int(total / size + _UNIT_ROUNDING) + 1)
+    ]
     levels = []
     for kind, name, function in functions:
         component: Any = {kind: name}

@@ -1,6 +1,6 @@
 """Where more tests would tell most.
 
-Dotson's (1974, 4.3.2) objective, the mean reliability, is one that tests are expected to leave
+Dotson's (1974) objective, the mean reliability, is one that tests are expected to leave
 unchanged. The objective here is the expected fall in its variance, to first order: a sum of one
 concave term for each unknown probability.
 """
@@ -13,25 +13,32 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
+from ... import _core
 from ..._checks import positive
 from ..._errors import InputError
 from ..._methods.checkpointing import checkpointed
-from ..._methods.options import RunOptions, run_of
+from ..._methods.options import Run, RunOptions, run_of
 from ..._model.components import Edge, Node
-from ..._model.criterion import criterion_of
+from ..._model.criterion import Criterion, criterion_of
+from ..._model.laws import Evidence
+from ..._model.mixture import AnyNetwork
 from ..._model.network import Network
 from ..._model.probabilities import Floats
 from ..display import run_rows
 from ..importance.impacts import METHODS, impacts_of
 from ..interval import Interval
 from ..per_component import ByComponent, Events
-from ..result_base import RunResult, like
-from .drawing import bodies_of
+from ..result_base import RunResult, found_by, like, together
+from .candidates import Change
+from .evidence import tested_in
 
 # Whole numbers of tests are sought within this many of the divisible optimum.
 _WINDOW = 12
 # The integer program cannot be interrupted, so it gets no more tests to decide than this.
 _CLOSE_CALLS = 48
+# Under correlation, a slope is the gain from taking this share off a probability. A smaller share
+# would be nearer the derivative, but fewer states would show it.
+_SLOPE_STEP = 0.1
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -108,7 +115,7 @@ class TrialAllocation(RunResult, ByComponent[int]):
 
 @checkpointed
 def allocate_tests(
-    net: Network,
+    net: AnyNetwork,
     terminals: Iterable[Node] | None = None,
     *,
     sources: Iterable[Node] | None = None,
@@ -124,8 +131,9 @@ def allocate_tests(
 
     Parameters
     ----------
-    net : Network
-        The components and groups that have `Evidence` can be tested.
+    net : Network or NetworkMixture
+        The components and groups that have `Evidence` can be tested. A test of a component adds to
+        one body of its evidence, of which it has several if the scenarios differ in that.
     terminals, sources, max_hops, method, **options
         As for `importance`.
     budget : float
@@ -149,37 +157,68 @@ def allocate_tests(
         criterion_of(net, terminals, sources, max_hops),
         run_of(method, METHODS, options),
     )
-    money, bodies = positive(budget, "budget", or_zero=True), bodies_of(net)
-    if not bodies:
+    money, by_scenario = positive(budget, "budget", or_zero=True), tested_in(net)
+    if not any(by_scenario):
         raise InputError("Nothing can be tested. Give some components a netrel.Evidence.")
-    events = Events(net, np.isin(np.arange(len(net._event_chances[0])), list(bodies)))
+    every = np.arange(len(net._layout._event_chances[0]))
+    events = Events(net._layout, np.isin(every, [event for own in by_scenario for event in own]))
     prices = _prices(events, {"edge": edge_cost, "node": node_cost, "group": group_cost})
-    impacts = impacts_of(events.net, events.covered, criterion, run)
-    members: dict[Hashable, list[int]] = {}
-    for event, (key, _) in bodies.items():
-        members.setdefault(key, []).append(event)
-    tested = [min(own, key=prices.__getitem__) for own in members.values()]
-    passing, failing = np.array([bodies[event][1]._posterior for event in tested]).T
+    scenarios = [
+        own for own in zip(net._scenarios, net._weights, by_scenario, strict=True) if own[2]
+    ]
+    # For each unknown: its slope with that slope's error, its cheapest event, and its evidence.
+    slopes: dict[Hashable, Floats] = {}
+    cheapest: dict[Hashable, tuple[int, Evidence]] = {}
+    runs = []
+    for number, (scenario, weight, known) in enumerate(scenarios):
+        part = run if len(scenarios) == 1 else run.part(number, len(scenarios))
+        of_events, how = _slopes(scenario, np.isin(every, list(known)), criterion, part)
+        runs.append(how)
+        for event, (key, law) in known.items():
+            slopes[key] = slopes.get(key, 0) + weight * of_events[event]
+            if key not in cheapest or prices[event] < prices[cheapest[key][0]]:
+                cheapest[key] = event, law
+    tested = [event for event, _ in cheapest.values()]
+    passing, failing = np.array([law._posterior for _, law in cheapest.values()]).T
     counts, costs = passing + failing, np.array([prices[event] for event in tested])
-    spreads, errors = (
-        np.array([column[own].sum() for own in members.values()])
-        * np.sqrt(passing * failing / (counts + 1))
-        / counts
-        for column in (impacts.slope, impacts.std_error)
-    )
-    tests = np.zeros(len(events.covered))
+    deviations = np.sqrt(passing * failing / (counts + 1)) / counts
+    spreads, errors = np.array(list(slopes.values())).T * deviations
+    more = np.zeros(len(tested))
     if spreads.any():
-        tests[tested] = _best_counts((spreads / spreads.max()) ** 2 * counts, counts, costs, money)
-    shrinking = np.sqrt(counts / (counts + tests[tested]))
+        more = _best_counts((spreads / spreads.max()) ** 2 * counts, counts, costs, money)
+    shrinking = np.sqrt(counts / (counts + more))
     return TrialAllocation(
-        cost=min(float(tests[tested] @ costs), money),
+        cost=min(float(more @ costs), money),
         std_before=math.hypot(*spreads),
         std_after=math.hypot(*(spreads * shrinking)),
         _events=events,
-        _tests=tests,
+        _tests=np.bincount(tested, more, len(every)).astype(np.float64),
         # By the triangle inequality, however the errors are correlated.
         _std_error=math.hypot(*(errors * shrinking)),
-        **like(impacts.network),
+        **(like(runs[0]) if len(runs) == 1 else together(runs, run.rng)),
+    )
+
+
+def _slopes(
+    net: Network, covered: NDArray[np.bool_], criterion: Criterion, run: Run
+) -> tuple[Floats, Any]:
+    """Return the derivative of the unreliability by each event's probability, with its error.
+
+    That is Birnbaum's importance unless the event is correlated. Also return how it was found.
+    """
+    if net._dependence.any_copula is None:
+        impacts = impacts_of(net, covered, criterion, run)
+        return np.column_stack((impacts.slope, impacts.std_error)), impacts.network
+    step = (1 - _SLOPE_STEP, _SLOPE_STEP)
+    offers = [(0.0, [Change(own, step, own, False)]) for own in np.flatnonzero(covered).tolist()]
+    with run.limits() as limits:
+        _, rows, states, warnings = _core.gains(
+            criterion.question(net), offers, run.request, limits
+        )
+    slopes = np.zeros((len(covered), 2))
+    slopes[covered] = np.array(rows)[:, :2] / (_SLOPE_STEP * net._event_chances[0][covered, None])
+    return slopes, RunResult(
+        **found_by("failed states", states or 0, run.rng, warnings, criterion.notes)
     )
 
 

@@ -7,32 +7,49 @@ from typing import Any
 from ..._checks import brief, positive, probability
 from ..._errors import InputError
 from ..._model.components import Edge, Node
+from ..._model.groups import RiskGroup
 from ..._model.laws import Law, Lifetime
 
-_KINDS = ("edge", "node", "new_edge", "new_node")
+_KINDS = ("edge", "node", "group", "new_edge", "new_node")
+# The fields that version 1 of the stored form does not have, with their defaults.
+_LATER_FIELDS = {"group": None, "factor": None, "separate": False}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Upgrade:
-    """A better component, a spare, or something new. Give one of the first four arguments.
+    """A better component, a spare, or something new. Give one of the first five arguments.
 
     Several upgrades of one component are levels, of which a plan takes at most one. Each is priced
     from the present state. Spares add to any level and to each other.
+
+    A component that is replaced keeps its risk groups and its correlations, and so does one with a
+    spare: the two lie in the same duct, unless the spare is `separate`. What is new or separate is
+    in no group, and fails independently.
 
     Parameters
     ----------
     edge, node : optional
         The component to replace.
+    group : str, int or RiskGroup, optional
+        The risk group to make rarer, by its name or position, or itself.
     new_edge : (node, node), optional
         An edge to add. It may end at another upgrade's new node.
     new_node : optional
         A node to add, together with its `links`. It is not a terminal.
     failure, reliability : float, Repairable or Evidence
-        One of them, for the component that is bought.
+        For what is bought. Under a mixture it holds in every scenario, even in one in which the
+        present probability is lower. A replacement that is better in no scenario is not made.
+    factor : float
+        Instead, from 0 to 1: what is bought fails this share as often as the present `edge`, `node`
+        or `group` does, in each scenario.
     cost : float
         Zero or more.
     spare : bool
-        Whether it works beside the present `edge` or `node`, instead of replacing it.
+        Whether it works beside the present `edge` or `node`, instead of replacing it. For a
+        `group`, it is a safeguard that must fail too.
+    separate : bool
+        Whether the spare for an `edge` takes a route of its own, outside that edge's risk groups
+        and correlations.
     links : iterable of nodes
         The neighbours of a new node.
     link_failure : float
@@ -48,6 +65,8 @@ class Upgrade:
     >>> import netrel
     >>> netrel.Upgrade(edge=("a", "b"), failure=1e-4, cost=3, spare=True)
     <Upgrade spare for edge ('a', 'b'), failure 0.0001, cost 3>
+    >>> netrel.Upgrade(group="duct", factor=0.1, cost=5)
+    <Upgrade group 'duct', factor 0.1, cost 5>
     """
 
     edge: Edge | None = None
@@ -62,12 +81,17 @@ class Upgrade:
     link_failure: float | None = None
     bidirectional: bool = False
     name: str | None = None
+    group: str | int | RiskGroup | None = None
+    factor: float | None = None
+    separate: bool = False
 
     def __post_init__(self) -> None:
         if sum(getattr(self, kind) is not None for kind in _KINDS) != 1:
-            raise InputError("An Upgrade needs just one of edge, node, new_edge and new_node.")
-        if (self.failure is None) == (self.reliability is None):
-            raise InputError(f"{self._title} needs one of failure and reliability.")
+            raise InputError(
+                "An Upgrade needs just one of edge, node, group, new_edge and new_node."
+            )
+        if sum(given is not None for given in (self.failure, self.reliability, self.factor)) != 1:
+            raise InputError(f"{self._title} needs one of failure and reliability, or a factor.")
         _ = self._chance
         positive(self.cost, f"The cost of {self._title}", or_zero=True)
         if isinstance(self.links, str) or not isinstance(self.links, Iterable):
@@ -80,15 +104,35 @@ class Upgrade:
             isinstance(self.new_edge, tuple) and len(self.new_edge) == 2
         ):
             raise InputError(f"new_edge must be a pair of nodes, not {brief(self.new_edge)}.")
-        if self.spare and self.edge is None and self.node is None:
-            raise InputError(f"{self._title} is new, so it cannot be a spare.")
+        self._check_kind()
         if self.new_node is None and (self.links or self.link_failure is not None):
             raise InputError(f"{self._title} has links, which only a new_node takes.")
         if self.links:
             probability(self.link_failure, f"link_failure of {self._title}")
 
+    def _check_kind(self) -> None:
+        is_new = self.new_edge is not None or self.new_node is not None
+        if self.spare and is_new:
+            raise InputError(f"{self._title} is new, so it cannot be a spare.")
+        if self.factor is not None and is_new:
+            raise InputError(f"{self._title} is new, so it has nothing to scale. Give its failure.")
+        if self.separate and not (self.spare and self.edge is not None):
+            raise InputError(
+                f"{self._title} cannot be separate: only an edge with spare=True can. A node at "
+                "another site is a new_node, with links of its own."
+            )
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A checkpoint knows its question by the pickle, so version 1's upgrades keep theirs."""
+        later, fields = _LATER_FIELDS, vars(self).items()
+        return {name: own for name, own in fields if name not in later or own is not later[name]}
+
     @property
     def _chance(self) -> tuple[float, float]:
+        """The chances of being down and up, or else the factor and one minus it."""
+        if self.factor is not None:
+            factor = probability(self.factor, f"factor of {self._title}")
+            return factor, 1 - factor
         side = "failure" if self.reliability is None else "reliability"
         if isinstance(given := getattr(self, side), Law) and not isinstance(given, Lifetime):
             return given._static()
@@ -98,12 +142,19 @@ class Upgrade:
     @property
     def _title(self) -> str:
         kind = next(kind for kind in _KINDS if getattr(self, kind) is not None)
-        what = f"{kind.replace('_', ' ')} {brief(getattr(self, kind))}"
-        what = f"spare for {what}" if self.spare else what
+        named = getattr(self, kind)
+        if isinstance(named, RiskGroup):
+            named = [*named.edges, *named.nodes] if named.name is None else named.name
+        what = f"{kind.replace('_', ' ')} {brief(named)}"
+        what = f"{'separate ' * bool(self.separate)}spare for {what}" if self.spare else what
         return what if self.name is None else str(self.name)
 
-    def _record(self) -> dict[str, Any]:
-        return {"upgrade": self._title, "failure": self._chance[0], "cost": float(self.cost)}
+    def _record(self, with_factor: bool) -> dict[str, Any]:
+        value = self._chance[0]
+        failure, factor = (value, None) if self.factor is None else (None, value)
+        scaled = {"factor": factor} if with_factor else {}
+        return {"upgrade": self._title, "failure": failure, **scaled, "cost": float(self.cost)}
 
     def __repr__(self) -> str:
-        return f"<Upgrade {self._title}, failure {self._chance[0]:.4g}, cost {self.cost:g}>"
+        quality = "failure" if self.factor is None else "factor"
+        return f"<Upgrade {self._title}, {quality} {self._chance[0]:.4g}, cost {self.cost:g}>"

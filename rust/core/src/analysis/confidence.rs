@@ -1,20 +1,21 @@
-//! The distribution of the reliability, when components are known only from tests (Dotson 1974,
-//! 4.1 and 4.2).
+//! The distribution of the reliability, when components are known only from tests (Dotson 1974).
 
 use fearless_simd::dispatch;
 use rand::{Rng, RngExt};
 use rand_distr::Gamma;
 
-use super::family::{affordable_diagram, sample};
-use super::{Method, Request, Sampled, independent_reliability};
+use super::family::sample;
+use super::structure::shared_diagram;
+use super::{Method, Request, Sampled, reliability};
 use crate::exact::diagram::Diagram;
 use crate::exact::frontier::{DOWN, UP};
-use crate::model::{Chance, EventId};
+use crate::model::{Chance, EventId, FailureModel};
 use crate::run::{Control, Meter, Stream};
 use crate::sampling::{BLOCK_WORK, Estimate, Sampler, Tally, Worker};
-use crate::service::Case;
+use crate::service::{Case, Criterion};
 use crate::{Error, Result};
 
+/// The draws that fill the widest vector.
 const BATCH: usize = 8;
 /// Draws are binned by the inverse sinh of their log odds about the centre, in this unit. A bin is
 /// then under half a percent of its distance from the centre, however wide the distribution is.
@@ -25,6 +26,13 @@ const BINS: usize = 8192;
 const DRAWS: [f64; 2] = [0.05, 20.0];
 /// The relative error of one draw of a network that is too large to compile.
 const INNER_ERROR: f64 = 0.03;
+/// Compiled draws get this share of the time limit, within `DRAWS`.
+const DRAWS_SHARE: f64 = 0.2;
+/// The work of a draw, and of each step of a history in it, which is mostly two gamma variates.
+const DRAW_WORK: usize = 50;
+const STEP_WORK: usize = 40;
+/// Below this unreliability, one minus it has all the digits of the reliability.
+const NOT_NEARLY_DOWN: f64 = 0.9;
 
 /// What happens to a component, which starts up.
 #[derive(Clone, Copy, Debug)]
@@ -40,8 +48,8 @@ pub enum Step {
 pub struct Beliefs {
     /// Each unknown probability's beta distribution, as its weights of passing and of failing.
     pub unknowns: Vec<[f64; 2]>,
-    /// An event without a history keeps the model's chance.
-    pub histories: Vec<(EventId, Vec<Step>)>,
+    /// By scenario. An event without a history keeps the model's chance.
+    pub histories: Vec<Vec<(EventId, Vec<Step>)>>,
 }
 
 pub struct Confidence {
@@ -56,7 +64,8 @@ pub struct Confidence {
 
 /// Series 0 and 1 hold each draw's probabilities of being down and up.
 struct Draws<'a> {
-    case: &'a Case,
+    model: &'a FailureModel,
+    criterion: &'a Criterion,
     beliefs: &'a Beliefs,
     gammas: Vec<[Gamma<f64>; 2]>,
     diagram: Option<Diagram>,
@@ -65,12 +74,15 @@ struct Draws<'a> {
     work: usize,
 }
 
+/// By scenario and event.
+type Chances = Vec<Vec<Chance>>;
+
 fn log_odds(chance: Chance) -> f64 {
     (chance.down / chance.up).ln()
 }
 
 impl Draws<'_> {
-    fn draw(&self, unknowns: &mut Vec<Chance>, chances: &mut [Chance], rng: &mut Stream) {
+    fn draw(&self, unknowns: &mut Vec<Chance>, chances: &mut Chances, rng: &mut Stream) {
         unknowns.clear();
         for (gammas, weights) in self.gammas.iter().zip(&self.beliefs.unknowns) {
             let [up, down] = gammas.map(|gamma| rng.sample(gamma));
@@ -82,50 +94,73 @@ impl Draws<'_> {
                 total => Chance { down, up }.scaled(total.max(f64::MIN_POSITIVE).recip()),
             });
         }
-        for (event, steps) in &self.beliefs.histories {
-            chances[*event] = steps.iter().fold(Chance::UP, |chance, step| match *step {
-                Step::Unknown(index) => chance.and(unknowns[index]),
-                Step::Known(known) => chance.and(known),
-                Step::Repair(share) => chance.or(Chance::working(share)),
-            });
+        for (histories, chances) in self.beliefs.histories.iter().zip(chances) {
+            for (event, steps) in histories {
+                chances[*event] = steps.iter().fold(Chance::UP, |chance, step| match *step {
+                    Step::Unknown(index) => chance.and(unknowns[index]),
+                    Step::Known(known) => chance.and(known),
+                    Step::Repair(share) => chance.or(Chance::working(share)),
+                });
+            }
         }
     }
 
-    fn estimated(
-        &self,
-        chances: &[Chance],
-        seed: u64,
-        control: &Control,
-    ) -> Result<(Chance, bool)> {
-        let rel_error = self.request.rel_error.max(INNER_ERROR);
+    fn model_chances(&self) -> Chances {
+        let scenarios = self.model.scenarios.iter();
+        scenarios
+            .map(|(_, own)| (0..own.events.len()).map(|e| own.own_chance(e)).collect())
+            .collect()
+    }
+
+    fn estimated(&self, chances: &Chances, seed: u64, control: &Control) -> Result<(Chance, bool)> {
         let request = Request {
             method: Method::Sampling,
-            rel_error,
+            rel_error: self.request.rel_error.max(INNER_ERROR),
             samples: None,
             seed,
             ..self.request.clone()
         };
-        let normalized = chances.iter().map(|chance| chance.normalized()).collect();
-        let answer = independent_reliability(
-            &self.case.marginal.with_chances(normalized),
-            &request,
-            &control.alone(),
-        )?;
+        let mut model = self.model.clone();
+        let drawn = self.beliefs.histories.iter().zip(chances);
+        for ((_, scenario), (histories, chances)) in model.scenarios.iter_mut().zip(drawn) {
+            let changes = histories.iter().map(|&(event, _)| (event, chances[event].normalized()));
+            *scenario = scenario.with_own_chances(changes);
+        }
+        let answer = reliability(&model, self.criterion, &request, &control.alone())?;
         control.check()?;
         Ok((answer.chance, answer.converged))
+    }
+
+    /// The mean over the scenarios, for each of a batch of draws.
+    #[inline(always)]
+    fn compiled(
+        &self,
+        diagram: &Diagram,
+        batch: &[Chances],
+        scratch: &mut Vec<f64>,
+        meter: &mut Meter,
+    ) -> Result<[Chance; BATCH]> {
+        let mut means = [Chance::default(); BATCH];
+        for (scenario, &(weight, _)) in self.model.scenarios.iter().enumerate() {
+            let lanes = std::array::from_fn(|lane| &batch[lane][scenario][..]);
+            for (mean, chance) in means.iter_mut().zip(evaluate(diagram, lanes, scratch, meter)?) {
+                *mean += chance.scaled(weight);
+            }
+        }
+        Ok(means)
     }
 }
 
 #[inline(always)]
 fn evaluate(
     diagram: &Diagram,
-    scenarios: &[Vec<Chance>],
+    lanes: [&[Chance]; BATCH],
     scratch: &mut Vec<f64>,
     meter: &mut Meter,
 ) -> Result<[Chance; BATCH]> {
-    let chance = |lane: usize, event: usize| scenarios[lane][event];
+    let chance = |lane: usize, event: usize| lanes[lane][event];
     let down = diagram.probability::<BATCH>(DOWN, chance, scratch, meter)?;
-    if down.iter().all(|&down| down < 0.9) {
+    if down.iter().all(|&down| down < NOT_NEARLY_DOWN) {
         return Ok(down.map(Chance::failing));
     }
     let up = diagram.probability::<BATCH>(UP, chance, scratch, meter)?;
@@ -142,29 +177,29 @@ impl Sampler for Draws<'_> {
     }
 
     fn worker_bytes(&self) -> usize {
-        16 * BATCH * self.case.events.len()
+        16 * BATCH * self.model.layout().events.len() * self.model.scenarios.len()
             + self.diagram.as_ref().map_or(0, |diagram| diagram.probability_bytes(BATCH))
     }
 
     fn worker(&self) -> Worker<'_> {
-        let (mut scenarios, mut unknowns, mut scratch) =
-            (vec![self.case.events.clone(); BATCH], Vec::new(), Vec::new());
+        let (mut batch, mut unknowns, mut scratch) =
+            (vec![self.model_chances(); BATCH], Vec::new(), Vec::new());
         Box::new(move |rng, samples, meter| {
             // The last count is of inner estimates that did not converge.
             let mut tally = Tally { samples, counts: vec![0; BINS + 1], ..Tally::default() };
             for done in (0..samples as usize).step_by(BATCH) {
                 let lanes = BATCH.min(samples as usize - done);
                 meter.spend(lanes * self.work)?;
-                scenarios[..lanes]
+                batch[..lanes]
                     .iter_mut()
                     .for_each(|chances| self.draw(&mut unknowns, chances, rng));
                 let chances = match &self.diagram {
                     Some(diagram) => dispatch!(self.request.vectors.level, _ => {
-                        evaluate(diagram, &scenarios, &mut scratch, meter)
+                        self.compiled(diagram, &batch, &mut scratch, meter)
                     })?,
                     None => {
                         let (chance, converged) =
-                            self.estimated(&scenarios[0], rng.next_u64(), meter.control())?;
+                            self.estimated(&batch[0], rng.next_u64(), meter.control())?;
                         tally.counts[BINS] += u64::from(!converged);
                         [chance; BATCH]
                     }
@@ -190,14 +225,18 @@ impl Sampler for Draws<'_> {
 /// Draws the unknown probabilities, and finds the network's chance for each draw. The model's own
 /// chances should be near their means.
 pub fn confidence(
-    case: &Case,
+    model: &FailureModel,
+    criterion: &Criterion,
     beliefs: &Beliefs,
     request: &Request,
     control: &Control,
 ) -> Result<Sampled<Confidence>> {
     let invalid = || Error::Input("the evidence does not fit the network".into());
-    let mut is_variable = vec![false; case.events.len()];
-    for (event, steps) in &beliefs.histories {
+    if beliefs.histories.len() != model.scenarios.len() {
+        return Err(invalid());
+    }
+    let mut is_variable = vec![false; model.layout().events.len()];
+    for (event, steps) in beliefs.histories.iter().flatten() {
         *is_variable.get_mut(*event).ok_or_else(invalid)? = true;
         if steps
             .iter()
@@ -214,28 +253,24 @@ pub fn confidence(
         .collect::<std::result::Result<_, rand_distr::GammaError>>()
         .map_err(|_| invalid())?;
     let [least, most] = DRAWS.map(|draws| (draws / request.rel_error.powi(2)).ceil());
-    let diagram =
-        affordable_diagram(case, &is_variable, request.method, least as usize / 2, control)?;
-    if diagram.is_none() && !case.is_independent() {
-        return Err(Error::TooLarge(
-            "with risk groups, confidence needs a network that compiles. Raise the \
-             limit, and use method=\"exact\"."
-                .into(),
-        ));
-    }
-    let work = 50 + 40 * beliefs.histories.iter().map(|(_, steps)| steps.len()).sum::<usize>();
-    let affordable = diagram
-        .as_ref()
-        .map_or(0.0, |diagram| control.work_in(0.2) / (work + diagram.node_count() / 2) as f64);
-    let mut draws = Draws { case, beliefs, gammas, diagram, request, centre: 0.0, work };
+    let structure = Case::shared_by(model, criterion)?;
+    let uses = least as usize / 2;
+    let diagram = shared_diagram((model, &structure), &is_variable, request.method, uses, control)?;
+    let steps: usize = beliefs.histories.iter().flatten().map(|(_, steps)| steps.len()).sum();
+    let work = DRAW_WORK + STEP_WORK * steps;
+    let affordable = diagram.as_ref().map_or(0.0, |diagram| {
+        let evaluation = model.scenarios.len() * diagram.node_count() / 2;
+        control.work_in(DRAWS_SHARE) / (work + evaluation) as f64
+    });
+    let mut draws =
+        Draws { model, criterion, beliefs, gammas, diagram, request, centre: 0.0, work };
+    let chances = draws.model_chances();
     let centre = match &draws.diagram {
-        Some(diagram) => evaluate(
-            diagram,
-            &vec![case.events.clone(); BATCH],
-            &mut Vec::new(),
-            &mut Meter::new(control),
-        )?[0],
-        None => draws.estimated(&case.events, request.seed, control)?.0,
+        Some(diagram) => {
+            let batch = vec![chances; BATCH];
+            draws.compiled(diagram, &batch, &mut Vec::new(), &mut Meter::new(control))?[0]
+        }
+        None => draws.estimated(&chances, request.seed, control)?.0,
     };
     draws.centre = log_odds(centre);
     let samples = request.samples.unwrap_or(affordable.clamp(least, most) as u64);

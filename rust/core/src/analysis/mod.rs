@@ -16,6 +16,7 @@ mod pieces;
 mod reach;
 mod recoveries;
 mod reliability;
+mod structure;
 pub mod traffic;
 
 pub use best_path::{ReliablePath, most_reliable_paths};

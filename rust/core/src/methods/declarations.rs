@@ -68,6 +68,8 @@ pub(crate) const SPECTRUM: Declaration = sampler("spectrum", &[Independent], &[R
 pub(crate) const SPLITTING: Declaration = sampler("splitting", &[], &[Reliability]);
 pub(crate) const RESAMPLED_FRONTIER: Declaration =
     sampler("resampled-frontier", &[Independent], &[Reliability]);
+/// Chooses upgrades by the leading term of the unreliability.
+pub(crate) const SMALLEST_CUTS: Declaration = solver("burtin-pittel", &[Independent], &[Upgrades]);
 
 pub const DECLARATIONS: &[Declaration] = &[
     FRONTIER,
@@ -83,6 +85,7 @@ pub const DECLARATIONS: &[Declaration] = &[
     SPECTRUM,
     SPLITTING,
     RESAMPLED_FRONTIER,
+    SMALLEST_CUTS,
     sampler("spanning-tree", &[], &[Lifetime]),
     solver("frontier", &[Discrete], &[Bounds]),
     solver("disjoint-products", &[Discrete], &[Bounds]),

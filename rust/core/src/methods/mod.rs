@@ -11,6 +11,6 @@ pub(crate) use declarations::{BITSTREAM, CUT_TREE, DESIGN_POINTS, FRONTIER};
 pub use declarations::{DECLARATIONS, Declaration, Question};
 pub(crate) use declarations::{
     DISJOINT_PRODUCTS, ENUMERATION, FACTORING, FIXED_COUNT, INCLUSION_EXCLUSION,
-    RESAMPLED_FRONTIER, SPECTRUM, SPLITTING, TURNIP,
+    RESAMPLED_FRONTIER, SMALLEST_CUTS, SPECTRUM, SPLITTING, TURNIP,
 };
 pub use traits::{Need, Traits};

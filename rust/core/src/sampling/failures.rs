@@ -193,15 +193,23 @@ impl WeightedFailures {
     /// The unreliability, from each row's [`FailureRow::unreliability`].
     pub fn estimate(&self, rows: &Moments) -> Estimate {
         let mut estimate = Estimate::from_terms(rows, true, 2.0 / LANES as f64);
-        let (doubt, of_known) = match &self.source {
-            Source::Direct(_) => (None, 0.0),
-            Source::Cuts(spread) => (spread.doubt(estimate.chance.down), 0.0),
-            Source::Designs { aiming, doubt, .. } => (doubt.clone(), aiming.known.1),
+        let of_known = match &self.source {
+            Source::Designs { aiming, .. } => aiming.known.1,
+            _ => 0.0,
         };
         estimate.std_error =
             length([estimate.std_error, self.unseen(rows.count), of_known * estimate.chance.down]);
-        estimate.doubt = doubt.or(estimate.doubt);
+        estimate.doubt = self.doubt(estimate.chance.down).or(estimate.doubt);
         estimate
+    }
+
+    /// Why these states may mislead however many there are, given the unreliability that they show.
+    pub fn doubt(&self, unreliability: f64) -> Option<String> {
+        match &self.source {
+            Source::Direct(_) => None,
+            Source::Cuts(spread) => spread.doubt(unreliability),
+            Source::Designs { doubt, .. } => doubt.clone(),
+        }
     }
 }
 

@@ -68,7 +68,10 @@ impl CoverSearch {
         Self {
             weights,
             opened,
-            folded_sizes: sizes.iter().map(|&own| if own > most_folded { 0 } else { own }).collect(),
+            folded_sizes: sizes
+                .iter()
+                .map(|&own| if own > most_folded { 0 } else { own })
+                .collect(),
             wants_all,
             queue: BinaryHeap::from([(1f64.to_bits(), 0)]),
             entries: vec![Some(Entry::Unopened(Vec::new()))],

@@ -174,8 +174,9 @@ impl GroupCuts {
         let down = |groups: &[usize], components: &[ComponentId]| -> Vec<_> {
             lost_to(case, groups).chain(components.iter().copied()).collect()
         };
-        let doubted =
-            groups.iter().filter(|&&own| !is_a_cause(case, groups, own, components.iter().copied()));
+        let doubted = groups
+            .iter()
+            .filter(|&&own| !is_a_cause(case, groups, own, components.iter().copied()));
         let smaller: Vec<_> = (doubted.map(|&own| down(&without(groups, own), components)))
             .chain(components.iter().map(|&own| down(groups, &without(components, own))))
             .collect();

@@ -136,6 +136,16 @@ impl ModelSets {
         })
     }
 
+    /// Whether it is proved that no set still to come is likelier than one of this probability.
+    pub fn is_in_order(&self, probability: f64) -> bool {
+        self.is_a_product() || probability >= self.unseen()
+    }
+
+    /// No set that the lists have not shown is likelier.
+    fn unseen(&self) -> f64 {
+        self.shares.iter().sum::<f64>() * (1.0 - TIE)
+    }
+
     /// The next set, or `None` after the last. A path has no groups.
     pub fn next_set(&mut self, control: &Control) -> Result<Option<GroupCut>> {
         control.check()?;
@@ -150,9 +160,10 @@ impl ModelSets {
     fn next_within(&mut self, meter: &mut Meter) -> Result<Option<GroupCut>> {
         loop {
             meter.spend(20 + 2 * self.shares.len())?;
-            let open = (0..self.shares.len()).filter(|&own| !matches!(self.lists[own], List::Ended));
+            let open =
+                (0..self.shares.len()).filter(|&own| !matches!(self.lists[own], List::Ended));
             let next = open.max_by(|&a, &b| self.shares[a].total_cmp(&self.shares[b]));
-            let unseen = self.shares.iter().sum::<f64>() * (1.0 - TIE);
+            let unseen = self.unseen();
             let best = self.waiting.peek().map(|&(bits, ..)| f64::from_bits(bits));
             let is_due = best.is_some_and(|best| best >= unseen || self.has_looked_far_enough());
             if let Some(scenario) = next.filter(|_| !is_due) {
@@ -208,6 +219,7 @@ impl ModelSets {
             // The guide shows every set that there is.
             if ceiling.is_none() {
                 self.lists.fill_with(|| List::Ended);
+                self.shares.fill(0.0);
             }
         }
         if let Some(members) = found.filter(|members| self.seen.insert(members.clone())) {

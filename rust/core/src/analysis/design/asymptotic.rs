@@ -1,52 +1,52 @@
-//! Judges plans by the smallest cuts alone (Gertsbakh and Shpungin, 11.2 and 13.2.3).
+//! Judges plans by the smallest cuts alone, which is all that matters once failures are rare enough
+//! (Burtin and Pittel's approximation, as in Gertsbakh and Shpungin 2012).
 
-use super::candidates::{Candidates, improvement};
-use super::judge::{Judge, Verdict};
+use super::candidates::{Candidates, Plan};
+use super::judge::Judge;
 use crate::Result;
 use crate::analysis::burtin_pittel;
 use crate::model::Chance;
 use crate::run::Meter;
 use crate::service::Problem;
 
-/// Its chance is the leading term for the first network, which is gone once no cut is that small.
+/// A scenario's chance is the leading term that it has before any upgrade, which is gone once no cut
+/// is that small. The components are independent.
 pub(super) struct Asymptotic<'a> {
-    problem: &'a Problem,
-    cut_size: usize,
+    structure: &'a Problem,
+    /// By scenario.
+    cut_sizes: Vec<usize>,
 }
 
 impl<'a> Asymptotic<'a> {
-    pub fn new(problem: &'a Problem, meter: &Meter) -> Result<Self> {
-        Ok(Self { problem, cut_size: burtin_pittel(problem, meter.control())?.cut_size })
+    pub fn new(structure: &'a Problem, candidates: &Candidates, meter: &Meter) -> Result<Self> {
+        let cut_size = |(_, chances): &(f64, Vec<Chance>)| {
+            Ok(burtin_pittel(&structure.with_chances(chances.clone()), meter.control())?.cut_size)
+        };
+        let cut_sizes = candidates.scenarios.iter().map(cut_size).collect::<Result<_>>()?;
+        Ok(Self { structure, cut_sizes })
     }
 }
 
 impl Judge for Asymptotic<'_> {
-    fn judge(&mut self, scenarios: &[Vec<Chance>], meter: &mut Meter) -> Result<Vec<Verdict>> {
-        let verdict = |chances: &Vec<Chance>| {
-            meter.control().check()?;
-            let found =
-                burtin_pittel(&self.problem.with_chances(chances.clone()), meter.control())?;
-            let leading = if found.cut_size == self.cut_size { found.unreliability } else { 0.0 };
-            Ok(Verdict { chance: Chance::failing(leading), slopes: Vec::new() })
-        };
-        scenarios.iter().map(verdict).collect()
-    }
-
-    fn gains(
+    fn chances(
         &mut self,
         candidates: &Candidates,
-        plan: &[usize],
-        offers: &[usize],
+        plans: &[Plan],
         meter: &mut Meter,
-    ) -> Result<(Chance, Vec<f64>)> {
-        let chance = self.verdict(candidates, plan, meter)?.chance;
-        let plans: Vec<_> = offers.iter().map(|&offer| candidates.with(plan, offer)).collect();
-        Ok((
-            chance,
-            self.chances(candidates, &plans, meter)?
-                .into_iter()
-                .map(|after| improvement(chance, after))
-                .collect(),
-        ))
+    ) -> Result<Vec<Chance>> {
+        let chance = |plan: &Plan| {
+            let mut leading = 0.0;
+            for (scenario, &cut_size) in self.cut_sizes.iter().enumerate() {
+                meter.control().check()?;
+                let problem =
+                    self.structure.with_chances(candidates.upgraded(plan, scenario).chances);
+                let found = burtin_pittel(&problem, meter.control())?;
+                if found.cut_size <= cut_size {
+                    leading += candidates.scenarios[scenario].0 * found.unreliability;
+                }
+            }
+            Ok(Chance::failing(leading))
+        };
+        plans.iter().map(chance).collect()
     }
 }

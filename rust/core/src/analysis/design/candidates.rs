@@ -1,15 +1,27 @@
-//! What can be bought, and what it does to the components.
+//! What can be bought, and what it does to the events of each scenario.
 
-use crate::model::{Chance, EventId};
+use crate::model::{Chance, EventId, FailureModel};
 use crate::{Error, Result};
 
 /// Costs such as 0.1 and 0.2 fit a budget of 0.3.
 const COST_ROUNDING: f64 = 1e-12;
+/// Stands for a cost of nothing when a gain is divided by it.
+pub(super) const LEAST_COST: f64 = 1e-300;
+
+/// How often something that is bought fails.
+#[derive(Clone, Copy, Debug)]
+pub enum Quality {
+    /// The same in every scenario.
+    Fixed(Chance),
+    /// A factor, of one at most, times what an event has in each scenario.
+    Scaled { of: EventId, factor: f64 },
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Change {
+    /// A component's own failure, or a group.
     pub event: EventId,
-    pub chance: Chance,
+    pub quality: Quality,
     /// A spare works beside what is there. Otherwise it takes its place, and excludes others that do.
     pub is_spare: bool,
 }
@@ -24,9 +36,14 @@ pub struct Offer {
 /// Offers by position, in the order in which they were taken.
 pub(super) type Plan = Vec<usize>;
 
+/// A replacement holds in every scenario, so it may be worse in some. One that is better in none is
+/// not put in.
 pub(super) struct Candidates<'a> {
-    pub base: &'a [Chance],
+    /// Each scenario's probability, and its events' own chances.
+    pub scenarios: Vec<(f64, Vec<Chance>)>,
     pub offers: &'a [Offer],
+    /// By offer: whether it is not put in.
+    is_idle: Vec<bool>,
 }
 
 pub(super) fn fits(cost: f64, budget: f64) -> bool {
@@ -43,26 +60,59 @@ pub(super) fn odds(chance: Chance) -> f64 {
     chance.down / chance.up
 }
 
+impl Quality {
+    fn among(self, events: &[Chance]) -> Chance {
+        match self {
+            Self::Fixed(chance) => chance,
+            Self::Scaled { of, factor } => events[of].or(Chance::failing(factor)),
+        }
+    }
+}
+
 impl<'a> Candidates<'a> {
-    pub fn new(base: &'a [Chance], offers: &'a [Offer]) -> Result<Self> {
+    pub fn new(model: &FailureModel, offers: &'a [Offer]) -> Result<Self> {
+        let events = 0..model.layout().groups().end;
+        let is_sound = |change: &Change| {
+            events.contains(&change.event)
+                && match change.quality {
+                    Quality::Fixed(_) => true,
+                    Quality::Scaled { of, factor } => {
+                        events.contains(&of) && (0.0..=1.0).contains(&factor)
+                    }
+                }
+        };
         let is_valid = |offer: &Offer| {
-            offer.cost >= 0.0
-                && !offer.changes.is_empty()
-                && offer.changes.iter().all(|change| change.event < base.len())
+            offer.cost >= 0.0 && !offer.changes.is_empty() && offer.changes.iter().all(is_sound)
         };
         if !offers.iter().all(is_valid) {
             return Err(Error::Input("an upgrade has no cost or no component".into()));
         }
-        Ok(Self { base, offers })
+        let scenarios = Vec::from_iter(model.scenarios.iter().map(|(weight, scenario)| {
+            (*weight, Vec::from_iter((0..scenario.events.len()).map(|e| scenario.own_chance(e))))
+        }));
+        let is_idle = |offer: &Offer| {
+            let Change { event, quality, is_spare } = offer.changes[0];
+            !is_spare
+                && scenarios.iter().all(|(_, own)| odds(quality.among(own)) >= odds(own[event]))
+        };
+        Ok(Self { is_idle: offers.iter().map(is_idle).collect(), scenarios, offers })
+    }
+
+    pub fn all(&self) -> Vec<usize> {
+        (0..self.offers.len()).collect()
+    }
+
+    /// What taking an offer changes.
+    pub fn changes(&self, offer: usize) -> &'a [Change] {
+        if self.is_idle[offer] { &[] } else { &self.offers[offer].changes }
     }
 
     /// Marks the events that some of these offers change.
-    pub fn variables(&self, offers: impl IntoIterator<Item = usize>) -> Vec<bool> {
-        let mut is_variable = vec![false; self.base.len()];
-        offers
-            .into_iter()
-            .flat_map(|offer| &self.offers[offer].changes)
-            .for_each(|change| is_variable[change.event] = true);
+    pub fn variables(&self, offers: &[usize]) -> Vec<bool> {
+        let mut is_variable = vec![false; self.scenarios[0].1.len()];
+        for change in offers.iter().flat_map(|&offer| self.changes(offer)) {
+            is_variable[change.event] = true;
+        }
         is_variable
     }
 
@@ -70,12 +120,9 @@ impl<'a> Candidates<'a> {
         plan.iter().map(|&offer| self.offers[offer].cost).sum()
     }
 
-    pub fn replaces(&self, offer: usize) -> Option<EventId> {
-        self.offers[offer]
-            .changes
-            .first()
-            .filter(|change| !change.is_spare)
-            .map(|change| change.event)
+    fn replaces(&self, offer: usize) -> Option<EventId> {
+        let change = &self.offers[offer].changes[0];
+        (!change.is_spare).then_some(change.event)
     }
 
     /// The other level of the same component that the plan holds.
@@ -90,60 +137,91 @@ impl<'a> Candidates<'a> {
         plan.iter().copied().filter(|&held| Some(held) != rival).chain([offer]).collect()
     }
 
-    pub fn stock(&self, plan: &[usize]) -> Stock {
-        let mut stock =
-            Stock { own: self.base.to_vec(), spares: vec![Chance::DOWN; self.base.len()] };
-        for change in plan.iter().flat_map(|&offer| &self.offers[offer].changes) {
-            (stock.own[change.event], stock.spares[change.event]) = stock.after(change);
+    pub fn upgraded(&self, plan: &[usize], scenario: usize) -> Upgraded<'_> {
+        let base = &self.scenarios[scenario].1[..];
+        let mut upgraded = Upgraded {
+            scenario,
+            base,
+            chances: base.to_vec(),
+            parts: base.iter().map(|&own| (own, Chance::DOWN)).collect(),
+        };
+        plan.iter().flat_map(|&offer| self.changes(offer)).for_each(|own| upgraded.apply(own));
+        upgraded
+    }
+
+    /// A scenario as no plan can better it: with every spare, and the levels that are best there.
+    pub fn at_best(&self, scenario: usize) -> Upgraded<'_> {
+        let mut upgraded = self.upgraded(&[], scenario);
+        for change in (0..self.offers.len()).flat_map(|offer| self.changes(offer)) {
+            let own = upgraded.parts[change.event].0;
+            if change.is_spare || odds(change.quality.among(upgraded.base)) < odds(own) {
+                upgraded.apply(change);
+            }
         }
-        stock
+        upgraded
     }
 
-    pub fn chances(&self, plan: &[usize]) -> Vec<Chance> {
-        let Stock { own, spares } = self.stock(plan);
-        own.into_iter().zip(spares).map(|(own, spare)| own.or(spare)).collect()
+    /// A scenario's chances as no addition to the plan can worsen them.
+    pub fn at_worst(&self, plan: &[usize], scenario: usize) -> Vec<Chance> {
+        let mut upgraded = self.upgraded(plan, scenario);
+        let open = (0..self.offers.len()).filter(|&offer| self.rival(plan, offer).is_none());
+        for change in open.flat_map(|offer| self.changes(offer)) {
+            if !change.is_spare && upgraded.relief(change) < 0.0 {
+                upgraded.apply(change);
+            }
+        }
+        upgraded.chances
     }
 
-    /// Every spare, and the best level of everything.
+    /// Every spare, and the level of everything that is best on average.
     pub fn everything(&self) -> Plan {
-        let mut plan = Plan::from_iter(0..self.offers.len());
-        plan.sort_by(|&a, &b| {
-            odds(self.offers[a].changes[0].chance)
-                .total_cmp(&odds(self.offers[b].changes[0].chance))
-        });
-        let mut is_replaced = vec![false; self.base.len()];
+        let mean_odds = |offer: usize| {
+            let (quality, mut mean) = (self.offers[offer].changes[0].quality, Chance::default());
+            self.scenarios
+                .iter()
+                .for_each(|(weight, own)| mean += quality.among(own).scaled(*weight));
+            odds(mean)
+        };
+        let (mut plan, means) = (self.all(), Vec::from_iter((0..self.offers.len()).map(mean_odds)));
+        plan.sort_by(|&a, &b| means[a].total_cmp(&means[b]));
+        let mut is_replaced = vec![false; self.scenarios[0].1.len()];
         plan.retain(|&offer| {
-            self.replaces(offer)
-                .is_none_or(|event| !std::mem::replace(&mut is_replaced[event], true))
+            let is_first = |event: EventId| !std::mem::replace(&mut is_replaced[event], true);
+            !self.is_idle[offer] && self.replaces(offer).is_none_or(is_first)
         });
         plan
     }
 }
 
-/// By event, the component in use and its spares.
-pub(super) struct Stock {
-    own: Vec<Chance>,
-    spares: Vec<Chance>,
+/// One scenario under a plan.
+pub(super) struct Upgraded<'a> {
+    pub scenario: usize,
+    /// By event.
+    pub chances: Vec<Chance>,
+    base: &'a [Chance],
+    /// By event, what is in use and its spares.
+    parts: Vec<(Chance, Chance)>,
 }
 
-impl Stock {
-    /// A replacement that is worse is not put in.
-    fn after(&self, change: &Change) -> (Chance, Chance) {
-        let (own, spare) = (self.own[change.event], self.spares[change.event]);
-        match change.is_spare {
-            true => (own, spare.or(change.chance)),
-            false if odds(change.chance) < odds(own) => (change.chance, spare),
-            false => (own, spare),
-        }
+impl Upgraded<'_> {
+    fn parts_after(&self, change: &Change) -> (Chance, Chance) {
+        let ((own, spares), bought) = (self.parts[change.event], change.quality.among(self.base));
+        if change.is_spare { (own, spares.or(bought)) } else { (bought, spares) }
     }
 
-    pub fn chance(&self, event: EventId) -> Chance {
-        self.own[event].or(self.spares[event])
+    fn apply(&mut self, change: &Change) {
+        self.chances[change.event] = self.after(change);
+        self.parts[change.event] = self.parts_after(change);
     }
 
-    /// How much less likely the change makes its component to be down.
+    /// The chance that a change would give its event.
+    pub fn after(&self, change: &Change) -> Chance {
+        let (own, spares) = self.parts_after(change);
+        own.or(spares)
+    }
+
+    /// How much less likely the change makes its event. Negative if it is for the worse.
     pub fn relief(&self, change: &Change) -> f64 {
-        let (own, spare) = self.after(change);
-        improvement(self.chance(change.event), own.or(spare)).max(0.0)
+        improvement(self.chances[change.event], self.after(change))
     }
 }

@@ -1,25 +1,34 @@
-//! What each offer would gain alone, with the work on the network shared (Dotson 1974, 5.2).
+//! What each offer would gain alone, with the work on the network shared (Dotson 1974).
 
 use super::candidates::{Candidates, Offer};
-use super::failed_states::FailedStates;
-use super::judge::{Compiled, Judge};
-use super::require_independence;
+use super::compiled::Compiled;
+use super::failed_states::{FailedStates, Total};
+use super::judge::Judge;
 use crate::analysis::family::exactly;
+use crate::analysis::structure::{diagram_of_structure, shared_method};
 use crate::analysis::{Method, Request};
 use crate::error::within_limits;
-use crate::exact::diagram::Diagram;
-use crate::model::Chance;
+use crate::model::{Chance, FailureModel};
 use crate::run::{Control, Meter};
-use crate::sampling::{Moments, length};
-use crate::service::Case;
+use crate::sampling::length;
+use crate::service::{Case, Criterion};
 use crate::{Error, Result};
 
-/// New links widen the frontier, so many are compiled a few at a time.
+/// New links widen the frontier, so many are compiled a few at a time, each lot within this share of
+/// the budget.
 const TOGETHER: usize = 4;
+const LOT_SHARE: f64 = 0.1;
 /// Compiling takes about this much work for each node of a diagram, and for finding an order.
 const NODE_WORK: f64 = 100.0;
 const ORDER_WORK: f64 = 1e6;
-const BATCHES: usize = 8;
+/// Evaluating takes about this much for each node, in a full batch.
+const EVALUATION_WORK: f64 = 2.0;
+/// Unless it was asked for, the lots may take this share of the budget in all.
+const LOTS_SHARE: f64 = 0.5;
+/// Sampled gains get a warning if their whole has this many times the error that was asked for, and
+/// more than this error.
+const ERROR_ALLOWANCE: f64 = 3.0;
+const TOLERABLE_ERROR: f64 = 0.07;
 
 pub struct Gains {
     pub before: Chance,
@@ -27,57 +36,64 @@ pub struct Gains {
     pub offers: Vec<[f64; 3]>,
     /// The failed states that were drawn; none if it is exact.
     pub states: Option<u64>,
+    pub warnings: Vec<String>,
 }
 
-pub fn gains(case: &Case, offers: &[Offer], request: &Request, control: &Control) -> Result<Gains> {
-    let candidates = Candidates::new(&case.events, offers)?;
-    match exactly(request.method, control, |budget, control| {
-        exact(case, &candidates, request.method, budget, control)
-    })? {
+pub fn gains(
+    (model, criterion): (&FailureModel, &Criterion),
+    offers: &[Offer],
+    request: &Request,
+    control: &Control,
+) -> Result<Gains> {
+    let (candidates, structure) =
+        (&Candidates::new(model, offers)?, &Case::shared_by(model, criterion)?);
+    let method = shared_method((model, structure), request.method)?;
+    let solve = |budget, control: &Control| exact(structure, candidates, method, budget, control);
+    match exactly(method, control, solve)? {
         Some(gains) => Ok(gains),
-        None => sampled(case, &candidates, request, control),
+        None => sampled((model, structure), candidates, request, control),
     }
 }
 
 fn exact(
-    case: &Case,
+    structure: &Case,
     candidates: &Candidates,
     method: Method,
     budget: f64,
     control: &Control,
 ) -> Result<Gains> {
-    let (meter, all) = (&mut Meter::new(control), Vec::from_iter(0..candidates.offers.len()));
-    let plain = Diagram::of_events(case, &[], budget, meter)?;
-    let apart = all.len() as f64 * (ORDER_WORK + NODE_WORK * plain.node_count() as f64);
-    let mut gains = Gains {
-        before: Compiled::new(plain).verdict(candidates, &[], meter)?.chance,
-        offers: Vec::new(),
-        states: None,
-    };
+    let (meter, all) = (&mut Meter::new(control), candidates.all());
+    let plain = diagram_of_structure(structure, &[], budget, meter)?;
+    let (offers, nodes) = (all.len() as f64, plain.node_count() as f64);
+    let apart = offers * (ORDER_WORK + NODE_WORK * nodes);
+    let further_scenarios = (candidates.scenarios.len() - 1) as f64;
+    if method == Method::Auto && EVALUATION_WORK * further_scenarios * nodes > budget {
+        return Err(Error::over_budget());
+    }
+    let before = Compiled::new(plain).chance(candidates, &[], meter)?;
+    let mut gains = Gains { before, offers: Vec::new(), states: None, warnings: Vec::new() };
     let mut add = |offers: &[usize], budget: f64| -> Result<()> {
-        let mut judge = Compiled::new(Diagram::of_events(
-            case,
-            &candidates.variables(offers.iter().copied()),
-            budget,
-            meter,
-        )?);
-        let after = judge.chances(
-            candidates,
-            &offers.iter().map(|&offer| vec![offer]).collect::<Vec<_>>(),
-            meter,
-        )?;
+        let diagram =
+            diagram_of_structure(structure, &candidates.variables(offers), budget, meter)?;
+        let mut judge = Compiled::new(diagram);
         let (_, own) = judge.gains(candidates, &[], offers, meter)?;
-        gains
-            .offers
-            .extend(own.into_iter().zip(after).map(|(gain, after)| [gain, 0.0, after.down]));
+        // Taking a gain away costs no digit unless it is most of the whole.
+        let is_large = |&position: &usize| own[position] > before.down / 2.0;
+        let large = Vec::from_iter((0..offers.len()).filter(is_large));
+        let plans = Vec::from_iter(large.iter().map(|&position| vec![offers[position]]));
+        let mut rows = Vec::from_iter(own.iter().map(|&gain| [gain, 0.0, before.down - gain]));
+        for (position, after) in large.into_iter().zip(judge.chances(candidates, &plans, meter)?) {
+            rows[position][2] = after.down;
+        }
+        gains.offers.append(&mut rows);
         Ok(())
     };
     if within_limits(add(&all, budget.min(apart)))?.is_none() {
-        if method == Method::Auto && apart > budget / 2.0 {
+        if method == Method::Auto && apart > LOTS_SHARE * budget {
             return Err(Error::over_budget());
         }
         all.chunks(TOGETHER).try_for_each(|offers| {
-            within_limits(add(offers, budget / 10.0))?
+            within_limits(add(offers, LOT_SHARE * budget))?
                 .map_or_else(|| offers.chunks(1).try_for_each(|offer| add(offer, budget)), Ok)
         })?;
     }
@@ -85,42 +101,30 @@ fn exact(
 }
 
 fn sampled(
-    case: &Case,
+    model: (&FailureModel, &Case),
     candidates: &Candidates,
     request: &Request,
     control: &Control,
 ) -> Result<Gains> {
-    require_independence(case)?;
-    let (meter, all) = (&mut Meter::new(control), Vec::from_iter(0..candidates.offers.len()));
-    let mut states = FailedStates::new(
-        &case.marginal,
-        &candidates.variables(all.iter().copied()),
-        request,
-        control,
-    )?;
-    let (rows, count) = (states.row_count(), states.state_count());
-    let (mut before, mut terms) = (Moments::default(), vec![Moments::default(); all.len()]);
-    let batches = BATCHES.min(rows);
-    for batch in 0..batches {
-        states.in_use = batch * rows / batches..(batch + 1) * rows / batches;
-        let (chance, gains) = states.gains(candidates, &[], &all, meter)?;
-        // Batches differ in size by a row at most, and the last row may be short.
-        let weight = (states.in_use.len() * batches) as f64 / rows as f64;
-        before.add(weight * chance.down);
-        terms.iter_mut().zip(gains).for_each(|(terms, gain)| terms.add(weight * gain));
+    let mut states = FailedStates::new(model, (candidates, &[]), request, control)?;
+    let (before, gains) =
+        states.totals(candidates, &[], &candidates.all(), &mut Meter::new(control))?;
+    let unseen = states.strata.unseen;
+    // The squares of a few terms understate their spread, so two more states are allowed for.
+    let error = |own: &Total| length([own.std_error, unseen, unseen]);
+    let mut warnings = states.strata.doubts.clone();
+    let tolerable = (ERROR_ALLOWANCE * request.rel_error).max(TOLERABLE_ERROR);
+    if error(&before) > tolerable * before.value && before.value > 0.0 {
+        let percent = 100.0 * error(&before) / before.value;
+        warnings
+            .push(format!("the unreliability before any upgrade is known only to {percent:.0}%"));
     }
-    let one_state = before.mean / count.max(1) as f64;
-    let row = |terms: &Moments| {
-        let counted = (terms.mean + one_state).sqrt() * one_state.sqrt();
-        [
-            terms.mean,
-            length([terms.std_error().max(counted), one_state]),
-            (before.mean - terms.mean).max(0.0),
-        ]
-    };
+    let down = before.value.min(1.0);
+    let row = |gain: &Total| [gain.value, error(gain), (down - gain.value).clamp(0.0, 1.0)];
     Ok(Gains {
-        before: Chance::failing(before.mean),
-        offers: terms.iter().map(row).collect(),
-        states: Some(count),
+        before: Chance::failing(down),
+        offers: gains.iter().map(row).collect(),
+        states: Some(states.state_count()),
+        warnings,
     })
 }

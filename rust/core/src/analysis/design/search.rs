@@ -1,6 +1,6 @@
-//! Greedy choice (Gertsbakh and Shpungin, Algorithms 11.1 and 11.2), and local search around it.
+//! Takes the best gain for the money in turn (Gertsbakh and Shpungin 2012), and searches around that.
 
-use super::candidates::{Candidates, Plan, fits, odds};
+use super::candidates::{Candidates, LEAST_COST, Plan, fits, odds};
 use super::judge::Judge;
 use crate::Result;
 use crate::model::Chance;
@@ -8,6 +8,8 @@ use crate::run::Meter;
 
 /// Plans whose odds or costs are within this ratio are equally good.
 pub(super) const TIE: f64 = 1e-11;
+/// The relative rounding error of a chance. A gain below it is none.
+const ROUNDING: f64 = 1e-14;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Goal {
@@ -18,7 +20,7 @@ pub enum Goal {
 }
 
 #[derive(Clone)]
-pub(super) struct Judged {
+pub(super) struct RatedPlan {
     pub plan: Plan,
     pub cost: f64,
     pub chance: Chance,
@@ -36,7 +38,7 @@ impl Goal {
         matches!(self, Self::Target(target) if chance.down <= target * (1.0 + TIE))
     }
 
-    pub(super) fn prefers(self, new: &Judged, old: &Judged) -> bool {
+    pub(super) fn prefers(self, new: &RatedPlan, old: &RatedPlan) -> bool {
         let is_cheaper = new.cost < old.cost * (1.0 - TIE);
         if self.is_met(old.chance) {
             return self.is_met(new.chance) && is_cheaper;
@@ -44,29 +46,29 @@ impl Goal {
         let (new_odds, old_odds) = (odds(new.chance), odds(old.chance));
         self.affords(new.cost)
             && (new_odds < old_odds * (1.0 - TIE)
-                || (new_odds <= old_odds * (1.0 + 1e-14) && is_cheaper))
+                || (new_odds <= old_odds * (1.0 + ROUNDING) && is_cheaper))
     }
 }
 
 /// Holds the best plan so far, which a search that runs out of time leaves behind.
-pub(super) struct Search<'a> {
+pub(super) struct Search<'a, J> {
     pub candidates: &'a Candidates<'a>,
-    pub judge: &'a mut dyn Judge,
+    pub judge: &'a mut J,
     pub goal: Goal,
-    pub best: Judged,
+    pub best: RatedPlan,
 }
 
-impl<'a> Search<'a> {
+impl<'a, J: Judge> Search<'a, J> {
     pub fn new(
         candidates: &'a Candidates,
-        judge: &'a mut dyn Judge,
+        judge: &'a mut J,
         goal: Goal,
         plan: Plan,
         meter: &mut Meter,
     ) -> Result<Self> {
-        let best = Judged {
+        let best = RatedPlan {
             cost: candidates.cost(&plan),
-            chance: judge.verdict(candidates, &plan, meter)?.chance,
+            chance: judge.chance(candidates, &plan, meter)?,
             plan,
         };
         Ok(Self { candidates, judge, goal, best })
@@ -74,10 +76,10 @@ impl<'a> Search<'a> {
 
     /// Returns whether it is the new best.
     pub fn consider(&mut self, plan: &[usize], chance: Chance) -> bool {
-        let judged = Judged { plan: plan.to_vec(), cost: self.candidates.cost(plan), chance };
-        let is_better = self.goal.prefers(&judged, &self.best);
+        let rated = RatedPlan { plan: plan.to_vec(), cost: self.candidates.cost(plan), chance };
+        let is_better = self.goal.prefers(&rated, &self.best);
         if is_better {
-            self.best = judged;
+            self.best = rated;
         }
         is_better
     }
@@ -108,9 +110,9 @@ impl<'a> Search<'a> {
             is_better |= self.consider(&plan, chance);
             let mut choice = None;
             for (&offer, gain) in
-                open.iter().zip(gains).filter(|&(_, gain)| gain > 1e-14 * chance.smaller())
+                open.iter().zip(gains).filter(|&(_, gain)| gain > ROUNDING * chance.smaller())
             {
-                let worth = gain / extra(offer).max(1e-300);
+                let worth = gain / extra(offer).max(LEAST_COST);
                 if choice.is_none_or(|(_, best)| worth > best * (1.0 + TIE)) {
                     choice = Some((offer, worth));
                 }
@@ -170,9 +172,9 @@ impl<'a> Search<'a> {
         for position in (0..self.best.plan.len()).rev() {
             let mut rest = self.best.plan.clone();
             rest.remove(position);
-            let chance = self.judge.verdict(self.candidates, &rest, meter)?.chance;
+            let chance = self.judge.chance(self.candidates, &rest, meter)?;
             if !self.consider(&rest, chance) && chance == self.best.chance {
-                self.best = Judged { cost: self.candidates.cost(&rest), plan: rest, chance };
+                self.best = RatedPlan { cost: self.candidates.cost(&rest), plan: rest, chance };
             }
         }
         Ok(())

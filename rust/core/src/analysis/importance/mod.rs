@@ -3,7 +3,6 @@
 mod sampled;
 mod sum;
 
-pub(super) use sampled::suited_method;
 use sum::Sum;
 
 use super::family::{exactly, samples_for_distribution};

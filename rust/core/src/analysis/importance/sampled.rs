@@ -23,7 +23,7 @@ const PILOT_TIME: f64 = 0.3;
 const STRAYING: f64 = 5.0;
 
 /// A sampler that suits the problem, and a second opinion on the network's chance.
-pub(in crate::analysis) fn suited_method(
+fn suited_method(
     case: &Case,
     request: &Request,
     control: &Control,

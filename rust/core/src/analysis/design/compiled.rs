@@ -1,0 +1,131 @@
+//! Judges plans exactly. One diagram serves every plan in every scenario.
+
+use fearless_simd::dispatch;
+
+use super::candidates::{Candidates, Plan, Upgraded, improvement};
+use super::judge::{GAIN_WORK, Judge, bundles, single_changes, upgrading_work};
+use crate::Result;
+use crate::exact::diagram::Diagram;
+use crate::model::Chance;
+use crate::run::{Meter, VectorPath};
+
+/// The sets of chances that fill the widest vector.
+pub(super) const BATCH: usize = 8;
+/// Up to this many are faster one at a time.
+const FEW_FOR_A_BATCH: usize = 2;
+
+/// The network in one scenario.
+pub(super) struct Verdict {
+    pub chance: Chance,
+    /// By event, the derivative of the unreliability by its probability.
+    pub slopes: Vec<f64>,
+}
+
+pub(super) struct Compiled {
+    diagram: Diagram,
+    scratch: Vec<f64>,
+}
+
+impl Compiled {
+    pub fn new(diagram: Diagram) -> Self {
+        Self { diagram, scratch: Vec::new() }
+    }
+
+    /// Judges `count` networks, which `upgraded` makes from a position and a scenario. Shows `visit`
+    /// each position with each scenario's probability and verdict, and returns their mean chances.
+    pub fn each<'a>(
+        &mut self,
+        (candidates, count): (&Candidates, usize),
+        upgraded: impl Fn(usize, usize) -> Upgraded<'a>,
+        meter: &mut Meter,
+        mut visit: impl FnMut(usize, f64, &Upgraded, &Verdict),
+    ) -> Result<Vec<Chance>> {
+        let (scenarios, mut means) = (candidates.scenarios.len(), vec![Chance::default(); count]);
+        for first in (0..count * scenarios).step_by(BATCH) {
+            let indices = first..(first + BATCH).min(count * scenarios);
+            let batch =
+                Vec::from_iter(indices.clone().map(|i| upgraded(i / scenarios, i % scenarios)));
+            for ((index, own), verdict) in indices.zip(&batch).zip(self.judge(&batch, meter)?) {
+                let weight = candidates.scenarios[own.scenario].0;
+                means[index / scenarios] += verdict.chance.scaled(weight);
+                visit(index / scenarios, weight, own, &verdict);
+            }
+        }
+        if scenarios > 1 {
+            means.iter_mut().for_each(|mean| *mean = mean.normalized());
+        }
+        Ok(means)
+    }
+
+    /// No plan has a better chance.
+    pub fn ideal(&mut self, candidates: &Candidates, meter: &mut Meter) -> Result<Chance> {
+        let at_best = |_, scenario| candidates.at_best(scenario);
+        Ok(self.each((candidates, 1), at_best, meter, |_, _, _, _| ())?[0])
+    }
+
+    fn judge(&mut self, batch: &[Upgraded], meter: &mut Meter) -> Result<Vec<Verdict>> {
+        meter.spend(batch.iter().map(upgrading_work).sum())?;
+        if batch.len() > FEW_FOR_A_BATCH
+            && meter.control().reserve(self.diagram.effects_bytes(BATCH)).is_ok()
+        {
+            return dispatch!(VectorPath::best().level, _ => self.lanes::<BATCH>(batch, meter));
+        }
+        meter.control().reserve(self.diagram.effects_bytes(1))?;
+        let mut verdicts = Vec::new();
+        for one in batch.chunks(1) {
+            verdicts.extend(self.lanes::<1>(one, meter)?);
+        }
+        Ok(verdicts)
+    }
+
+    #[inline(always)]
+    fn lanes<const N: usize>(
+        &mut self,
+        batch: &[Upgraded],
+        meter: &mut Meter,
+    ) -> Result<Vec<Verdict>> {
+        let mut slopes = vec![vec![0.0; batch[0].chances.len()]; batch.len()];
+        let chance = |lane: usize, event: usize| batch[lane.min(batch.len() - 1)].chances[event];
+        let chances =
+            self.diagram.effects::<N>(chance, &mut self.scratch, meter, |event, effects| {
+                slopes.iter_mut().zip(effects).for_each(|(own, effect)| own[event] = effect.slope);
+            })?;
+        let verdict = |(chance, slopes)| Verdict { chance, slopes };
+        Ok(chances.into_iter().zip(slopes).map(verdict).collect())
+    }
+}
+
+impl Judge for Compiled {
+    fn chances(
+        &mut self,
+        candidates: &Candidates,
+        plans: &[Plan],
+        meter: &mut Meter,
+    ) -> Result<Vec<Chance>> {
+        let upgraded = |plan: usize, scenario| candidates.upgraded(&plans[plan], scenario);
+        self.each((candidates, plans.len()), upgraded, meter, |_, _, _, _| ())
+    }
+
+    fn gains(
+        &mut self,
+        candidates: &Candidates,
+        plan: &[usize],
+        offers: &[usize],
+        meter: &mut Meter,
+    ) -> Result<(Chance, Vec<f64>)> {
+        meter.spend(GAIN_WORK * offers.len() * candidates.scenarios.len())?;
+        let mut gains = vec![0.0; offers.len()];
+        let upgraded = |_, scenario| candidates.upgraded(plan, scenario);
+        let chance = self.each((candidates, 1), upgraded, meter, |_, weight, own, verdict| {
+            for (position, change) in single_changes(candidates, offers) {
+                gains[position] += weight * own.relief(change) * verdict.slopes[change.event];
+            }
+        })?[0];
+        let (positions, plans) = bundles(candidates, plan, offers);
+        for (position, after) in positions.into_iter().zip(self.chances(candidates, &plans, meter)?)
+        {
+            gains[position] = improvement(chance, after).max(0.0);
+        }
+        Ok((chance, gains))
+    }
+}

@@ -1,0 +1,51 @@
+//! One structure for all the scenarios of a model, for those who will try other probabilities on it.
+
+use super::Method;
+use super::family::affordable_diagram;
+use crate::Result;
+use crate::exact::diagram::Diagram;
+use crate::methods::{Question, Traits};
+use crate::model::FailureModel;
+use crate::run::{Control, Meter};
+use crate::service::{Case, VARIABLE};
+
+/// A diagram is evaluated in this many scenarios at once.
+const SCENARIOS_AT_ONCE: usize = 8;
+
+/// The method, unless it cannot serve the model. `structure` is from [`Case::shared_by`].
+pub(super) fn shared_method(
+    (model, structure): (&FailureModel, &Case),
+    method: Method,
+) -> Result<Method> {
+    method
+        .admitted(Question::Upgrades, Traits::of_model(model).under(&structure.marginal.criterion))
+}
+
+/// The structure in which the marked events are uncertain.
+fn opened(structure: &Case, is_variable: &[bool]) -> Case {
+    let variables = (0..is_variable.len()).filter(|&event| is_variable[event]);
+    structure.with_scenario(structure.with_own_chances(variables.map(|event| (event, VARIABLE))))
+}
+
+/// Serves every scenario, with any probabilities of the marked events.
+pub(super) fn diagram_of_structure(
+    structure: &Case,
+    is_variable: &[bool],
+    budget: f64,
+    meter: &mut Meter,
+) -> Result<Diagram> {
+    Diagram::of_events(&opened(structure, is_variable), is_variable, budget, meter)
+}
+
+/// The same if it pays for one who will evaluate each scenario about `uses` times.
+pub(super) fn shared_diagram(
+    (model, structure): (&FailureModel, &Case),
+    is_variable: &[bool],
+    method: Method,
+    uses: usize,
+    control: &Control,
+) -> Result<Option<Diagram>> {
+    let method = shared_method((model, structure), method)?;
+    let uses = uses * model.scenarios.len().div_ceil(SCENARIOS_AT_ONCE);
+    affordable_diagram(&opened(structure, is_variable), is_variable, method, uses, control)
+}
