@@ -56,10 +56,10 @@ class Dependence(NamedTuple):
 
     def margins(self, down: Floats, up: Floats) -> Floats:
         """Return each signal's margin at these chances. It is infinite where there is none."""
-        from scipy.special import ndtr
-
         if (copula := self.any_copula) is None:
             return np.zeros(0)
+        from scipy.special import ndtr
+
         down, up = down[: len(copula.has_signal)], up[: len(copula.has_signal)]
         margins = np.where(copula.has_signal, margins_of(down, up), np.inf)
         if self.signals is not None:

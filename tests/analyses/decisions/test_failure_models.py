@@ -299,6 +299,43 @@ def test_a_rare_storm_and_a_hidden_duct_on_a_large_network():
     assert (plan.before, plan.after) == close((1e-7 / 16 + 1e-9 + 4e-12, 3e-12), 0.1)
 
 
+def hidden_by_correlation():
+    """Eight links around a block fail together, and thousands of cuts seem likelier."""
+    graph = grid(8)
+    around = {tuple(sorted(edge)) for edge in nx.edge_boundary(graph, [27, 28, 35, 36])}
+    is_around = np.array([edge in around for edge in graph.edges] + [False] * len(graph))
+    matrix = 0.99 * np.outer(is_around, is_around)
+    np.fill_diagonal(matrix, 1)
+    return Network(graph, edge_failure=1e-6, correlation=matrix), min(around), 1e-7
+
+
+def hidden_by_number():
+    """Six long routes have more equal cuts than can be listed."""
+    graph = nx.Graph()
+    for route in range(6):
+        nx.add_path(graph, [0, *((route, step) for step in range(19)), 63])
+    duct = RiskGroup(list(graph.edges(0))[:2], failure=1e-12)
+    return Network(graph, edge_failure=1e-4, groups=[duct]), (0, (5, 0)), 2e-18
+
+
+@pytest.mark.parametrize("hidden", [hidden_by_correlation, hidden_by_number])
+def test_a_ranking_that_may_have_missed_the_main_cuts_says_so(hidden):
+    net, edge, least_gain = hidden()
+    asked = {"method": "sampling", "time_limit": 2, "rel_error": 0.05, "rng": 1}
+    upgrades = [Upgrade(edge=edge, factor=0, cost=1)]
+    ranking = netrel.rank_upgrades(
+        net, [0, 27 if 27 in net.nodes else 63], upgrades=upgrades, **asked
+    )
+    assert not ranking.converged or ranking.interval(0.9999).high[0] > least_gain
+
+
+def test_so_does_a_plan():
+    net, edge, least_gain = hidden_by_correlation()
+    upgrades = [Upgrade(edge=edge, factor=0, cost=1)]
+    plan = netrel.reinforce(net, [0, 27], upgrades=upgrades, budget=1, rel_error=0.05, rng=1)
+    assert not plan.converged or plan.before > least_gain
+
+
 def test_hundreds_of_storms():
     rng, graph = np.random.default_rng(1), grid(3)
     nets = [

@@ -234,14 +234,16 @@ def attack(
     all_hits, results = [wave._hits(net._layout) for wave in listed], []
     histories = [_before_any_hit(own, all_hits) for own in net._scenarios]
     components = len(net._layout._down)
-    groups = [{event: [Hit(0)] for event in own if event >= components} for own in tested_in(net)]
+    groups: list[dict[int, list[Hit | float]]] = [
+        {event: [Hit(0)] for event in own if event >= components} for own in tested_in(net)
+    ]
     for wave, hits in zip(listed, all_hits, strict=True):
         for own in histories:
             for history in own.values():
                 history += [float(wave.repair)] if wave.repair and history else []
             for event in hits:
                 own[event].append(Hit(sum(isinstance(step, Hit) for step in own[event]) * is_fresh))
-        so_far = [{**own, **tested} for own, tested in zip(histories, groups, strict=True)]
+        so_far = [own | tested for own, tested in zip(histories, groups, strict=True)]
         results.append(belief_after(net, criterion, so_far, run.part(0, len(listed))))
     return AttackResult(waves=tuple(results), **together(results, run.rng))
 

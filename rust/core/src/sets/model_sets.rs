@@ -160,9 +160,7 @@ impl ModelSets {
     fn next_within(&mut self, meter: &mut Meter) -> Result<Option<GroupCut>> {
         loop {
             meter.spend(20 + 2 * self.shares.len())?;
-            let open =
-                (0..self.shares.len()).filter(|&own| !matches!(self.lists[own], List::Ended));
-            let next = open.max_by(|&a, &b| self.shares[a].total_cmp(&self.shares[b]));
+            let next = self.least_explored();
             let unseen = self.unseen();
             let best = self.waiting.peek().map(|&(bits, ..)| f64::from_bits(bits));
             let is_due = best.is_some_and(|best| best >= unseen || self.has_looked_far_enough());
@@ -184,6 +182,25 @@ impl ModelSets {
                 }
             }
         }
+    }
+
+    /// The probability of some set that is likelier than `floor`, or `None` if there is none.
+    pub(crate) fn any_likelier(&mut self, floor: f64, meter: &mut Meter) -> Result<Option<f64>> {
+        loop {
+            meter.spend(20 + 2 * self.shares.len())?;
+            let best = self.waiting.peek().map(|&(bits, ..)| f64::from_bits(bits));
+            let best = best.filter(|&best| best > floor);
+            match self.least_explored().filter(|_| best.is_none() && self.unseen() > floor) {
+                Some(scenario) => self.advance(scenario, meter)?,
+                None => return Ok(best),
+            }
+        }
+    }
+
+    /// The scenario that can add most to a set that is not seen, unless all lists have ended.
+    fn least_explored(&self) -> Option<usize> {
+        let open = (0..self.shares.len()).filter(|&own| !matches!(self.lists[own], List::Ended));
+        open.max_by(|&a, &b| self.shares[a].total_cmp(&self.shares[b]))
     }
 
     fn has_looked_far_enough(&self) -> bool {

@@ -1,6 +1,6 @@
 //! What can be bought, and what it does to the events of each scenario.
 
-use crate::model::{Chance, EventId, FailureModel};
+use crate::model::{Chance, EventId, FailureModel, Scenario};
 use crate::{Error, Result};
 
 /// Costs such as 0.1 and 0.2 fit a budget of 0.3.
@@ -58,6 +58,12 @@ pub(super) fn improvement(before: Chance, after: Chance) -> f64 {
 /// Orders chances, whichever side is tiny.
 pub(super) fn odds(chance: Chance) -> f64 {
     chance.down / chance.up
+}
+
+/// The scenario in which the events have these own chances.
+pub(super) fn with_chances(scenario: &Scenario, chances: &[Chance]) -> Scenario {
+    let all = chances.iter().copied().enumerate();
+    scenario.with_own_chances(all.filter(|&(event, chance)| chance != scenario.own_chance(event)))
 }
 
 impl Quality {

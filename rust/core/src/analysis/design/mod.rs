@@ -6,6 +6,7 @@
 mod asymptotic;
 mod branch;
 mod candidates;
+mod checks;
 mod compiled;
 mod failed_states;
 mod judge;

@@ -3,6 +3,7 @@
 use super::asymptotic::Asymptotic;
 use super::branch::Tree;
 use super::candidates::{Candidates, LEAST_COST, Offer, Plan, odds};
+use super::checks::missed_cut;
 use super::compiled::Compiled;
 use super::failed_states::FailedStates;
 use super::judge::Judge;
@@ -260,6 +261,18 @@ impl Planner<'_> {
                 let chance = fresh.chance(candidates, &best.plan[..=end], least)?;
                 purchase.steps.push((best.plan[end], chance));
             }
+        }
+        if states.strata.is_aimed {
+            let model = (self.model, self.structure);
+            let plan = Vec::from_iter(purchase.steps.iter().map(|&(offer, _)| offer));
+            // The last states cannot tell less than this from nothing.
+            let after = best.chance.down.max(REDRAWN_BELOW * drawn_at);
+            let missed = match missed_cut(model, (candidates, &[]), purchase.before.down, untimed)?
+            {
+                None if !plan.is_empty() => missed_cut(model, (candidates, &plan), after, untimed)?,
+                missed => missed,
+            };
+            warnings.extend(missed);
         }
         Ok(Purchase { bound: Some(0.0), states: Some(count), warnings, ..purchase })
     }

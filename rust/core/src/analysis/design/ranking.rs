@@ -1,6 +1,7 @@
 //! What each offer would gain alone, with the work on the network shared (Dotson 1974).
 
 use super::candidates::{Candidates, Offer};
+use super::checks::{contradiction, missed_cut};
 use super::compiled::Compiled;
 use super::failed_states::{FailedStates, Total};
 use super::judge::Judge;
@@ -118,6 +119,11 @@ fn sampled(
         let percent = 100.0 * error(&before) / before.value;
         warnings
             .push(format!("the unreliability before any upgrade is known only to {percent:.0}%"));
+    }
+    if states.strata.is_aimed {
+        let found = Total { std_error: error(&before), ..before };
+        warnings.extend(missed_cut(model, (candidates, &[]), before.value, control)?);
+        warnings.extend(contradiction(model, found, request, control)?);
     }
     let down = before.value.min(1.0);
     let row = |gain: &Total| [gain.value, error(gain), (down - gain.value).clamp(0.0, 1.0)];

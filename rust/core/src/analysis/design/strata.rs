@@ -6,7 +6,7 @@
 
 use fearless_simd::{Simd, dispatch};
 
-use super::candidates::Candidates;
+use super::candidates::{Candidates, with_chances};
 use crate::Result;
 use crate::analysis::{Method, Request};
 use crate::error::within_limits;
@@ -68,6 +68,8 @@ pub(super) struct Strata {
     /// The probability that the draws could have missed altogether.
     pub unseen: f64,
     pub doubts: Vec<String>,
+    /// Whether any was aimed at its cuts, and so can be blind to those that were not listed.
+    pub is_aimed: bool,
 }
 
 #[derive(Default)]
@@ -144,7 +146,8 @@ impl Strata {
 
     fn of_sources(sources: Vec<Source>) -> Self {
         let whole: f64 = sources.iter().map(|own| own.weight * own.drawn.rows.mean).sum();
-        let mut strata = Self { list: Vec::new(), unseen: 0.0, doubts: Vec::new() };
+        let is_aimed = sources.iter().any(|own| own.aimed.is_some());
+        let mut strata = Self { list: Vec::new(), unseen: 0.0, doubts: Vec::new(), is_aimed };
         let mut heaviest: f64 = 0.0;
         for Source { mut stratum, weight, aimed, drawn, .. } in sources {
             let part = weight * drawn.rows.mean;
@@ -174,9 +177,7 @@ impl Strata {
 impl Drawer<'_> {
     fn case(&self, stratum: &Stratum) -> Case {
         let scenario = &self.model.scenarios[stratum.scenario].1;
-        let changed = stratum.drawn_at.iter().copied().enumerate();
-        let changed = changed.filter(|&(event, chance)| chance != scenario.own_chance(event));
-        self.structure.with_scenario(scenario.with_own_chances(changed))
+        self.structure.with_scenario(with_chances(scenario, &stratum.drawn_at))
     }
 
     fn failures(&self, case: &Case, aim: Aim, control: &Control) -> Result<WeightedFailures> {
