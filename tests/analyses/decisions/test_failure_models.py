@@ -2,6 +2,7 @@
 
 import copy
 import itertools
+import json
 import math
 import pickle
 import random
@@ -13,6 +14,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from netrel import Evidence, Network, NetworkMixture, RiskGroup, Upgrade
+from netrel._cli import main
 from scipy.special import ndtr, ndtri
 from support import close, grid
 
@@ -399,6 +401,29 @@ def test_bad_upgrades(given, message):
     net = instance(0, "groups", 0.05)[0].net
     with pytest.raises(netrel.InputError, match=message):
         netrel.rank_upgrades(net, upgrades=[Upgrade(**given, cost=1)])
+
+
+def test_a_table_gives_factors_and_separate_routes(tmp_path, capsys):
+    (links := tmp_path / "links.csv").write_text("source,target\na,b\n")
+    (table := tmp_path / "upgrades.csv").write_text(
+        "source,target,action,factor,cost\na,b,,0.5,1\na,b,separate,1,1\n"
+    )
+    main(["rank-upgrades", str(links), "--edge-failure", "0.1", "--upgrades", str(table), "--json"])
+    rows = json.loads(capsys.readouterr().out)["upgrades"]
+    assert [(row["factor"], row["after"]) for row in rows] == [(1, close(0.01)), (0.5, close(0.05))]
+
+
+@pytest.mark.parametrize("kind", DISCRETE)
+def test_a_hop_limit(kind):
+    model, upgrades = instance(0, kind, 0.02)
+    exact, sampled = (
+        netrel.rank_upgrades(model.net, ENDS, max_hops=2, upgrades=upgrades, method=method, rng=1)
+        for method in ("exact", "sampling")
+    )
+    found = {own.upgrade: own for own in sampled.gains}
+    assert exact.before > model.after([])
+    for own in exact.gains:
+        assert abs(found[own.upgrade].gain - own.gain) < 4.5 * found[own.upgrade].std_error
 
 
 TESTED = Evidence(trials=8, passes=7)

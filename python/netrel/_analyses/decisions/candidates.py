@@ -9,6 +9,7 @@ from ..._checks import brief, suggestion
 from ..._errors import InputError
 from ..._model.components import Edge, Edges, Nodes
 from ..._model.correlation import Copula
+from ..._model.lowering import members_of
 from ..._model.mixture import AnyNetwork
 from ..._model.network import Network
 from .upgrade import Upgrade
@@ -31,6 +32,15 @@ class Change(NamedTuple):
         return factor * down[self.scaled], min(up[self.scaled] + rest * down[self.scaled], 1)
 
 
+def _dependent(net: AnyNetwork) -> set[int]:
+    """Return the components that are in a group or have a signal, in any scenario."""
+    dependent = {member for members in members_of(net) for member in members}
+    for scenario in net._scenarios:
+        if (copula := scenario._dependence.any_copula) is not None:
+            dependent.update(np.flatnonzero(copula.has_signal).tolist())
+    return dependent
+
+
 class Candidates:
     """What is new is already in `net`, where it never works. Buying it is adding a spare."""
 
@@ -41,6 +51,7 @@ class Candidates:
         if listed is None or not all(isinstance(upgrade, Upgrade) for upgrade in listed):
             raise InputError(f"upgrades must be a list of netrel.Upgrade, not {brief(upgrades)}.")
         self.upgrades, self._present, self._groups = listed, net._layout, net._layout._groups
+        self._dependent = _dependent(net) if any(own.separate for own in listed) else set()
         self._nodes = Nodes([*net.nodes, *self._new_nodes()])
         self._ends: list[Edge] = []
         self._one_way: list[bool] = []
@@ -64,8 +75,8 @@ class Candidates:
 
     def _add_edges(self, upgrade: Upgrade) -> range:
         present, first = self._present, len(self._ends)
-        if upgrade.separate:
-            original = self._event(upgrade)
+        # Where the original shares nothing, a plain spare is separate, and the graph stays small.
+        if upgrade.separate and (original := self._event(upgrade)) in self._dependent:
             self._ends.append(present.edges[original][:2])
             self._one_way.append(bool(present._one_way[original]))
         links = [(upgrade.new_node, other) for other in upgrade.links]
@@ -104,7 +115,7 @@ class Candidates:
             ]
         event = self._event(upgrade)
         scaled = None if upgrade.factor is None else event
-        changed = edges[0] if upgrade.separate else event
+        changed = edges[0] if edges else event
         return [Change(changed, upgrade._chance, scaled, upgrade.spare)]
 
     def _enlarged(self, net: AnyNetwork) -> AnyNetwork:

@@ -36,7 +36,7 @@ const ROUGH_ALLOWANCE: f64 = 1.03;
 enum List {
     Unopened,
     Cuts(Box<GroupCuts>),
-    Paths(RankedSets),
+    Paths(Box<RankedSets>),
     Ended,
 }
 
@@ -282,7 +282,8 @@ impl ModelSets {
         let problem =
             overall.with_chances(overall.chances.iter().zip(chances).map(member).collect());
         let costs = Costs::new(&problem, Chance::up_cost);
-        RankedSets::by_cost(&problem, Family::Paths, costs, wants_all, meter).map(List::Paths)
+        let paths = RankedSets::by_cost(&problem, Family::Paths, costs, wants_all, meter)?;
+        Ok(List::Paths(Box::new(paths)))
     }
 
     /// What the guide ranks by: each event's mean chance given the known signals, and for paths
