@@ -35,14 +35,20 @@ class Scenario:
         factor = np.linspace(-12, 12, 481)[:, None]
         weights = stats.norm.pdf(factor[:, 0]) / stats.norm.pdf(factor).sum()
         threshold = special.ndtri(self.failure[: len(PARTS)])
-        own = special.ndtr((threshold - self.correlation**0.5 * factor) / (1 - self.correlation) ** 0.5)
+        own = special.ndtr(
+            (threshold - self.correlation**0.5 * factor) / (1 - self.correlation) ** 0.5
+        )
         total = np.zeros(len(STATES))
         for struck in itertools.product([False, True], repeat=len(self.groups)):
             down, mass = own.copy(), 1.0
-            for (members, hit), q, has in zip(self.groups, self.failure[len(PARTS) :], struck, strict=True):
+            for (members, hit), q, has in zip(
+                self.groups, self.failure[len(PARTS) :], struck, strict=True
+            ):
                 mass *= q if has else 1 - q
                 down[:, members] += has * hit * (1 - down[:, members])
-            total += mass * weights @ np.where(STATES, down[:, None], 1 - down[:, None]).prod(axis=2)
+            total += (
+                mass * weights @ np.where(STATES, down[:, None], 1 - down[:, None]).prod(axis=2)
+            )
         return total
 
     def with_failure(self, event, q):
@@ -102,7 +108,8 @@ def model(has_groups, correlation, is_mixture, scale):
 
 
 MODELS = {
-    " + ".join(itertools.compress(("groups", "correlation", "mixture"), kinds)) or "independent": kinds
+    " + ".join(itertools.compress(("groups", "correlation", "mixture"), kinds))
+    or "independent": kinds
     for kinds in itertools.product([False, True], [0.0, 0.5], [False, True])
 }
 
@@ -112,7 +119,9 @@ def is_cut(source, target):
     """For each state, whether the source misses the target."""
 
     def misses(state):
-        alive = nx.restricted_view(GRAPH, ["a"] * int(state[NODE]), list(itertools.compress(PARTS, state[:NODE])))
+        alive = nx.restricted_view(
+            GRAPH, ["a"] * int(state[NODE]), list(itertools.compress(PARTS, state[:NODE]))
+        )
         return not (source in alive and target in alive and nx.has_path(alive, source, target))
 
     return np.array([misses(state) for state in STATES], dtype=float)
@@ -136,7 +145,10 @@ def of_event(result, event):
 
 def ask_reliability(model, method):
     method = netrel.Bitstream(sequences="fixed-count") if method == "fixed-count" else method
-    result, truth = netrel.reliability(model.network(), ENDS, method=method, **RUN), model.mean(DOWN)
+    result, truth = (
+        netrel.reliability(model.network(), ENDS, method=method, **RUN),
+        model.mean(DOWN),
+    )
     low, high = result.unreliability_bounds
     assert result.converged
     assert 0 < low <= truth * (1 + 1e-9)
@@ -192,7 +204,9 @@ def ask_importance(model, method):
         down, up = (model.with_failure(event, q).mean(DOWN) for q in (1, 0))
         own = of_event(result, event)
         assert agrees(own.birnbaum, own.std_error, down - up, 1e-12 * whole)
-        assert own.fussell_vesely == pytest.approx(1 - up / whole, abs=1e-9 if result.exact else 0.12)
+        assert own.fussell_vesely == pytest.approx(
+            1 - up / whole, abs=1e-9 if result.exact else 0.12
+        )
     return result.converged
 
 
@@ -200,7 +214,10 @@ def ask_availability(model, method):
     def law(event, q):
         return netrel.Repairable(mean_up=MEAN_DOWN[event] * (1 - q) / q, mean_down=MEAN_DOWN[event])
 
-    result, whole = netrel.availability(model.network(law), ENDS, method=method, **RUN), model.mean(DOWN)
+    result, whole = (
+        netrel.availability(model.network(law), ENDS, method=method, **RUN),
+        model.mean(DOWN),
+    )
     # An outage ends when what decides it is mended.
     ends = ((whole - model.with_failure(e, 0).mean(DOWN)) / MEAN_DOWN[e] for e in model.events)
     assert agrees(result.outage_frequency, result.outage_frequency_std_error, sum(ends))
@@ -211,7 +228,9 @@ def ask_lifetime(model, method):
     net = model.network(lambda event, q: netrel.Lifetime(stats.expon(scale=-1 / math.log1p(-q))))
     method = "sampling" if method == "spanning-tree" else method
     result, truth = netrel.lifetime(net, ENDS, method=method, **RUN), model.mean(DOWN)
-    return agrees(float(result.cdf(1)), 0 if result.exact else (truth / result.samples) ** 0.5, truth)
+    return agrees(
+        float(result.cdf(1)), 0 if result.exact else (truth / result.samples) ** 0.5, truth
+    )
 
 
 def ask_traffic_loss(model, method):

@@ -26,9 +26,8 @@ const PROOF_EVALUATIONS: f64 = 300.0;
 const LEAST_PROOF_WORK: f64 = 2e7;
 /// Failed states are drawn again once a plan has mended all but this share.
 const REDRAWN_BELOW: f64 = 0.1;
-/// Drawing failed states may take this share of the time, and the searches this share of the rest,
-/// since the caller then measures the plans afresh.
-const DRAWING_SHARE: f64 = 0.5;
+/// Searches among failed states take this share of the time that drawing has left, since the caller
+/// then measures the plans afresh.
 const SAMPLED_SEARCH_SHARE: f64 = 0.75;
 /// A search among failed states ends after the work of this share of the time limit.
 const SAMPLED_WORK_SHARE: f64 = 0.25;
@@ -83,8 +82,8 @@ pub fn reinforce(
     let (mut evaluation, share) = match diagram {
         Some(diagram) => (Evaluation::Exact(Compiled::new(diagram)), 1.0),
         None => {
-            let early = &control.for_share(DRAWING_SHARE);
-            let states = FailedStates::new((model, structure), (candidates, &[]), request, early)?;
+            let states =
+                FailedStates::new((model, structure), (candidates, &[]), request, control)?;
             (Evaluation::Sampled(Box::new(states)), SAMPLED_SEARCH_SHARE)
         }
     };
@@ -267,11 +266,13 @@ impl Planner<'_> {
             let plan = Vec::from_iter(purchase.steps.iter().map(|&(offer, _)| offer));
             // The last states cannot tell less than this from nothing.
             let after = best.chance.down.max(REDRAWN_BELOW * drawn_at);
-            let missed = match missed_cut(model, (candidates, &[]), purchase.before.down, untimed)?
-            {
-                None if !plan.is_empty() => missed_cut(model, (candidates, &plan), after, untimed)?,
-                missed => missed,
-            };
+            let missed =
+                match missed_cut(model, (candidates, &[]), purchase.before.down, self.control)? {
+                    None if !plan.is_empty() => {
+                        missed_cut(model, (candidates, &plan), after, self.control)?
+                    }
+                    missed => missed,
+                };
             warnings.extend(missed);
         }
         Ok(Purchase { bound: Some(0.0), states: Some(count), warnings, ..purchase })

@@ -22,7 +22,10 @@ const STATES: f64 = 2.0;
 /// The least rows of states, and the most bytes. More would make each step of a search too slow.
 const LEAST_ROWS: usize = 8;
 const MOST_BYTES: usize = 200 << 20;
-/// Drawing gets this share of the time limit and this much work at most, and the pilots a part.
+/// Drawing ends once this share of the time that is left has passed, so that the states can be
+/// judged, and listing cuts ends after this share of that.
+const LATEST_END: f64 = 0.5;
+/// It plans for this share of the time limit and this much work at most, and the pilots for a part.
 const DRAWING_SHARE: f64 = 0.2;
 const MOST_DRAWING_WORK: f64 = 5e9;
 const PILOT_SHARE: f64 = 0.1;
@@ -124,6 +127,7 @@ impl Strata {
         control: &Control,
     ) -> Result<Self> {
         let is_variable = &candidates.variables(&candidates.all());
+        let control = &control.for_share(LATEST_END);
         let drawer = Drawer { model, structure, is_variable, request, control };
         let row_bytes = size_of::<Lanes>() * structure.events.len() + 8 * LANES;
         let states = request.samples.map_or(STATES / request.rel_error.powi(2), |own| own as f64);
@@ -240,14 +244,17 @@ impl Drawer<'_> {
             (aims || own.pilot.rows.count == 0).then_some(own)
         }));
         let (share, mut bytes) = ((rare.len() as f64).recip(), 0);
+        let listing = self.control.for_share(LATEST_END).planning_for(share);
         for source in rare.iter_mut().rev() {
+            if source.pilot.rows.count > 0 && !listing.has_time()? {
+                continue;
+            }
             let case = self.case(&source.stratum);
             let mut methods = Question::Upgrades.methods(Traits::of_case(&case));
             let can_aim = methods.any(|own| own.samples && *own != BITSTREAM);
             let aim = if can_aim { Aim::AtCuts } else { Aim::Nowhere };
             let made = self.control.reserve(bytes);
-            let made =
-                made.and_then(|()| self.failures(&case, aim, &self.control.planning_for(share)));
+            let made = made.and_then(|()| self.failures(&case, aim, &listing));
             let made =
                 if source.pilot.rows.count == 0 { Some(made?) } else { within_limits(made)? };
             if let Some(failures) = made.filter(|own| !own.is_direct()) {
