@@ -255,7 +255,7 @@ def ask_reinforce(model, method):
     offers = [netrel.Upgrade(edge=PARTS[edge], failure=better, cost=1) for edge in range(NODE)]
     plan = netrel.reinforce(model.network(), ENDS, upgrades=offers, budget=1, method=method, **RUN)
     afters = [model.with_failure(edge, better).mean(DOWN) for edge in range(NODE)]
-    (chosen,) = (offers.index(own) for own in plan.upgrades)
+    (chosen,) = (offers.index(own) for own in plan.chosen)
     is_heuristic = method in ("gradient", "burtin-pittel", "importance")
     assert is_heuristic or afters[chosen] <= min(afters) * (1 + 1e-9 if plan.exact else 1.1)
     return agrees(plan.after, plan.std_error, afters[chosen])
