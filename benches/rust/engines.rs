@@ -3,7 +3,7 @@
 use criterion::{Criterion as Bench, Throughput, criterion_group, criterion_main};
 use netrel_core::design::{Change, Goal, Offer, Quality, Strategy, reinforce};
 use netrel_core::{
-    Case, Chance, Control, Criterion, FailureModel, Gaussian, Graph, Limits, Method, Move, Problem,
+    Chance, Control, Criterion, FailureModel, Gaussian, Graph, Limits, Method, Move, Problem,
     Repairs, Request, Scenario, Sequences, VectorPath, destruction_spectrum, importance,
     independent_reliability, reliability,
 };
