@@ -1,5 +1,6 @@
 """Ranges of values, and confidence intervals."""
 
+import math
 from collections.abc import Iterable
 from statistics import NormalDist
 from typing import Any, NamedTuple
@@ -68,3 +69,12 @@ def side_by_side(intervals: Iterable[Interval]) -> Interval:
     lows: Any = tuple(own.low for own in listed)
     highs: Any = tuple(own.high for own in listed)
     return Interval(lows, highs)
+
+
+def bernstein_margin(std_error: float, step: float, tail: float) -> float:
+    """Return how far a sum of independent terms, none over `step`, may lie from its mean on a side.
+
+    This is the empirical Bernstein bound, in which the variance is itself estimated.
+    """
+    level = math.log(2 / tail)
+    return math.sqrt(2 * level) * std_error + 7 / 3 * level * step

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .display import run_rows
-from .interval import Interval, clopper_pearson, tail_of
+from .interval import Interval, bernstein_margin, clopper_pearson, tail_of
 from .result_base import RunResult
 
 
@@ -53,6 +53,10 @@ class ReliabilityResult(RunResult):
     reliability_bounds: Interval
     # Failures, trials, and the chances of being down and up of the part that was not sampled.
     _binomial: tuple[int, int, float, float] | None = None
+    # What a failed trial stands for in the part that was sampled.
+    _ceiling: float = 1.0
+    # For a sum of counts: the most that one trial adds, and the half-width of what was not sampled.
+    _bounded: tuple[float, float] | None = None
     _degrees_of_freedom: int | None = None
     _checkpoint: str | None = field(default=None, compare=False)
 
@@ -107,9 +111,13 @@ class ReliabilityResult(RunResult):
         if self._binomial is not None:
             failures, trials, settled_down, settled_up = self._binomial
             shares = clopper_pearson(failures if of_failure else trials - failures, trials, tail)
-            low, high = (
-                (settled_down if of_failure else 0) + settled_up * share for share in shares
-            )
+            sure = settled_down if of_failure else settled_up * (1 - self._ceiling)
+            low, high = (sure + settled_up * self._ceiling * share for share in shares)
+        elif self._bounded is not None:
+            step, slack = self._bounded
+            margin = slack + bernstein_margin(max(self.std_error - slack, 0), step, tail)
+            centre = self.unreliability if of_failure else self.reliability
+            low, high = centre - margin, centre + margin
         elif self._degrees_of_freedom is not None:
             from scipy.special import stdtrit
 
@@ -189,6 +197,8 @@ def result_from(
         converged=fields["converged"],
         warnings=(*fields["warnings"], *notes),
         _binomial=fields.get("binomial"),
+        _ceiling=fields.get("ceiling", 1.0),
+        _bounded=fields.get("bounded"),
         _degrees_of_freedom=fields.get("student"),
         _checkpoint=fields["checkpoint"],
     )

@@ -16,6 +16,7 @@ METHOD_NAMES = (
     "disjoint-products",
     "inclusion-exclusion",
     "bitstream",
+    "cover",
     "cuts",
     "turnip",
     "spectrum",

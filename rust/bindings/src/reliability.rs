@@ -38,6 +38,7 @@ impl TryFrom<PyRequest> for Request {
             "bitstream" => Method::Bitstream(
                 setting.map_or(Sequences::Independent, |length| Sequences::FixedCount { length }),
             ),
+            "cover" => Method::Cover,
             "cuts" => Method::Cuts,
             "spectrum" => Method::Spectrum,
             "turnip" => Method::Turnip,
@@ -58,6 +59,7 @@ pub fn answer_fields(py: Python<'_>, answer: Answer) -> PyResult<Bound<'_, PyDic
     fields.set_item("unreliability", answer.chance.down)?;
     fields.set_item("reliability", answer.chance.up)?;
     fields.set_item("exact", answer.exact)?;
+    fields.set_item("guaranteed", answer.guaranteed)?;
     fields.set_item("std_error", answer.std_error)?;
     fields.set_item("unreliability_bounds", unreliability_bounds)?;
     fields.set_item("reliability_bounds", reliability_bounds)?;
@@ -67,10 +69,12 @@ pub fn answer_fields(py: Python<'_>, answer: Answer) -> PyResult<Bound<'_, PyDic
     fields.set_item("warnings", answer.warnings)?;
     fields.set_item("checkpoint", answer.checkpoint)?;
     match answer.law {
-        Some(ErrorLaw::Binomial { failures, trials, settled }) => {
+        Some(ErrorLaw::Binomial { failures, trials, settled, ceiling }) => {
+            fields.set_item("ceiling", ceiling)?;
             fields.set_item("binomial", (failures, trials, settled.down, settled.up))?;
         }
         Some(ErrorLaw::Student { degrees }) => fields.set_item("student", degrees)?,
+        Some(ErrorLaw::Bounded { step, slack }) => fields.set_item("bounded", (step, slack))?,
         None => {}
     }
     Ok(fields)

@@ -2,7 +2,9 @@
 
 use super::pieces::{Piece, mixed_bounds, quick_bounds};
 use super::{Method, Request, reliability};
-use crate::bounds::{Truncated, barlow_proschan, dependent_bounds, union_of_cuts, ushakov_litvak};
+use crate::bounds::{
+    Tightening, Truncated, barlow_proschan, dependent_bounds, union_of_cuts, ushakov_litvak,
+};
 use crate::error::within_limits;
 use crate::exact::{Labelling, auto_budget, solve_what_fits};
 use crate::methods::{Question, Traits};
@@ -25,6 +27,9 @@ const MOST_PACKING_WORK: f64 = 2e9;
 /// A network whose cuts cannot all be listed in this time has far too many.
 const LISTING_SECONDS: f64 = 0.4;
 const MOST_SANDWICH_SECONDS: f64 = 2.0;
+/// A cover gets this share of the time. Its last round has this much work at most.
+const COVER_SHARE: f64 = 0.3;
+const MOST_COVER_WORK: f64 = 2e9;
 const FIRST_ROUND_WORK: f64 = 1e7;
 const ROUND_GROWTH: f64 = 4.0;
 const MOST_LABELLING_WORK: f64 = 5e7;
@@ -124,6 +129,9 @@ fn of_scenario(given: &Case, method: BoundMethod, control: &Control) -> Result<B
     if case.has_signals() {
         return Ok(bounds);
     }
+    if method == BoundMethod::Auto {
+        bounds = by_cover(case.clone(), bounds, control)?;
+    }
     bounds = bounds.within(listed_bounds_of(case, work, &control.for_share(0.3))?);
     // Two networks of independent components lie on either side, and long work on them is wasted.
     let of = |chances, share| {
@@ -168,6 +176,24 @@ fn by_parts(problem: &Problem, method: BoundMethod, control: &Control) -> Result
     Ok(total.rounded_outwards(problem.chances.len()))
 }
 
+/// Tightens a cover while that gains, for a share of the time.
+fn by_cover(case: Case, mut bounds: Bounds, control: &Control) -> Result<Bounds> {
+    let (control, most) =
+        (&control.for_share(COVER_SHARE), control.work_in(COVER_SHARE).min(MOST_COVER_WORK));
+    let Some(mut tightening) = within_limits(Tightening::new(case, 0.0, control))? else {
+        return Ok(bounds);
+    };
+    let is_enough = |own: Bounds| own.log_gap() <= TIGHT;
+    while !is_enough(bounds) && (tightening.rounds == 0 || tightening.work() <= most) {
+        let has_time = within_limits(tightening.round(control))?.is_some();
+        bounds = tightening.bounds(bounds, is_enough, control)?;
+        if !has_time {
+            break;
+        }
+    }
+    Ok(bounds)
+}
+
 /// Gives each method four times more work in each round.
 fn tighten(part: &Problem, method: BoundMethod, control: &Control) -> Result<Bounds> {
     let mut bounds = Bounds::NONE;
@@ -195,6 +221,9 @@ fn tighten(part: &Problem, method: BoundMethod, control: &Control) -> Result<Bou
         let listed =
             barlow_proschan(part, &control.for_share(0.05).for_at_most(LISTING_SECONDS / 2.0));
         bounds = bounds.within(within_limits(listed)?.unwrap_or(Bounds::NONE));
+    }
+    if method == BoundMethod::Auto {
+        bounds = by_cover(Case::of_problem(part), bounds, control)?;
     }
     let (mut work, mut stalled_rounds) = (FIRST_ROUND_WORK, 0);
     while bounds.log_gap() > TIGHT && stalled_rounds < 3 && control.has_time()? {

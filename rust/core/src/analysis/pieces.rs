@@ -221,11 +221,27 @@ fn combined(answers: &[(&Piece, Answer)], request: &Request) -> Answer {
     let degrees = answers.iter().filter_map(|(_, answer)| match answer.law? {
         ErrorLaw::Student { degrees } => Some(degrees),
         ErrorLaw::Binomial { trials, .. } => Some(trials.max(2) - 1),
+        ErrorLaw::Bounded { .. } => Some(u64::MAX),
+    });
+    let guaranteed = answers.iter().all(|(_, answer)| answer.guaranteed);
+    let (mut step, mut slack) = (0.0f64, 0.0);
+    for (piece, answer) in answers {
+        match answer.law {
+            Some(ErrorLaw::Binomial { trials, settled, ceiling, .. }) => {
+                step = step.max(piece.weight * settled.up * ceiling / trials as f64);
+            }
+            _ => slack += piece.weight * answer.bounds.gap() / 2.0,
+        }
+    }
+    let law = degrees.min().map(|degrees| match guaranteed {
+        true => ErrorLaw::Bounded { step, slack },
+        false => ErrorLaw::Student { degrees },
     });
     let answer = Answer {
         exact: false,
         std_error,
-        law: degrees.min().map(|degrees| ErrorLaw::Student { degrees }),
+        guaranteed,
+        law,
         bounds: mixed_bounds(answers.iter().map(|(piece, answer)| (piece.weight, answer.bounds))),
         samples: answers.iter().map(|(_, answer)| answer.samples).sum(),
         converged: answers.iter().all(|(_, answer)| answer.converged),

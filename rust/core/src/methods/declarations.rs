@@ -62,6 +62,7 @@ pub(crate) const CUT_TREE: Declaration =
     sampler("cuts", &[Discrete, Connectivity], &[Reliability, Reach, Importance, Upgrades]);
 pub(crate) const DESIGN_POINTS: Declaration =
     sampler("cuts", &[Dependent], &[Reliability, Reach, Importance, Upgrades]);
+pub(crate) const COVER: Declaration = sampler("cover", &[Discrete], &[Reliability]);
 pub(crate) const TURNIP: Declaration =
     sampler("turnip", &[Independent, Connectivity, Undirected], &[Reliability, Importance]);
 pub(crate) const SPECTRUM: Declaration = sampler("spectrum", &[Independent], &[Reliability]);
@@ -79,6 +80,7 @@ pub const DECLARATIONS: &[Declaration] = &[
     INCLUSION_EXCLUSION,
     BITSTREAM,
     FIXED_COUNT,
+    COVER,
     CUT_TREE,
     DESIGN_POINTS,
     TURNIP,

@@ -58,6 +58,11 @@ impl Bounds {
         if best.down < worst.up { worst.down - best.down } else { best.up - worst.up }.max(0.0)
     }
 
+    /// Whether their middle is surely within this relative error, on its smaller side.
+    pub(crate) fn meet(self, rel_error: f64) -> bool {
+        self.gap() / 2.0 <= rel_error * self.best.down.min(self.worst.up)
+    }
+
     /// The larger of the two sides' ratios of upper to lower limit, as a logarithm.
     pub(crate) fn log_gap(self) -> f64 {
         let gap =

@@ -112,6 +112,11 @@ impl Scenario {
         Self::unchecked(own, groups, signals).checked()
     }
 
+    /// The chances are known to be valid.
+    pub(crate) fn independent(own: Vec<Chance>) -> Self {
+        Self::unchecked(own, &[], Gaussian::default())
+    }
+
     pub(super) fn unchecked(own: Vec<Chance>, groups: &[RiskGroup], signals: Gaussian) -> Self {
         let (components, mut events, mut all) = (own.len(), own, Vec::new());
         events.extend(groups.iter().map(|group| group.chance));

@@ -55,6 +55,12 @@ fn without_loops(mut problem: Problem) -> Problem {
     problem
 }
 
+/// Every component keeps its number.
+pub(crate) fn with_perfect_edges_merged(mut problem: Problem) -> Problem {
+    merge_perfect_edges(&mut problem);
+    problem
+}
+
 fn merge_perfect_edges(problem: &mut Problem) {
     let Problem { graph, criterion, chances } = problem;
     let (edge_chances, node_chances) = chances.split_at(graph.edges.len());

@@ -6,7 +6,7 @@ mod part;
 mod prune;
 mod split;
 
-pub(crate) use contract::pair_opposite_arcs;
+pub(crate) use contract::{pair_opposite_arcs, with_perfect_edges_merged};
 pub(crate) use part::Part;
 pub(crate) use prune::{Pruned, prune, without_irrelevant};
 pub(crate) use split::{split, with_one_source};

@@ -55,6 +55,11 @@ impl Term {
         Self { others: Chance { down: 0.0, ..self.others }, ..self }
     }
 
+    /// What the gap of a term's bounds is measured against. Together they take about a tenth.
+    pub(super) fn scale_of_bounds(self, own: Chance) -> f64 {
+        Self::EVEN_SHARE * (own.smaller() + self.others.smaller() / self.count as f64) / 2.0
+    }
+
     /// What a term's error is measured against. The squares add up to that of the whole, at most.
     fn scale(self, own: Chance) -> f64 {
         let whole = (self.others.down + own.down).min(self.others.up + own.up);
@@ -103,8 +108,11 @@ impl HasPrecision for Estimate {
 /// How to turn an estimate into an interval.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ErrorLaw {
-    /// The unreliability is `settled.down + settled.up * x`, for a binomial proportion `x`.
-    Binomial { failures: u64, trials: u64, settled: Chance },
+    /// The unreliability is `settled.down + settled.up * ceiling * x`, for a binomial proportion `x`.
+    Binomial { failures: u64, trials: u64, settled: Chance, ceiling: f64 },
+    /// A sum of independent terms, none of which is over `step`, and of others that are known to
+    /// within `slack`. The standard error includes that.
+    Bounded { step: f64, slack: f64 },
     /// The standard error times a quantile of Student's t.
     Student { degrees: u64 },
 }
@@ -129,13 +137,24 @@ impl Estimate {
         Self {
             chance: Chance { down: share(failures), up: share(trials - failures) },
             std_error: (smoothed(failures) * smoothed(trials - failures) / trials as f64).sqrt(),
-            law: ErrorLaw::Binomial { failures, trials, settled: Chance::UP },
+            law: ErrorLaw::Binomial { failures, trials, settled: Chance::UP, ceiling: 1.0 },
             doubt: (rare < FEW_OUTCOMES).then(|| {
                 format!(
                     "the network {outcome} in {rare} of {trials} samples: use the interval, \
                      not the estimate"
                 )
             }),
+        }
+    }
+
+    /// From a count of failures among trials that each stand for `ceiling`, which is at most one.
+    pub fn under_ceiling(counts: &Moments, ceiling: f64) -> Self {
+        let (failures, trials, share) = (counts.positive, counts.count, Self::binomial(counts));
+        Self {
+            chance: Chance::failing(ceiling).branch(share.chance, Chance::UP),
+            std_error: ceiling * share.std_error,
+            law: ErrorLaw::Binomial { failures, trials, settled: Chance::UP, ceiling },
+            doubt: share.doubt.filter(|_| failures < FEW_OUTCOMES),
         }
     }
 
@@ -195,6 +214,11 @@ impl Estimate {
     /// of it, so the one for which this is highest has missed the least.
     pub fn promise(&self) -> f64 {
         self.chance.smaller() / (1.0 + SURE_ERRORS * self.rel_error())
+    }
+
+    /// The most that one sample stands for, if it is a count.
+    pub fn ceiling(&self) -> f64 {
+        if let ErrorLaw::Binomial { ceiling, .. } = self.law { ceiling } else { f64::INFINITY }
     }
 
     /// Whether it meets `rel_error` with an interval that holds.

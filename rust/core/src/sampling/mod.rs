@@ -4,6 +4,7 @@ mod bitstream;
 mod checkpointed;
 mod choice;
 mod correlated;
+mod covered;
 mod cuts;
 mod estimate;
 mod failures;
@@ -18,7 +19,9 @@ mod tally;
 mod turnip;
 
 pub use bitstream::Sequences;
-pub(crate) use choice::{CrossChecks, Job, Recipe, choose, survival_is_rare};
+pub(crate) use choice::{
+    Chosen, CrossChecks, Job, Recipe, choose, hold_against_cover, survival_is_rare,
+};
 pub(crate) use correlated::{known_probability, require_drawable};
 pub(crate) use cuts::{listed_bounds, listed_bounds_of};
 pub use estimate::{ErrorLaw, Term};

@@ -12,7 +12,7 @@ use super::checkpointed::CheckpointedRun;
 use super::estimate::{HasPrecision, Precision, Term};
 use super::sampler::{Sampler, Worker};
 use super::tally::Tally;
-use crate::model::Chance;
+use crate::model::{Bounds, Chance};
 use crate::run::{Control, Meter, Streams, lock};
 use crate::{Error, Result};
 
@@ -58,6 +58,20 @@ impl Target {
 
     pub fn is_met_by(&self, reading: &impl HasPrecision) -> bool {
         self.precision(reading).meets(self.rel_error)
+    }
+
+    /// Whether the middle of these bounds on the sampled part will do. In a mixture, such errors may
+    /// all point one way, so each term gets less than a sampled one.
+    pub fn is_met_between(&self, bounds: Bounds) -> bool {
+        let whole = Bounds::exactly(self.settled).and(bounds);
+        let Some(term) = self.term else { return whole.meet(self.rel_error) };
+        let least = Chance { down: whole.best.down, up: whole.worst.up };
+        whole.gap() / 2.0 <= self.rel_error * term.scale_of_bounds(least)
+    }
+
+    /// The least probability that something else takes the network down.
+    pub fn rest(&self) -> f64 {
+        self.settled.down + self.term.map_or(0.0, |term| term.others.down / term.count as f64)
     }
 
     /// Whether the rest of the answer may be so large that a count of zero will do.

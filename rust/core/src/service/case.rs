@@ -33,6 +33,10 @@ impl Case {
         Ok(Self { scenario, marginal })
     }
 
+    pub(crate) fn of_problem(problem: &Problem) -> Self {
+        Self { scenario: Scenario::independent(problem.chances.clone()), marginal: problem.clone() }
+    }
+
     /// A case with the structure of every scenario. If there is only one, it is that.
     pub(crate) fn shared_by(model: &FailureModel, criterion: &Criterion) -> Result<Self> {
         let scenario = model.only_scenario().cloned().unwrap_or_else(|| model.averaged());

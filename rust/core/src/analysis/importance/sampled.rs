@@ -46,7 +46,7 @@ fn suited_method(
     let method = match answer.recipe {
         _ if chance.smaller() > COMMON || is_unseen => direct,
         Some(Recipe::Cuts { .. }) => Method::Cuts,
-        Some(Recipe::Bitstream(_)) if chance.down < 0.5 => Method::Cuts,
+        Some(Recipe::Bitstream(_) | Recipe::Covered { .. }) if chance.down < 0.5 => Method::Cuts,
         _ if has_turnip => Method::Turnip,
         _ if chance.down < 0.5 => Method::Cuts,
         _ => direct,
@@ -100,6 +100,7 @@ pub(super) fn sampled(
     warnings.extend(pilot.and_then(|pilot| objection(&pilot, estimate.chance, estimate.std_error)));
     let network = Answer {
         exact: false,
+        guaranteed: warnings.is_empty() && *method == BITSTREAM,
         std_error: if is_certain { 0.0 } else { estimate.std_error },
         law: Some(estimate.law),
         bounds,

@@ -7,6 +7,9 @@ use crate::sampling::{ErrorLaw, Recipe};
 pub struct Answer {
     pub chance: Chance,
     pub exact: bool,
+    /// Whether nothing unseen can spoil it: it is exact, its bounds meet the target, or it has
+    /// converged and its samples have a known ceiling.
+    pub guaranteed: bool,
     pub std_error: f64,
     /// `None` unless sampled.
     pub law: Option<ErrorLaw>,
@@ -28,6 +31,7 @@ impl Answer {
         Self {
             chance,
             exact: true,
+            guaranteed: true,
             std_error: 0.0,
             law: None,
             bounds: Bounds::exactly(chance),
@@ -54,6 +58,6 @@ impl Answer {
     /// It is no longer converged.
     pub(crate) fn doubted(mut self, warning: String) -> Self {
         self.warnings.push(warning);
-        Self { converged: false, ..self }
+        Self { converged: false, guaranteed: false, ..self }
     }
 }

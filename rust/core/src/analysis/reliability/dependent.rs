@@ -1,7 +1,7 @@
 //! The main question in one scenario whose components fail together.
 
 use super::checkpoint::{Checkpoint, Scope};
-use super::sampled::{job, run};
+use super::sampled::{by_bounds, job, run};
 use super::{Answer, Method, Request, independent_reliability};
 use crate::Result;
 use crate::analysis::pieces::{Piece, is_rare, over_pieces};
@@ -13,7 +13,7 @@ use crate::methods::{CUT_TREE, Question, Traits};
 use crate::model::Chance;
 use crate::reduce::{Pruned, prune};
 use crate::run::{Control, Meter};
-use crate::sampling::{Job, Recipe, choose, known_probability};
+use crate::sampling::{Chosen, Job, Recipe, choose, known_probability};
 use crate::service::Case;
 
 /// `auto` integrates up to this many signals, in a network of up to so many components.
@@ -80,7 +80,10 @@ pub(super) fn of_scenario(
                     return of_pieces(&pieces, request, control);
                 }
             }
-            choose(&job, bounds)?
+            match choose(&job, bounds, request.may_bound())? {
+                Chosen::Bounds(bounds) => return Ok(by_bounds(bounds, &job)),
+                Chosen::Sampler(choice) => choice,
+            }
         }
     };
     choice.checks.bounds = choice.checks.bounds.within(bounds);

@@ -68,6 +68,7 @@ pub fn independent_reliability(
         Method::Auto => automatic(problem, request, control),
         Method::Sampling
         | Method::Bitstream(_)
+        | Method::Cover
         | Method::Cuts
         | Method::Turnip
         | Method::Spectrum

@@ -26,6 +26,7 @@ pub enum Method {
     DisjointProducts(Family),
     InclusionExclusion,
     Bitstream(Sequences),
+    Cover,
     Cuts,
     Turnip,
     Spectrum,
@@ -76,6 +77,7 @@ impl Method {
         match self {
             Self::Bitstream(sequences) => Some(Recipe::Bitstream(sequences)),
             Self::Cuts => Some(Recipe::Cuts { expansions: None }),
+            Self::Cover => Some(Recipe::Covered { rounds: None }),
             Self::Spectrum => Some(Recipe::Spectrum),
             Self::Turnip => Some(Recipe::Turnip),
             Self::Splitting { factor, kind } => Some(Recipe::Splitting { factor, kind }),
@@ -108,6 +110,11 @@ impl Request {
     /// Whether the accuracy is all that is asked for, so that the effort may go where it pays.
     pub(crate) fn leaves_effort_open(&self) -> bool {
         self.method.is_open() && self.samples.is_none()
+    }
+
+    /// Whether bounds that meet the target may be the answer.
+    pub(crate) fn may_bound(&self) -> bool {
+        self.method == Method::Auto && self.samples.is_none()
     }
 
     /// The same with random numbers of its own, for one of several runs.

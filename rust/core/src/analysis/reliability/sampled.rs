@@ -8,14 +8,16 @@ use crate::model::Bounds;
 use crate::reduce::{Pruned, join, prune, reduce};
 use crate::run::{Control, Meter, Streams};
 use crate::sampling::{
-    CrossChecks, Estimate, Job, Recipe, Sampler, Sequences, Target, choose, listed_bounds,
-    survival_is_rare,
+    Chosen, CrossChecks, ErrorLaw, Estimate, Job, Recipe, Sampler, Sequences, Target, choose,
+    hold_against_cover, listed_bounds, survival_is_rare,
 };
 use crate::service::Problem;
 use crate::{Error, Result};
 
-/// The cuts that check a named method get this share of the run's work, within these limits.
-const CHECK_WORK: [f64; 2] = [1e7, 3e8];
+/// Bounds this close need no list of cuts besides.
+const CLOSE: f64 = 0.1;
+/// What checks a named method gets this share of the run's work, within these limits.
+const CHECK_WORK: [f64; 2] = [1e8, 3e8];
 const CHECK_SHARE: f64 = 0.05;
 
 /// Estimates `question`, or the part of a larger one that `scope` describes.
@@ -49,7 +51,10 @@ pub(super) fn sample(
     }
     let mut choice = match named {
         Some(recipe) => recipe.prepare(&job)?,
-        None => choose(&job, bounds)?,
+        None => match choose(&job, bounds, request.may_bound())? {
+            Chosen::Bounds(bounds) => return Ok(by_bounds(bounds, &job)),
+            Chosen::Sampler(choice) => choice,
+        },
     };
     choice.checks.bounds = choice.checks.bounds.within(bounds);
     run(&*choice.sampler, Checkpoint::new(scope, choice.recipe, choice.checks, request.seed), &job)
@@ -92,11 +97,16 @@ pub(super) fn job<'a>(
     Job { problem, case: None, target, streams: Streams::new(seed), vectors, control }
 }
 
+/// The answer from bounds on the part that the job holds.
+pub(super) fn by_bounds(bounds: Bounds, job: &Job) -> Answer {
+    Answer::between(Bounds::exactly(job.target.settled).and(bounds).rounded_outwards(0), "bounds")
+}
+
 pub(super) fn run(sampler: &dyn Sampler, mut checkpoint: Checkpoint, job: &Job) -> Result<Answer> {
     let Job { target, streams, control, .. } = job;
     let mut warnings = Vec::from_iter(checkpoint.run.complete(sampler, *streams, target, control)?);
     let own = sampler.estimate(&checkpoint.run.tally);
-    let checks = checked_by_cuts(&checkpoint, &own, job);
+    let checks = with_checks(&checkpoint, &own, job);
     let objections = checks.objections(checkpoint.recipe.name(), &own);
     let estimate = own.in_series_with(target.settled);
     if !target.is_met_by(&estimate) {
@@ -114,7 +124,15 @@ pub(super) fn run(sampler: &dyn Sampler, mut checkpoint: Checkpoint, job: &Job) 
     } else {
         1.0
     };
+    let is_open = checkpoint.checks.was_chosen && target.samples.is_none() && !warnings.is_empty();
+    if is_open && bounds.gap() / 2.0 < estimate.std_error && bounds.meet(1.0) {
+        // The run got less far than the bounds.
+        let stop = "the bounds did not meet the target error in time".into();
+        return Ok(by_bounds(checks.bounds, job).doubted(stop));
+    }
+    let has_ceiling = matches!(estimate.law, ErrorLaw::Binomial { .. });
     Ok(Answer {
+        guaranteed: warnings.is_empty() && (has_ceiling || target.is_met_between(checks.bounds)),
         chance,
         exact: false,
         std_error: estimate.std_error * shrinkage,
@@ -129,20 +147,20 @@ pub(super) fn run(sampler: &dyn Sampler, mut checkpoint: Checkpoint, job: &Job) 
     })
 }
 
-/// A sampler chosen by name has no pilots to contradict it. Those that can miss the likeliest
-/// failures without a sign are held against the bound that a short list of cuts proves.
-fn checked_by_cuts(checkpoint: &Checkpoint, own: &Estimate, job: &Job) -> CrossChecks {
+/// A sampler chosen by name has no pilots to contradict it. Unless it counts plain trials, it is held
+/// against a cover, and against the bound that a short list of cuts proves.
+fn with_checks(checkpoint: &Checkpoint, own: &Estimate, job: &Job) -> CrossChecks {
     let mut checks = checkpoint.checks.clone();
-    let can_miss = matches!(
-        checkpoint.recipe,
-        Recipe::Turnip | Recipe::Splitting { .. } | Recipe::ResampledFrontier { .. }
-    );
-    let is_independent = job.case.is_none();
-    if can_miss && is_independent && !checks.was_chosen && own.chance.down < own.chance.up {
+    let can_miss = !matches!(checkpoint.recipe, Recipe::Bitstream(_) | Recipe::Covered { .. });
+    if can_miss && !checks.was_chosen && own.chance.down < own.chance.up {
         let work = (CHECK_SHARE * checkpoint.run.tally.work).clamp(CHECK_WORK[0], CHECK_WORK[1]);
         // An interrupted run still hands back what it has.
-        let listed = listed_bounds(job.problem, work, job.control).unwrap_or(Bounds::NONE);
-        checks.bounds = checks.bounds.within(listed);
+        _ = hold_against_cover(&mut checks, work, job);
+        let has_listed = matches!(checkpoint.recipe, Recipe::Cuts { .. });
+        if job.case.is_none() && !has_listed && !checks.bounds.meet(CLOSE) {
+            let listed = listed_bounds(job.problem, work, job.control).unwrap_or(Bounds::NONE);
+            checks.bounds = checks.bounds.within(listed);
+        }
     }
     checks
 }

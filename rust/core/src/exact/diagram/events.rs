@@ -31,7 +31,9 @@ impl Diagram {
 
     /// The diagram that also decides the scenario's groups, and whom they hit.
     pub fn with_groups(self, scenario: &Scenario, meter: &mut Meter) -> Result<Self> {
-        if scenario.groups().is_empty() {
+        let components = self.decisions.iter().filter_map(|decision| decision.component);
+        let mut own = components.filter(|&component| component < scenario.component_count());
+        if own.all(|component| scenario.exposures[component].is_empty()) {
             return Ok(self);
         }
         // A node is a memory with a node of this diagram.

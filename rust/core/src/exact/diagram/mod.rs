@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::frontier::{DOWN, Decision, Plan, Recorder, UP};
 use crate::Result;
+use crate::model::ComponentId;
 use crate::reduce::{Part, Pruned, prune, split, with_one_source};
 use crate::run::{Control, Meter};
 use crate::service::Problem;
@@ -65,6 +66,18 @@ impl Diagram {
         self.nodes += decision.children.len();
         self.widest = self.widest.max(decision.children.len());
         self.decisions.push(decision);
+    }
+
+    /// Each layer's component, and its nodes' successors if that is down and up.
+    pub fn layers(&self) -> impl DoubleEndedIterator<Item = (Option<ComponentId>, &[[u32; 2]])> {
+        self.decisions.iter().map(|decision| (decision.component, &decision.children[..]))
+    }
+
+    /// The same with each component's number in `origin`.
+    pub fn renamed(mut self, origin: &[ComponentId]) -> Self {
+        let components = self.decisions.iter_mut().filter_map(|own| own.component.as_mut());
+        components.for_each(|component| *component = origin[*component]);
+        self
     }
 
     pub fn node_count(&self) -> usize {

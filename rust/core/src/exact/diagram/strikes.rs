@@ -107,8 +107,11 @@ impl Strikes {
             let own = component.filter(|&own| own < scenario.component_count());
             own.map_or(&[][..], |own| &scenario.exposures[own])
         };
-        let is_fatal = Vec::from_iter(scenario.groups().map(|group| scenario.is_fatal(group)));
-        let is_fatal = |group: EventId| is_fatal[group - scenario.component_count()];
+        let mut is_fatal = FxHashMap::default();
+        for exposure in diagram.decisions.iter().flat_map(|own| exposures(own.component)) {
+            is_fatal.entry(exposure.group).or_insert_with(|| scenario.is_fatal(exposure.group));
+        }
+        let is_fatal = |group: EventId| is_fatal[&group];
         // Components are of one class if the same fatal groups hold them.
         let (mut classes, mut last_levels) = (BTreeMap::new(), FxHashMap::default());
         let mut fatal_by_level = Vec::new();

@@ -2,12 +2,15 @@
 
 mod aimed;
 mod checks;
+mod proof;
 mod race;
 mod recipe;
 mod trial;
 mod tuning;
 
 pub(crate) use checks::CrossChecks;
+use proof::Outcome;
+pub(crate) use proof::hold_against_cover;
 pub(crate) use recipe::Recipe;
 
 use trial::Trial;
@@ -15,7 +18,7 @@ use trial::Trial;
 use super::cuts::{CutList, Cuts, ForcedCuts};
 use super::{Sampler, Sequences, Target};
 use crate::Result;
-use crate::methods::{CUT_TREE, DESIGN_POINTS, Traits};
+use crate::methods::{COVER, CUT_TREE, DESIGN_POINTS, Traits};
 use crate::model::Bounds;
 use crate::run::{Control, Meter, Streams, VectorPath};
 use crate::service::{Case, Problem};
@@ -63,8 +66,33 @@ impl Job<'_> {
     }
 }
 
-/// Finds the quickest sampler against which nothing speaks. `bounds` are known already.
-pub(crate) fn choose(job: &Job, bounds: Bounds) -> Result<Choice> {
+pub(crate) enum Chosen {
+    /// They meet the target by themselves.
+    Bounds(Bounds),
+    Sampler(Choice),
+}
+
+/// Finds a guaranteed answer if one is affordable, and else the quickest sampler against which
+/// nothing speaks. `bounds` are known already. `may_bound` says that bounds may be the answer, and
+/// that an independent problem is reduced.
+pub(crate) fn choose(job: &Job, bounds: Bounds, may_bound: bool) -> Result<Chosen> {
+    let mut known = CrossChecks { bounds, ..CrossChecks::default() };
+    if may_bound && job.target.is_met_between(bounds) {
+        return Ok(Chosen::Bounds(bounds));
+    }
+    if COVER.fits(job.traits()) {
+        match proof::prove(job, bounds, may_bound)? {
+            Outcome::Bounds(bounds) => return Ok(Chosen::Bounds(bounds)),
+            Outcome::Sampler(choice) => return Ok(Chosen::Sampler(choice)),
+            Outcome::Unproved(checks) => known = checks,
+        }
+    }
+    let mut choice = by_pilots(job, known.bounds)?;
+    choice.checks.witnesses.append(&mut known.witnesses);
+    Ok(Chosen::Sampler(choice))
+}
+
+fn by_pilots(job: &Job, bounds: Bounds) -> Result<Choice> {
     /// Groups of many members make the cut tree rank poorly, which shows within a tenth of a race.
     const EFFORT_WITH_GROUPS: f64 = 0.1;
     let traits = job.traits();

@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::tuning::Tuner;
-use super::{Choice, CrossChecks, Job};
+use super::{Choice, CrossChecks, Job, proof};
 use crate::methods::{
-    BITSTREAM, CUT_TREE, Declaration, ENUMERATION, FACTORING, RESAMPLED_FRONTIER, SPECTRUM,
+    BITSTREAM, COVER, CUT_TREE, Declaration, ENUMERATION, FACTORING, RESAMPLED_FRONTIER, SPECTRUM,
     SPLITTING, TURNIP,
 };
 use crate::run::Meter;
@@ -43,6 +43,10 @@ pub(crate) enum Recipe {
     ForcedCuts {
         expansions: Option<u64>,
     },
+    /// Over a cover after so many rounds, with the bits of its rest and of the ceiling that it had.
+    Covered {
+        rounds: Option<(u32, u64, u64)>,
+    },
     Turnip,
     Spectrum,
     Splitting {
@@ -64,6 +68,7 @@ impl Recipe {
         match self {
             Self::Bitstream(_) => &BITSTREAM,
             Self::Cuts { .. } | Self::ForcedCuts { .. } => &CUT_TREE,
+            Self::Covered { .. } => &COVER,
             Self::Turnip => &TURNIP,
             Self::Spectrum => &SPECTRUM,
             Self::Integration { by_factoring: true } => &FACTORING,
@@ -99,6 +104,7 @@ impl Recipe {
             Self::Integration { by_factoring } => {
                 Box::new(Integration::new(case, *by_factoring, meter)?)
             }
+            Self::Covered { rounds } => return proof::prepare_cover(*rounds, job),
             Self::ForcedCuts { expansions } => {
                 return Self::prepare_cut_tree(*expansions, job, meter);
             }
@@ -149,6 +155,7 @@ impl Recipe {
             Self::Cuts { expansions } | Self::ForcedCuts { expansions } => {
                 return Self::prepare_cut_tree(*expansions, job, meter);
             }
+            Self::Covered { rounds } => return proof::prepare_cover(*rounds, job),
             Self::Integration { .. } | Self::Splitting { kind: Move::HitAndRun, .. } => {
                 return Err(Error::Input(
                     "the hit-and-run move is for correlated models: leave move out".into(),

@@ -1,0 +1,286 @@
+//! Looks for an answer that nothing unseen can spoil: bounds that meet, or a count of plain trials.
+//!
+//! A cover is tightened round by round, until its bounds will do or a sampler with a ceiling is
+//! quick beside the next round. Where that is far off, sweeps that drop their least likely states
+//! join in, since they gain digits where a sampler would gain a little.
+
+use super::checks::Witness;
+use super::trial::Trial;
+use super::{Choice, CrossChecks, Job, Recipe};
+use crate::bounds::{Tightening, Truncated};
+use crate::error::within_limits;
+use crate::methods::COVER;
+use crate::model::{Bounds, Chance};
+use crate::run::{Control, Meter};
+use crate::sampling::covered::Covered;
+use crate::sampling::{Estimate, Sequences};
+use crate::service::Case;
+use crate::{Error, Result};
+
+const FIRST_PILOT_WORK: f64 = 2e5;
+/// A run of up to this many times a round's work is started without further rounds.
+const AFFORDABLE_ROUNDS: f64 = 3.0;
+/// A pilot gets this share of a round's work.
+const PILOT_SHARE: f64 = 0.1;
+/// Bounds within this factor are good enough to go with a sampled answer. The rounds that only
+/// serve them end at this work, or where failure is common, at this share of the run's.
+const GOOD_RATIO: f64 = 1.6;
+const MOST_POLISHING: f64 = 5e8;
+const COMMON_POLISHING: f64 = 0.05;
+/// The last round at the default accuracy. More accuracy raises it in proportion, up to a share of
+/// the time limit. Past `FINE_ERROR` no sampler can help, and the bounds get most of the time.
+const LAST_ROUND: f64 = 1e9;
+const DEFAULT_ERROR: f64 = 0.01;
+const FINE_ERROR: f64 = 1e-4;
+const WORK_SHARES: [f64; 2] = [0.1, 1.0];
+const TIME_SHARES: [f64; 2] = [0.4, 0.95];
+/// A sampler with a ceiling is preferred to any other while it needs this share of the time limit,
+/// and this many last rounds, at most.
+const PREFERRED_SHARE: f64 = 0.25;
+const PREFERRED_ROUNDS: f64 = 15.0;
+/// The sweeps join once the sampler would take this many times a round's work.
+const SWEEPS_JOIN: f64 = 1000.0;
+const LEAST_SWEEP_WORK: f64 = 2e7;
+/// The share of the time limit that the method may spend on its cover if it was named.
+const NAMED_SHARE: f64 = 0.05;
+
+pub(super) enum Outcome {
+    Bounds(Bounds),
+    Sampler(Choice),
+    /// With any witness that a pilot gave.
+    Unproved(CrossChecks),
+}
+
+struct Search<'a> {
+    job: Job<'a>,
+    bounds: Bounds,
+    direct: Trial,
+    tightening: Option<Tightening>,
+    covered: Option<Trial>,
+    /// `None` until tried, and then `None` within if they cannot go on.
+    sweeps: Option<Option<Truncated>>,
+}
+
+/// `may_bound` says that bounds may be the answer, and that an independent problem is reduced.
+pub(super) fn prove(job: &Job, bounds: Bounds, may_bound: bool) -> Result<Outcome> {
+    let fine = usize::from(may_bound && job.target.rel_error < FINE_ERROR);
+    let control = &job.control.for_share(TIME_SHARES[fine]);
+    let mut direct = Trial::new(Recipe::Bitstream(Sequences::Independent).prepare(job)?, 0, job);
+    direct.extend(FIRST_PILOT_WORK, None, job)?;
+    let job = Job { control, ..*job };
+    let mut search = Search { job, bounds, direct, tightening: None, covered: None, sweeps: None };
+    let last_round = LAST_ROUND * (DEFAULT_ERROR / job.target.rel_error).max(1.0);
+    let most = last_round.min(control.work_in(WORK_SHARES[fine]));
+    within_limits(search.run(most, may_bound))?;
+
+    let preferred = control.work_in(PREFERRED_SHARE).min(PREFERRED_ROUNDS * last_round);
+    let (is_covered, predicted) = search.quickest();
+    let checks = CrossChecks { bounds: search.bounds, was_chosen: true, ..CrossChecks::default() };
+    Ok(if may_bound && search.is_answer(search.bounds) {
+        Outcome::Bounds(search.bounds)
+    } else if predicted <= preferred {
+        let trial = search.covered.filter(|_| is_covered).unwrap_or(search.direct);
+        Outcome::Sampler(Choice { checks, ..trial.choice })
+    } else {
+        let witnesses = search.covered.iter().filter_map(Witness::of).collect();
+        Outcome::Unproved(CrossChecks { witnesses, ..checks })
+    })
+}
+
+impl Search<'_> {
+    fn run(&mut self, most: f64, may_bound: bool) -> Result<()> {
+        let mut work = Tightening::first_work(self.job.problem.chances.len());
+        let direct = self.direct.estimate().filter(|own| own.doubt.is_none());
+        let polishing = match direct {
+            Some(_) => COMMON_POLISHING * self.quickest().1,
+            None => MOST_POLISHING,
+        };
+        // A cover is no help where the network is mostly down.
+        let has_cover = self.direct.estimate().is_none_or(|own| own.chance.down < own.chance.up);
+        let mut done = 0.0;
+        loop {
+            let predicted = self.quickest().1;
+            let is_polished = work > polishing || !has_cover || self.is_good(self.bounds);
+            let is_quick =
+                predicted <= AFFORDABLE_ROUNDS * work || (direct.is_some() && predicted <= most);
+            if (may_bound && self.is_answer(self.bounds))
+                || (is_quick && is_polished)
+                || done >= most
+            {
+                return Ok(());
+            }
+            if has_cover {
+                self.tighten(work, may_bound)?;
+            }
+            let needs_sweeps = work >= LEAST_SWEEP_WORK
+                && self.quickest().1 > SWEEPS_JOIN * work
+                && self.job.target.rel_error < DEFAULT_ERROR;
+            if may_bound && needs_sweeps && self.job.case.is_none() {
+                self.sweep(work)?;
+            }
+            self.job.control.check()?;
+            (done, work) = (work, Tightening::ROUND_GROWTH * work);
+        }
+    }
+
+    fn tighten(&mut self, work: f64, may_bound: bool) -> Result<()> {
+        let job = &self.job;
+        let mut tightening = match self.tightening.take() {
+            Some(tightening) => tightening,
+            None => Tightening::new(case_of(job), job.target.rest(), job.control)?,
+        };
+        let before = tightening.cover.upper_bound();
+        // Digits that only the sweeps can give are not worth more work on a cover that is tight.
+        if !(self.is_good(self.bounds) && self.sweeps.as_ref().is_some_and(Option::is_some)) {
+            tightening.round(job.control)?;
+            // Contraction costs as much as the cover did, which pays where sampling is long.
+            let is_enough = |own| match may_bound && job.target.rel_error < DEFAULT_ERROR {
+                true => self.is_answer(own),
+                false => self.is_good(own),
+            };
+            self.bounds = tightening.bounds(self.bounds, is_enough, job.control)?;
+        }
+        let is_new = self.covered.is_none() || tightening.cover.upper_bound() != before;
+        if is_new && let Some(choice) = choice_of(&tightening, job) {
+            self.covered = Some(Trial::new(choice, 7, job));
+        }
+        self.tightening = Some(tightening);
+        // Bounds that are close tell how quick it is without a pilot.
+        if !self.is_good(self.bounds)
+            || self.covered.as_ref().is_some_and(|own| own.run.blocks == 0)
+        {
+            self.covered
+                .iter_mut()
+                .try_for_each(|own| own.extend(PILOT_SHARE * work, None, job))?;
+        }
+        Ok(())
+    }
+
+    fn sweep(&mut self, work: f64) -> Result<()> {
+        let meter = &mut Meter::new(self.job.control);
+        if self.sweeps.is_none() {
+            self.sweeps = Some(within_limits(Truncated::new(self.job.problem, meter))?);
+        }
+        while meter.spent() < work / Tightening::ROUND_GROWTH
+            && !self.is_answer(self.bounds)
+            && let Some(Some(sweeps)) = &mut self.sweeps
+        {
+            match within_limits(sweeps.tighten(meter))? {
+                Some(found) => self.bounds = self.bounds.within(found),
+                None => self.sweeps = Some(None),
+            }
+        }
+        Ok(())
+    }
+
+    fn is_answer(&self, bounds: Bounds) -> bool {
+        self.job.target.is_met_between(bounds)
+    }
+
+    fn is_good(&self, Bounds { best, worst }: Bounds) -> bool {
+        let rest = self.job.target.rest();
+        rest + worst.down <= GOOD_RATIO * (rest + best.down)
+    }
+
+    /// Whether the cover's sampler is quicker than the direct one, and the work of the quicker.
+    fn quickest(&self) -> (bool, f64) {
+        let pilots = [Some(&self.direct), self.covered.as_ref()];
+        let seen = pilots
+            .iter()
+            .flatten()
+            .filter_map(|own| own.estimate().filter(|own| own.doubt.is_none()));
+        let down = seen.map(|own| own.chance.down).next_back().unwrap_or(self.bounds.best.down);
+        let [direct, covered] =
+            pilots.map(|own| own.map_or(f64::INFINITY, |own| self.work_of(own, down)));
+        (covered < direct, covered.min(direct))
+    }
+
+    /// The work of a count of trials, if the unreliability is `down` or what the trial has seen.
+    fn work_of(&self, trial: &Trial, down: f64) -> f64 {
+        let Some(estimate) = trial.estimate() else { return f64::INFINITY };
+        if estimate.doubt.is_none() {
+            return trial.predicted_work(&self.job);
+        }
+        let (tally, ceiling) = (&trial.run.tally, estimate.ceiling());
+        let guess = match estimate.chance.down < estimate.chance.up {
+            true => Chance::failing(down),
+            false => self.bounds.worst,
+        };
+        let error = |std_error| {
+            let supposed = Estimate { chance: guess, std_error, ..estimate.clone() };
+            let whole = supposed.in_series_with(self.job.target.settled);
+            self.job.target.precision(&whole).rel_error / self.job.target.rel_error
+        };
+        // One trial's deviation falls with the root of their number, and that of a count of zero with
+        // the number itself.
+        let samples = error(ceiling.sqrt() * guess.smaller().sqrt()).powi(2).max(error(ceiling));
+        samples * tally.work / tally.samples as f64
+    }
+}
+
+fn case_of(job: &Job) -> Case {
+    job.case.cloned().unwrap_or_else(|| Case::of_problem(job.problem))
+}
+
+/// `None` if the stages together are no rarer than any state at all.
+fn choice_of(tightening: &Tightening, job: &Job) -> Option<Choice> {
+    let ceiling: f64 = tightening.cover.stages().map(|(_, chain)| chain.chance.down).sum();
+    (ceiling > 0.0 && ceiling <= 1.0).then(|| {
+        let rounds = Some((tightening.rounds, tightening.rest.to_bits(), ceiling.to_bits()));
+        Choice {
+            sampler: Box::new(Covered::new(&tightening.cover, job.problem, job.vectors)),
+            recipe: Recipe::Covered { rounds },
+            checks: CrossChecks::default(),
+        }
+    })
+}
+
+/// Tightens a cover until its first aim is met, or a round would take more than `most`.
+fn first_cover(job: &Job, most: f64, control: &Control) -> Result<(Tightening, Bounds)> {
+    let mut tightening = Tightening::new(case_of(job), job.target.rest(), &control.untimed())?;
+    while !tightening.is_tight && (tightening.rounds == 0 || tightening.work() <= most) {
+        if within_limits(tightening.round(control))?.is_none() {
+            break;
+        }
+    }
+    let is_enough = |own: Bounds| own.worst.down <= GOOD_RATIO * own.best.down;
+    let bounds = tightening.bounds(Bounds::NONE, is_enough, control)?;
+    Ok((tightening, bounds))
+}
+
+/// The cover's sampler by name, or again as a stored run had it.
+pub(super) fn prepare_cover(stored: Option<(u32, u64, u64)>, job: &Job) -> Result<Choice> {
+    let Some((rounds, rest, _)) = stored else {
+        let most = job.control.work_in(NAMED_SHARE).min(LAST_ROUND);
+        let (tightening, bounds) = first_cover(job, most, &job.control.for_share(0.5))?;
+        // Where failure is common, the cover that holds every state is the best.
+        let direct = || Recipe::Bitstream(Sequences::Independent).prepare(job);
+        let mut choice = choice_of(&tightening, job).map_or_else(direct, Ok)?;
+        choice.checks.bounds = bounds;
+        return Ok(choice);
+    };
+    let mut tightening = Tightening::new(case_of(job), f64::from_bits(rest), job.control)?;
+    let is_stored =
+        |own: &Choice| matches!(own.recipe, Recipe::Covered { rounds } if rounds == stored);
+    for _ in 0..rounds {
+        tightening.round(job.control)?;
+    }
+    let refusal =
+        || Error::Input("resume: the limits do not allow the cover of that run again".into());
+    choice_of(&tightening, job).filter(is_stored).ok_or_else(refusal)
+}
+
+/// What a cover can hold against a sampler that was named: its bounds, and a pilot of its own.
+pub(crate) fn hold_against_cover(checks: &mut CrossChecks, work: f64, job: &Job) -> Result<()> {
+    if !COVER.fits(job.traits()) {
+        return Ok(());
+    }
+    let (tightening, bounds) = first_cover(job, work, job.control)?;
+    checks.bounds = checks.bounds.within(bounds);
+    if let Some(choice) = choice_of(&tightening, job) {
+        let mut pilot = Trial::new(choice, 7, job);
+        pilot.extend(PILOT_SHARE * work, None, job)?;
+        checks.witnesses.extend(Witness::of(&pilot));
+    }
+    Ok(())
+}
