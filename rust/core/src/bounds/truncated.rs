@@ -112,22 +112,7 @@ impl Truncated {
     }
 
     fn sweep(&self, program: &Program, meter: &mut Meter) -> Result<Bounds> {
-        let (mut dropped, mut sorted) = (0.0, Vec::new());
-        let mut keep_the_likeliest = |masses: &mut [f64]| {
-            masses.clone_into(&mut sorted);
-            let least =
-                *sorted.select_nth_unstable_by(self.population - 1, |a, b| b.total_cmp(a)).1;
-            let mut ties = sorted[..self.population].iter().filter(|&&mass| mass == least).count();
-            for mass in masses.iter_mut().filter(|mass| **mass <= least) {
-                if *mass == least && ties > 0 {
-                    ties -= 1;
-                } else {
-                    dropped += std::mem::take(mass);
-                }
-            }
-        };
-        let decided = program.sweep_thinned(self.population, &mut keep_the_likeliest, meter)?;
-        Ok(Bounds::from_masses(decided, dropped)
-            .rounded_outwards(self.components + 100 * self.population.isqrt()))
+        let bounds = program.sweep_pruned(self.population, meter)?;
+        Ok(bounds.rounded_outwards(self.components + 100 * self.population.isqrt()))
     }
 }

@@ -121,8 +121,10 @@ impl Question {
         let others = self.methods(traits).filter(|own| **own != FIXED_COUNT);
         let mut others: Vec<_> = others.map(|own| format!("\"{}\"", own.name)).collect();
         others.dedup();
+        let has_sampler = self.methods(traits).any(|own| own.samples);
+        let sampling = if has_sampler { ", \"sampling\"" } else { "" };
         Err(Error::Input(format!(
-            "method \"{name}\" {reason}: use \"auto\", or one of {}",
+            "method \"{name}\" {reason}: use \"auto\"{sampling}, or one of {}",
             others.join(", ")
         )))
     }

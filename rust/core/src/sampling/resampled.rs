@@ -27,6 +27,11 @@ const ORDERING_WORK: f64 = 4e6;
 const BYTES_PER_STATE: usize = 600;
 /// The search for a threshold ends when a round adds under one part in this many of the population.
 const POPULATION_SLACK: usize = 32;
+/// Masses within a factor of 2^(2^this) are of one order. The orders share this much of the
+/// population evenly.
+const ORDER_BITS: u64 = 3;
+const ORDERS: usize = 1 << (10 - ORDER_BITS);
+const LIGHT_SHARE: f64 = 0.1;
 /// A sweep that dropped nothing has only rounding error, for which the normal law will do.
 const EXACT_DEGREES: u64 = 1000;
 /// One sweep averages very many paths, so a missed sweep would move the mean by little.
@@ -93,6 +98,7 @@ fn resample(masses: &mut [f64], population: usize, priorities: &mut Vec<f64>, rn
         (threshold, certain) =
             (below / population.saturating_sub(above).max(1) as f64, Some(above));
     }
+    spare_light_states(masses, priorities, (threshold, population));
     // Systematic sampling: one random offset for all.
     let mut credit = rng.random::<f64>();
     for (mass, &priority) in masses.iter_mut().zip(&*priorities) {
@@ -103,11 +109,28 @@ fn resample(masses: &mut [f64], population: usize, priorities: &mut Vec<f64>, rn
         *mass = if is_certain {
             *mass
         } else if is_drawn {
-            priority * threshold
+            *mass * (threshold / priority)
         } else {
             0.0
         };
     }
+}
+
+/// Raises priorities so that every order of magnitude keeps a few states. Where many things must
+/// fail in turn, the lightest states hold all of the risk, and every sweep would drop them alike.
+fn spare_light_states(
+    masses: &[f64],
+    priorities: &mut [f64],
+    (threshold, population): (f64, usize),
+) {
+    let order = |mass: f64| (mass.to_bits() >> (52 + ORDER_BITS)) as usize % ORDERS;
+    let mut sums = [0.0; ORDERS];
+    masses.iter().zip(&*priorities).for_each(|(&mass, priority)| sums[order(mass)] += priority);
+    let orders = sums.iter().filter(|&&sum| sum > 0.0).count();
+    let least = threshold * (LIGHT_SHARE * population as f64 / orders as f64).max(1.0);
+    let boosts =
+        sums.map(|sum| if sum > 0.0 && least.is_finite() { (least / sum).max(1.0) } else { 1.0 });
+    masses.iter().zip(priorities).for_each(|(&mass, priority)| *priority *= boosts[order(mass)]);
 }
 
 impl Sampler for Resampled {

@@ -13,7 +13,7 @@ use crate::methods::{CUT_TREE, Question, Traits};
 use crate::model::Chance;
 use crate::reduce::{Pruned, prune};
 use crate::run::{Control, Meter};
-use crate::sampling::{Chosen, Job, Recipe, choose, known_probability};
+use crate::sampling::{Chosen, Job, Move, Recipe, choose, known_probability};
 use crate::service::Case;
 
 /// `auto` integrates up to this many signals, in a network of up to so many components.
@@ -49,6 +49,15 @@ pub(super) fn of_scenario(
     // Version 1 sampled the groups as they were given.
     let is_as_given = stored.as_ref().is_some_and(|own| own.scope.is_for(given.fingerprint()));
     let case = &if is_as_given { given.clone() } else { given.with_scenario(given.simplified()) };
+    // Some methods reach further, or take more, with groups than they do without.
+    let needs_groups = match request.method {
+        Method::Enumeration
+        | Method::Factoring
+        | Method::Splitting { kind: Move::HitAndRun, .. } => true,
+        Method::Cuts => case.marginal.connectivity().is_none(),
+        _ => false,
+    };
+    let case = if case.is_independent() && needs_groups { given } else { case };
     if case.is_independent() {
         return independent_reliability(&case.marginal, request, control);
     }

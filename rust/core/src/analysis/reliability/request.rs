@@ -81,7 +81,7 @@ impl Method {
             Self::Spectrum => Some(Recipe::Spectrum),
             Self::Turnip => Some(Recipe::Turnip),
             Self::Splitting { factor, kind } => Some(Recipe::Splitting { factor, kind }),
-            Self::ResampledFrontier => Some(Recipe::ResampledFrontier { tuning: None }),
+            Self::ResampledFrontier => Some(Recipe::Sweeps { tuning: None }),
             _ => None,
         }
     }

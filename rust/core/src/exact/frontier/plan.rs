@@ -1,11 +1,11 @@
 //! A route through a problem, with its predicted cost.
 
-use super::folds::{Record, Recorder, Sweep, Thinned};
+use super::folds::{Pruned, Record, Recorder, Sweep, Thinned};
 use super::forecast::Forecast;
 use super::spec::Fold;
 use super::specs::{Distances, Partitions};
 use super::widths::max_width;
-use crate::model::{Chance, ComponentId};
+use crate::model::{Bounds, Chance, ComponentId};
 use crate::run::{Control, Meter};
 use crate::service::Problem;
 use crate::topology::ordering::{Goal, Route, find_route};
@@ -137,6 +137,11 @@ impl Program {
         meter: &mut Meter,
     ) -> Result<()> {
         self.fold(Record { diagram, origin, budget, meter })
+    }
+
+    /// Certain bounds, from a sweep that keeps `population` states.
+    pub fn sweep_pruned(&self, population: usize, meter: &mut Meter) -> Result<Bounds> {
+        self.fold(Pruned { population, meter })
     }
 
     /// The mass that reaches each verdict when `thin` changes the masses of every layer with more

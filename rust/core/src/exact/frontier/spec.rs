@@ -58,6 +58,12 @@ pub(super) trait Spec: Sync {
     fn levels(&self) -> &[Level];
     /// Moves each of `states` along one branch of a level.
     fn step(&self, level: usize, branch: usize, states: &mut [Self::State]);
+
+    /// Replaces each of `states` by one that is no better in any future, from a small family that is
+    /// like `usual`. Being down is always one.
+    fn worsen(&self, _usual: &Self::State, states: &mut [Self::State]) {
+        states.fill(Self::State::down());
+    }
 }
 
 /// A computation that works on any [`Spec`].

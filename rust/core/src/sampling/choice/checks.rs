@@ -10,7 +10,7 @@ use crate::sampling::{ErrorLaw, Estimate};
 /// Gaps of more standard errors than this are not put down to chance.
 const SIGNIFICANT: f64 = 4.0;
 /// A witness with a larger relative error confirms nothing.
-const VAGUE: f64 = 0.35;
+const VAGUE: f64 = 0.1;
 
 /// Another sampler's estimate.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -18,19 +18,12 @@ pub(super) struct Witness {
     pub method: String,
     pub chance: Chance,
     pub std_error: f64,
-    /// Whether it has surely looked at the likeliest ways to fail, however vague it is.
-    pub is_thorough: bool,
 }
 
 impl Witness {
     pub fn of(trial: &Trial) -> Option<Self> {
         let Estimate { chance, std_error, .. } = trial.estimate()?;
-        Some(Self {
-            method: trial.choice.recipe.name().into(),
-            chance,
-            std_error,
-            is_thorough: false,
-        })
+        Some(Self { method: trial.choice.recipe.name().into(), chance, std_error })
     }
 }
 
@@ -87,9 +80,9 @@ impl CrossChecks {
             ));
         }
         let confirms = |witness: &Witness| {
-            let agrees = witness.std_error <= VAGUE * value
-                && (side(witness.chance) - value).abs() <= margin(witness);
-            agrees || (witness.is_thorough && of_failure)
+            witness.method != method
+                && witness.std_error <= VAGUE * value
+                && (side(witness.chance) - value).abs() <= margin(witness)
         };
         if self.needs_witness && objections.is_empty() && !self.witnesses.iter().any(confirms) {
             objections.push(format!("no second estimator could confirm the result of {method}"));

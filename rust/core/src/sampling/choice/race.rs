@@ -1,8 +1,7 @@
 //! Chooses a sampler from short pilots.
 //!
-//! The bitstream and a list of cuts that leaves little out can be trusted on their own, and are
-//! tried first. If neither is quick, all samplers get ever longer pilots, until one is both quick
-//! and confirmed by another. Every decision rests on counted work.
+//! Only the bitstream can be trusted on its own. The samplers get ever longer pilots, until one is
+//! both quick and confirmed by another. Every decision rests on counted work.
 
 use super::checks::Witness;
 use super::trial::Trial;
@@ -30,8 +29,6 @@ const MOST_ROUND_WORK: f64 = 2e10;
 const SWEEPS_JOIN: f64 = 1.5e7;
 const ALL_JOIN: f64 = 1.5e8;
 
-/// Terms whose standard deviation is within this many means have shown their tail.
-const TAME_VARIATION: f64 = 8.0;
 /// The race ends once this share of the time that is left has passed.
 const TIME_SHARE: f64 = 0.5;
 /// Relative to a round's work: finding the first cuts, finding routes for the sweeps, tuning those,
@@ -204,7 +201,8 @@ impl<'a> Race<'a> {
 
     fn try_sweeps(&mut self, work: f64) -> Result<()> {
         // Without cuts to wait for, they start at once.
-        if self.tuner.is_none() && (work >= SWEEPS_JOIN || self.listing.is_none()) {
+        let waits = self.listing.as_ref().is_some_and(|list| !list.is_enough());
+        if self.tuner.is_none() && (work >= SWEEPS_JOIN || !waits) {
             self.tuner = self.admit(Entrant::Sweeps, ROUTE_ROUNDS * work, |job, meter| {
                 Tuner::new(job.problem, meter)
             })?;
@@ -221,14 +219,15 @@ impl<'a> Race<'a> {
     }
 
     fn sweeps_are_disputed(&self) -> bool {
-        self.first_trials().any(|(entrant, trial)| {
-            entrant == Entrant::Sweeps
-                && trial.estimate().is_some_and(|estimate| !self.stands(entrant, trial, &estimate))
-        })
+        let runs_low = |(entrant, trial): (Entrant, &Trial)| {
+            let checks = CrossChecks { needs_witness: false, ..self.checks_on(entrant, trial) };
+            trial.estimate().is_some_and(|own| !checks.objections("", &own).is_empty())
+        };
+        self.first_trials().filter(|&(entrant, _)| entrant == Entrant::Sweeps).any(runs_low)
     }
 
     fn stands(&self, entrant: Entrant, trial: &Trial, estimate: &Estimate) -> bool {
-        self.checks_on(entrant, trial).objections("", estimate).is_empty()
+        self.checks_on(entrant, trial).objections(entrant.declaration().name, estimate).is_empty()
     }
 
     fn try_slow_samplers(&mut self, work: f64) -> Result<()> {
@@ -277,22 +276,12 @@ impl<'a> Race<'a> {
     /// What the other pilots say of the one that is given.
     fn checks_on(&self, entrant: Entrant, own: &Trial) -> CrossChecks {
         let others = self.trials().filter(|(_, trial)| !std::ptr::eq(*trial, own));
-        let witnesses = others.filter_map(|(other, trial)| {
-            Some(Witness {
-                is_thorough: other == Entrant::Cuts && entrant == Entrant::Sweeps,
-                ..Witness::of(trial)?
-            })
-        });
+        let witnesses = others.filter_map(|(_, trial)| Witness::of(trial));
         let needs_witness = match entrant {
             Entrant::Bitstream => false,
-            Entrant::Cuts => !self.listing.as_ref().is_some_and(CutList::is_enough),
+            Entrant::Cuts => self.listing.as_ref().is_none_or(|list| list.open().next().is_some()),
             Entrant::Sweeps => Resampled::variation(&own.run.tally) > 0.0,
-            // It is for failures that the turnip can miss a tail without a sign of it.
-            Entrant::Turnip => {
-                let [down, up] = &own.run.tally.series;
-                down.mean < up.mean || up.variation() > TAME_VARIATION
-            }
-            Entrant::Splitting => true,
+            Entrant::Turnip | Entrant::Splitting => true,
         };
         let smaller_sweeps = self.tuner.iter().filter(|_| entrant == Entrant::Sweeps);
         CrossChecks {

@@ -57,8 +57,12 @@ pub(crate) enum Recipe {
     Integration {
         by_factoring: bool,
     },
-    /// The route and the population.
+    /// The resampled frontier as version 1 drew it. It is only read.
     ResampledFrontier {
+        tuning: Option<(usize, usize)>,
+    },
+    /// The resampled frontier, with its route and its population.
+    Sweeps {
         tuning: Option<(usize, usize)>,
     },
 }
@@ -74,7 +78,7 @@ impl Recipe {
             Self::Integration { by_factoring: true } => &FACTORING,
             Self::Integration { by_factoring: false } => &ENUMERATION,
             Self::Splitting { .. } => &SPLITTING,
-            Self::ResampledFrontier { .. } => &RESAMPLED_FRONTIER,
+            Self::ResampledFrontier { .. } | Self::Sweeps { .. } => &RESAMPLED_FRONTIER,
         }
     }
 
@@ -170,12 +174,12 @@ impl Recipe {
                     meter,
                 )?)
             }
-            Self::ResampledFrontier { tuning: Some((route, population)) } => Box::new(Resampled {
+            Self::Sweeps { tuning: Some((route, population)) } => Box::new(Resampled {
                 routes: Routes::new(problem, meter)?,
                 route: *route,
                 population: *population,
             }),
-            Self::ResampledFrontier { tuning: None } => {
+            Self::ResampledFrontier { .. } | Self::Sweeps { tuning: None } => {
                 let mut tuner = Tuner::new(problem, meter)?;
                 let work = control.work_in(PREPARATION).min(MOST_TUNING_WORK);
                 tuner

@@ -45,7 +45,7 @@ impl Tuner {
     fn choice_of(&self, route: usize, population: usize) -> Choice {
         Choice {
             sampler: Box::new(Resampled { routes: Arc::clone(&self.routes), route, population }),
-            recipe: Recipe::ResampledFrontier { tuning: Some((route, population)) },
+            recipe: Recipe::Sweeps { tuning: Some((route, population)) },
             checks: CrossChecks::default(),
         }
     }

@@ -4,6 +4,7 @@ use rand::RngExt;
 
 use crate::Result;
 use crate::run::{Meter, Stream};
+use crate::sampling::Lottery;
 use crate::sets::{Cut, CutNode, CutSolver, Search};
 
 /// A node that stands for at least this share of the branch's first cut is always visited.
@@ -12,6 +13,10 @@ const FIRST_THRESHOLD: f64 = 0.3;
 const VISITS_PER_DOUBLING: usize = 12;
 /// Past this, even cuts as heavy as the first are visited only by chance, and ever more rarely.
 const SURE_VISITS: usize = 2 * VISITS_PER_DOUBLING;
+
+/// The nodes that are followed at each depth, until the rest weighs under this share of what was found.
+const FOLLOWED: usize = 4;
+const FADED: f64 = 0.01;
 
 /// Each branch's chance of being descended, which favours light ones: they may hide many cuts.
 pub(super) fn branch_chances(weights: &[f64]) -> Vec<f64> {
@@ -53,6 +58,32 @@ pub(super) fn sound(
         }
     }
     Ok(if walk.visits > SURE_VISITS { walk.total } else { 0.0 })
+}
+
+/// Estimates the relative weight of a branch however vast it is, by following a few nodes down from
+/// each depth to the next (Knuth 1975). It stops once that is over `most`.
+pub(super) fn weigh(
+    solver: &mut CutSolver,
+    top: &CutNode,
+    most: f64,
+    rng: &mut Stream,
+    meter: &mut Meter,
+) -> Result<f64> {
+    let (mut followed, mut total, mut children) = (vec![(top.clone(), 1.0)], 0.0, Vec::new());
+    while !followed.is_empty() && total <= most {
+        let mut next = Vec::new();
+        for (node, weight) in followed.drain(..) {
+            total += weight * f64::from(solver.expand(&node, &mut children, meter)?.is_some());
+            let share = |child: &CutNode| solver.tree.costs.probability(child.cost - node.cost);
+            next.extend(children.drain(..).map(|child| (weight * share(&child), child)));
+        }
+        let lottery = Lottery::new(next.iter().map(|(weight, _)| *weight));
+        if lottery.total() > FADED * total {
+            let each = lottery.total() / FOLLOWED as f64;
+            followed.extend((0..FOLLOWED).map(|_| (next[lottery.draw(rng)].1.clone(), each)));
+        }
+    }
+    Ok(total)
 }
 
 struct Walk {

@@ -7,7 +7,7 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use super::descent::{branch_chances, sound};
+use super::descent::{branch_chances, sound, weigh};
 use crate::Result;
 use crate::bounds::{from_cuts, from_dependent_cuts};
 use crate::error::within_limits;
@@ -15,7 +15,6 @@ use crate::model::{AllDown, Bounds, Chance, Forcing, Scenario};
 use crate::reduce::without_irrelevant;
 use crate::run::{Control, Meter, Stream, Streams};
 use crate::sampling::Lottery;
-use crate::sampling::estimate::ROUNDING;
 use crate::service::{Case, Connectivity, Costs, Problem};
 use crate::sets::{BestFirst, Cut, CutNode, CutSolver, CutTree};
 
@@ -154,17 +153,19 @@ impl CutList {
     }
 
     fn sound_branches(&mut self, meter: &mut Meter) -> Result<f64> {
-        // A branch with no bottom in sight is taken to hold a cut for each pair of places.
-        let bottomless = (self.tree().graph.vertex_count() as f64).powi(2);
         let weights = self.open_weights();
-        if bottomless * weights.iter().sum::<f64>() <= ROUNDING * self.listed_weight {
-            return Ok(0.0);
-        }
         let rng = &mut Streams::new(0).block(self.expansions);
         let (depth, mut buried) = (self.expansions as usize / 8, 0.0);
         for (top, stands_for) in self.branches_to_sound(weights, rng) {
-            let growth = sound(&mut self.search.search, &top, depth, rng, meter)?;
-            buried += growth.min(bottomless) * stands_for;
+            let mut growth = sound(&mut self.search.search, &top, depth, rng, meter)?;
+            if growth.is_infinite() {
+                // k routes of length L hold L^k equal cuts, so no size of the network limits this. An
+                // estimate of a vast branch mostly runs low, and a ring has a cut for each two places.
+                let most = self.listed_weight / stands_for;
+                let ring = (self.tree().graph.vertex_count() as f64).powi(2);
+                growth = ring.max(weigh(&mut self.search.search, &top, most, rng, meter)?);
+            }
+            buried += growth * stands_for;
             if buried > self.listed_weight {
                 break;
             }

@@ -2,10 +2,12 @@
 
 mod diagram;
 mod probability;
+mod pruned;
 mod shards;
 mod thinned;
 
 pub(super) use diagram::Record;
 pub(crate) use diagram::{Decision, Recorder};
 pub(super) use probability::{Sweep, sweep};
+pub(super) use pruned::Pruned;
 pub(super) use thinned::Thinned;

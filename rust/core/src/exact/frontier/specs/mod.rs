@@ -4,6 +4,7 @@ mod distances;
 mod labels;
 mod operations;
 mod partitions;
+mod worsening;
 
 pub(super) use distances::Distances;
 pub(super) use partitions::Partitions;

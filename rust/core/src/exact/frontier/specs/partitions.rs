@@ -6,6 +6,7 @@ use fearless_simd::{Level as Vectors, dispatch};
 
 use super::labels::{Bytes, Labels, MARKED, Nibbles};
 use super::operations::{Operation, apply, leader};
+use super::worsening::Worsening;
 use crate::Result;
 use crate::exact::frontier::folds::sweep;
 use crate::exact::frontier::forecast::{Forecast, JOIN_EFFORT, hands_over};
@@ -127,6 +128,11 @@ impl<L: Labels> Spec for Packed<'_, L> {
     fn step(&self, level: usize, branch: usize, states: &mut [L]) {
         let operations = &self.partitions.operations[level][branch];
         dispatch!(self.vectors, _ => apply(operations, states));
+    }
+
+    fn worsen(&self, usual: &L, states: &mut [L]) {
+        let worsening = Worsening::new(*usual, self.partitions.slots);
+        states.iter_mut().for_each(|state| *state = worsening.worse(*state));
     }
 }
 
