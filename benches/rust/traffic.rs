@@ -2,7 +2,7 @@
 
 use criterion::{Criterion as Bench, criterion_group, criterion_main};
 use netrel_core::traffic::{Capacity, Demand, Method, Request, Routing, Traffic, traffic_loss};
-use netrel_core::{Case, Control, Criterion, Graph, Limits, Problem};
+use netrel_core::{Control, Criterion, Graph, Limits, Problem};
 
 const NODES: usize = 28;
 
@@ -12,7 +12,7 @@ fn restoration(bench: &mut Bench) {
     let chords = (0..NODES).step_by(2).map(|node| (node, (node + 6) % NODES));
     let graph = Graph::undirected(NODES, ring.chain(chords));
     let problem = Problem::uniform(graph, Criterion::connecting([0]), 0.002).unwrap();
-    let model = Case::of_only_scenario(&problem.model(), problem.criterion()).unwrap();
+    let model = problem.model();
     let from = |source| {
         (source + 1..NODES).map(move |target| Demand { source, target, volume: 1.0, weight: 1.0 })
     };

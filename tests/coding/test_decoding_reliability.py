@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from netrel.coding import decoding_reliability, robust_multicast
-from scipy.stats import binom
+from scipy.stats import binom, norm
 from support import close
 
 
@@ -144,8 +144,40 @@ def test_gaussian_signals_are_sampled():
     assert abs(result.unreliability - 1 / 3) < 4 * result.std_error < 0.02
     with pytest.raises(netrel.InputError, match="sampling"):
         decoding_reliability(net, code, method="exact")
-    with pytest.raises(netrel.InputError, match="given"):
-        decoding_reliability(net.given(failed_edges=[("s", "t", 0)]), code)
+    given = decoding_reliability(net.given(failed_edges=[("s", "t", 0)]), code, rng=1)
+    assert abs(given.unreliability - 2 / 3) < 4 * given.std_error < 0.02
+
+
+def correlated_chain_unreliability(stages, q, correlation):
+    factor = np.linspace(-20, 20, 2001)
+    given = norm.logsf((norm.ppf(q) - math.sqrt(correlation) * factor) / math.sqrt(1 - correlation))
+    return np.average(binom.sf(1, 3, -np.expm1(stages * given)), weights=norm.pdf(factor))
+
+
+@pytest.mark.parametrize("q", [1e-9, 1e-3, 0.2])
+@pytest.mark.parametrize("correlation", [0.05, 0.5, 0.95])
+def test_correlated_failures_of_any_rarity(q, correlation):
+    graph, code = chain(6)
+    net = netrel.Network(graph, edge_failure=q, correlation=correlation)
+    result = decoding_reliability(net, code, rng=1)
+    expected = correlated_chain_unreliability(6, q, correlation)
+    assert result.converged
+    assert abs(result.unreliability - expected) < 4 * result.std_error
+    assert result.std_error < 0.011 * min(expected, 1 - expected)
+    low, high = result.unreliability_bounds
+    assert 0 < low < expected < high <= 20 * q
+
+
+@pytest.mark.parametrize("stages", [3, 60])
+@pytest.mark.parametrize("rates", [(1e-9, 1e-3), (0.02, 0.03)])
+def test_a_mixture(stages, rates):
+    graph, code = chain(stages)
+    nets = [netrel.Network(graph, edge_failure=q) for q in rates]
+    result = decoding_reliability(netrel.NetworkMixture(nets, [0.999, 0.001]), code, rng=1)
+    expected = np.dot([0.999, 0.001], [chain_unreliability(stages, q) for q in rates])
+    assert (result.converged, result.exact) == (True, stages == 3)
+    assert abs(result.unreliability - expected) <= 4 * result.std_error + 1e-10 * expected
+    assert result.std_error <= 0.011 * min(expected, 1 - expected)
 
 
 def test_limits_and_bad_input():

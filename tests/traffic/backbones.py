@@ -4,11 +4,13 @@ import itertools
 import math
 import random
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import netrel
 import networkx as nx
+import numpy as np
+from scipy.special import ndtr, ndtri
 from support import paper_case
 
 
@@ -27,10 +29,59 @@ class Backbone:
     demands: dict
     weights: dict
     groups: list = field(default_factory=list)
+    # On one common factor, for each edge and then each node. Their products are the correlations.
+    loadings: np.ndarray | None = None
 
     @property
     def net(self):
-        return netrel.Network(self.graph, edge_failure="q", node_failure="q", groups=self.groups)
+        matrix = None
+        if self.loadings is not None:
+            matrix = np.outer(self.loadings, self.loadings)
+            np.fill_diagonal(matrix, 1)
+        return netrel.Network(
+            self.graph, edge_failure="q", node_failure="q", groups=self.groups, correlation=matrix
+        )
+
+    def correlated(self, loadings):
+        return replace(self, loadings=np.resize(loadings, len(self.graph) + self.graph.size()))
+
+    def scaled(self, change):
+        """The same with a change to every probability, those of the groups included."""
+        graph = self.graph.copy()
+        for data in (*graph.edges.values(), *graph.nodes.values()):
+            data["q"] = change(data["q"])
+        groups = [
+            netrel.RiskGroup(
+                own.edges,
+                own.nodes,
+                failure=change(own.failure),
+                member_failure=own.member_failure,
+                name=own.name,
+            )
+            for own in self.groups
+        ]
+        return replace(self, graph=graph, groups=groups)
+
+    def own_states(self):
+        """Before any group strikes. Given the common factor, components are independent."""
+        chances = [(("edge", name), data["q"]) for name, data in self.graph.edges.items()]
+        chances += [(("node", name), data["q"]) for name, data in self.graph.nodes.items()]
+        factor = np.zeros(1) if self.loadings is None else np.linspace(-20, 20, 801)
+        density = np.exp(-(factor**2) / 2)
+        states = {frozenset(): density / density.sum()}
+        for number, (component, q) in enumerate(chances):
+            down, up = q, 1 - q
+            if self.loadings is not None:
+                loading = self.loadings[number]
+                level = (ndtri(q) - loading * factor) / math.sqrt(1 - loading**2)
+                down, up = ndtr(level), ndtr(-level)
+            states = {
+                state | more: mass * share
+                for state, mass in states.items()
+                for more, share in ((frozenset(), up), (frozenset([component]), down))
+                if np.any(share)
+            }
+        return {state: float(mass.sum()) for state, mass in states.items()}
 
     def loss(self, routing="any", **options):
         return netrel.traffic_loss(self.net, self.demands, routing, weights=self.weights, **options)
@@ -66,10 +117,7 @@ class Backbone:
                     mixed[down | more] += mass * q * share
             return +mixed
 
-        states = {frozenset(): 1.0}
-        for kind, view in (("edge", self.graph.edges), ("node", self.graph.nodes)):
-            for name, data in view.items():
-                states = after(states, {frozenset([(kind, name)]): 1}, data["q"])
+        states = self.own_states()
         for group in self.groups:
             struck = {frozenset(): 1.0}
             for member in [("edge", e) for e in group.edges] + [("node", v) for v in group.nodes]:
@@ -137,6 +185,29 @@ class Backbone:
             lost = self.lost(down, routing, routes, capacity, objective)
             outcomes.append((down, mass, {pair: lost[pair] * self.value(pair) for pair in lost}))
         return Truth(outcomes)
+
+
+@dataclass(eq=False)
+class Season(Backbone):
+    """A mixture. Its own graph only says what there is."""
+
+    scenarios: tuple = ()
+
+    @classmethod
+    def of(cls, *scenarios):
+        first = scenarios[0][1]
+        return cls(first.graph, first.demands, first.weights, scenarios=scenarios)
+
+    @property
+    def net(self):
+        weights, backbones = zip(*self.scenarios, strict=True)
+        return netrel.NetworkMixture([backbone.net for backbone in backbones], weights)
+
+    def states(self):
+        mixed = Counter()
+        for weight, backbone in self.scenarios:
+            mixed.update({down: weight * mass for down, mass in backbone.states().items()})
+        return mixed
 
 
 @dataclass

@@ -7,7 +7,6 @@ import pickle
 
 import netrel
 import networkx as nx
-import numpy as np
 import pytest
 from netrel._cli import main
 from support import close
@@ -54,14 +53,11 @@ def test_bad_input_names_its_cause(options, message):
         netrel.traffic_loss(**{"net": RING, "demands": ONE} | options)
 
 
-def test_bad_settings_signals_and_too_many_pairs_are_refused():
+def test_bad_settings_and_too_many_pairs_are_refused():
     with pytest.raises(netrel.InputError, match="population"):
         netrel.GeneticSearch(population=1)
     with pytest.raises(netrel.InputError, match="cuts"):
         netrel.CutEnumeration(cuts=0)
-    signals = netrel.GaussianSignals(np.ones(3), np.eye(3), 0)
-    with pytest.raises(netrel.InputError, match="Gaussian signals"):
-        netrel.traffic_loss(netrel.Network(nx.cycle_graph(3), edge_failure=signals), None)
     with pytest.raises(netrel.LimitError, match="All pairs"):
         netrel.traffic_loss(netrel.Network(nx.empty_graph(3000)), None)
 

@@ -38,6 +38,7 @@ __all__ = [
     "reliability_of_any",
     "sampled_chances",
     "traffic",
+    "valuation",
 ]
 
 _Floats: TypeAlias = NDArray[np.float64]
@@ -137,6 +138,14 @@ def importance(
     is_variable: Sequence[bool],
     rates: Sequence[Sequence[float]],
     times: Sequence[float],
+    request: Request,
+    limits: Limits,
+) -> dict[str, Any]: ...
+def valuation(
+    model: Model,
+    users: Sequence[tuple[Sequence[int], float]],
+    max_hops: int | None,
+    is_variable: Sequence[bool],
     request: Request,
     limits: Limits,
 ) -> dict[str, Any]: ...

@@ -5,12 +5,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._analyses.traffic.options import Options
-from . import Limits, Question
+from . import Limits, Model
 
 __all__ = ["traffic_loss"]
 
 def traffic_loss(
-    question: Question,
+    model: Model,
     ends: NDArray[np.uint32],
     amounts: NDArray[np.float64],
     options: Options,

@@ -10,7 +10,7 @@ from .._methods.checkpointing import checkpointed
 from .._methods.request import request_of
 from .._methods.run import Seed, limited
 from .._model.criterion import criterion_of
-from .._model.network import Network
+from .._model.mixture import AnyNetwork
 from ._code import MulticastCode
 
 _METHODS = ("auto", "exact", "enumeration", "sampling")
@@ -18,7 +18,7 @@ _METHODS = ("auto", "exact", "enumeration", "sampling")
 
 @checkpointed
 def decoding_reliability(
-    net: Network,
+    net: AnyNetwork,
     code: MulticastCode,
     *,
     method: str = "auto",
@@ -39,16 +39,16 @@ def decoding_reliability(
 
     Parameters
     ----------
-    net : Network
-        The code's graph and its probabilities. Nodes may fail too, and there may be risk groups or
-        Gaussian signals.
+    net : Network or NetworkMixture
+        The code's graph and its probabilities. Nodes may fail too, and there may be risk groups,
+        correlation or Gaussian signals.
     code : MulticastCode
         With several edges down, each node of a weakly robust code repairs the first failure that
         it hears of.
     method : str
-        ``"exact"`` or ``"enumeration"`` judges every state that matters. ``"sampling"`` draws from
-        the states with several failures. ``"auto"`` is exact where that is affordable; otherwise it
-        enumerates the states with few failures and samples the rest.
+        ``"exact"`` or ``"enumeration"`` judges every state that matters, and takes no correlation.
+        ``"sampling"`` judges the most probable states and samples the rest. ``"auto"`` is exact
+        where that is affordable, and samples otherwise.
     rel_error, samples, time_limit, memory_limit, rng, threads, progress
         As for `netrel.reliability`.
     executor, checkpoint
@@ -82,7 +82,8 @@ def decoding_reliability(
     model = criterion_of(net, list(code.sinks), [code.source], None, ("sinks", "source")).question(
         net
     )
-    edges = [net._edges.position(edge, "The code's graph") for edge in code._session.edges.names]
+    known = net._layout._edges
+    edges = [known.position(edge, "The code's graph") for edge in code._session.edges.names]
     request = request_of(one_of(method, "method", _METHODS), rel_error, samples, rng)
     with limited(time_limit, memory_limit, threads, progress) as limits:
         fields, interruption = code._core.reliability(model, edges, request, limits)

@@ -19,6 +19,7 @@ mod run;
 mod sets;
 mod timing;
 mod traffic;
+mod valuation;
 
 #[pyo3::pymodule]
 mod _core {
@@ -41,6 +42,7 @@ mod _core {
         run::PyLimits,
         sets::{PyModelSets, PyRankedSets, disjoint_products},
         timing::{PyLifetimeFunction, lifetimes, recoveries},
+        valuation::valuation,
     };
     #[pymodule_export]
     use super::{

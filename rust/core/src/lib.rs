@@ -17,6 +17,7 @@ mod run;
 mod sampling;
 mod service;
 mod sets;
+mod states;
 mod topology;
 
 pub use analysis::*;

@@ -159,6 +159,30 @@ def test_valuation_adds_up_its_users():
     )
 
 
+@pytest.mark.parametrize("correlation", [None, 0.5])
+def test_valuation_takes_every_model(correlation):
+    duct = netrel.RiskGroup([("T", "A"), ("T", "B")], failure=0.05, name="duct")
+    calm, storm = (
+        netrel.Network(BRIDGE, edge_failure=q, groups=[duct], correlation=own)
+        for q, own in ((0.05, None), (0.4, correlation))
+    )
+    net, values = netrel.NetworkMixture([calm, storm], [0.7, 0.3]), {("T", "R"): 3, ("A", "B"): 5}
+
+    def worth(net):
+        return sum(
+            value * netrel.reliability(net, ends, rel_error=1e-3, rng=1).reliability
+            for ends, value in values.items()
+        )
+
+    result = netrel.valuation(net, values, rng=1)
+    assert (result.converged, result.exact) == (True, correlation is None)
+    assert result.expected_value == close(worth(net), 1e-9 if result.exact else 0.01)
+    without = worth(net.given(failed_edges=[("T", "A"), ("T", "B")]))
+    if result.exact:
+        assert result.groups["duct"] == close(worth(net) - without)
+    assert result.to_dict() == netrel.valuation(net, values, rng=1, threads=1).to_dict()
+
+
 def test_the_allocation_of_tests_is_the_best_one():
     laws = [Evidence(trials=trials, passes=passes) for trials, passes in ((4, 4), (10, 8), (2, 1))]
     net, costs = netrel.Network(nx.cycle_graph(3), edge_failure=laws), np.array([1, 2.5, 4])

@@ -7,19 +7,21 @@ from typing import Any, Literal, Unpack
 
 import numpy as np
 
+from ... import _core
 from ..._checks import brief, positive
 from ..._errors import InputError
 from ..._methods.checkpointing import checkpointed
 from ..._methods.options import RunOptions, run_of
 from ..._model.components import Node
 from ..._model.criterion import criterion_of
-from ..._model.network import Network
+from ..._model.lowering import model_of
+from ..._model.mixture import AnyNetwork
 from ..._model.probabilities import Floats
 from ..display import run_rows
-from ..importance.impacts import METHODS, impacts_of
+from ..importance.impacts import METHODS
 from ..interval import Interval
 from ..per_component import ByComponent, Events, events_of
-from ..result_base import RunResult, together, with_error
+from ..result_base import RunResult, with_error
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -90,7 +92,7 @@ class Valuation(RunResult, ByComponent[float]):
 
 @checkpointed
 def valuation(
-    net: Network,
+    net: AnyNetwork,
     values: Mapping[tuple[Node, ...], float],
     *,
     max_hops: int | None = None,
@@ -102,7 +104,8 @@ def valuation(
 
     Parameters
     ----------
-    net : Network
+    net : Network or NetworkMixture
+        With any risk groups and correlation.
     values : mapping
         From a user's terminals, usually a pair, to what their connection is worth.
     max_hops, components, method, **options
@@ -127,26 +130,24 @@ def valuation(
         or not all(isinstance(ends, tuple) for ends in values)
     ):
         raise InputError(f"values must map pairs of nodes to numbers, not {brief(values)}.")
+    criteria = [criterion_of(net, list(ends), None, max_hops, ("values", "")) for ends in values]
     users = [
-        (
-            criterion_of(net, list(ends), None, max_hops, ("values", "")),
-            positive(value, f"The value of {brief(ends)}", or_zero=True),
-        )
-        for ends, value in values.items()
+        (criterion.terminals, positive(value, f"The value of {brief(ends)}", or_zero=True))
+        for criterion, (ends, value) in zip(criteria, values.items(), strict=True)
     ]
-    events, networks = events_of(net, components), []
-    worth, variance = np.zeros((2, len(events.covered)))
-    for number, (criterion, value) in enumerate(users):
-        impacts = impacts_of(events.net, events.covered, criterion, run.part(number, len(users)))
-        worth += value * impacts.loss
-        variance += (value * impacts.std_error) ** 2
-        networks.append(impacts.network)
-    weighted = list(zip((value for _, value in users), networks, strict=True))
+    events, request = events_of(net, components), run.request
+    with run.limits() as limits:
+        fields = _core.valuation(
+            model_of(net), users, criteria[0].max_hops, events.covered.tolist(), request, limits
+        )
+    worth, errors = fields.pop("worth").reshape(-1, 2).T
+    notes = [note for criterion in criteria for note in criterion.notes]
+    if np.isnan(worth[events.covered]).any():
+        notes.append(f"{fields['method']} gives NaN for components that never fail or never work")
     return Valuation(
-        expected_value=math.fsum(value * own.reliability for value, own in weighted),
-        std_error=math.hypot(*(value * own.std_error for value, own in weighted)),
+        **fields | {"warnings": tuple(dict.fromkeys((*fields["warnings"], *notes)))},
+        seed=request.seed if fields["samples"] else None,
         _events=events,
         _values=worth,
-        _errors=np.sqrt(variance),
-        **together(networks, run.rng),
+        _errors=errors,
     )

@@ -11,7 +11,8 @@ from ..._disk import FileName
 from ..._methods.checkpointing import checkpointed
 from ..._methods.run import Seed, limited
 from ..._model.criterion import criterion_of
-from ..._model.network import Network
+from ..._model.lowering import model_of
+from ..._model.mixture import AnyNetwork
 from .demands import Demands, Pair
 from .options import Capacities, Method, Options, method_options, routing_options
 from .result import TrafficLoss, result_from
@@ -20,7 +21,7 @@ from .solver import Solver
 
 @checkpointed
 def traffic_loss(
-    net: Network,
+    net: AnyNetwork,
     demands: Mapping[Pair, float] | None,
     routing: str = "any",
     *,
@@ -44,8 +45,9 @@ def traffic_loss(
 
     Parameters
     ----------
-    net : Network
-        Its edges, nodes and risk groups may fail.
+    net : Network or NetworkMixture
+        Its edges and nodes may fail on their own, in risk groups, or with correlation. The paths
+        are planned once, and serve every scenario of a mixture.
     demands : mapping or None
         From ``(source, target)`` to a volume. None is one unit between every two nodes.
     routing : {"any", "1+1", "1+1-restore", "1+1-optimal"}
@@ -71,11 +73,12 @@ def traffic_loss(
         ``"auto"`` is exact where it can be, and otherwise ``"ranked-states"``: it examines states
         from the most probable and samples the rest. The others are ``"exact"``, ``"sampling"``,
         ``"enumeration"``, and Booker's ``"monte-carlo"``, ``"cuts"`` and ``"genetic"``.
+        Correlation takes ``"auto"``, ``"sampling"``, ``"ranked-states"`` or ``"monte-carlo"``.
     rel_error, samples, time_limit, memory_limit, rng, threads, progress
         As for `reliability`. `rel_error` applies to the expected loss. Where it is affordable,
+        ``"auto"`` also brings the certain bounds within twice that of each other.
     executor, checkpoint
         As for `reliability`.
-        ``"auto"`` also brings the certain bounds within twice that of each other.
 
     Returns
     -------
@@ -84,8 +87,8 @@ def traffic_loss(
     Raises
     ------
     InputError
-        If a demand is malformed, an edge cannot hold what is reserved on it, or the network has
-        Gaussian signals.
+        If a demand is malformed, an edge cannot hold what is reserved on it, or the method does
+        not serve the failure model.
     LimitError
         If an exact answer was asked for and is out of reach.
     KeyboardInterrupt
@@ -104,11 +107,19 @@ def traffic_loss(
     1+1 0.114
     1+1-restore 0.0341
     any 0.0129
+
+    In one year of a hundred, a storm makes each edge fail half of the time:
+
+    >>> storm = netrel.Network(nx.complete_graph(4), edge_failure=0.5)
+    >>> years = netrel.NetworkMixture([net, storm], [0.99, 0.01])
+    >>> round(netrel.traffic_loss(years, None).expected, 4)
+    0.0278
     """
-    model = criterion_of(net, None, None, None).question(net)
-    asked = Demands(net, demands, weights)
+    criterion_of(net, None, None, None)
+    model, layout = model_of(net), net._layout
+    asked = Demands(layout, demands, weights)
     options = Options(
-        **routing_options(net, routing, capacity, overprovision, objective, disjoint),
+        **routing_options(layout, routing, capacity, overprovision, objective, disjoint),
         **method_options(method, rel_error, samples, rng),
     )
     amounts = np.column_stack((asked.volumes, asked.weights)).ravel()
@@ -119,7 +130,7 @@ def traffic_loss(
         fields, interruption = _core.traffic.traffic_loss(
             model, asked.ends, amounts, options, solver.solve, limits
         )
-    result = result_from(fields, net, asked, options)
+    result = result_from(fields, layout, asked, options)
     if interruption is not None:
         vars(interruption)["partial_result"] = result
         raise interruption

@@ -33,9 +33,10 @@ class FailureState:
     edges, nodes : tuple
         Those that are down, on their own or through a group.
     groups : tuple of RiskGroup
-        The risk groups that have struck.
+        The risk groups that have struck, other than those that always do.
     probability : float
-        That just this has happened, and everything else that could carry traffic is up.
+        That just this has happened, and everything else that could carry traffic is up. Under
+        a mixture it is over all scenarios. Under correlation it is a rough estimate.
     loss : float
         The weighted volume that is lost in it.
     contribution : float

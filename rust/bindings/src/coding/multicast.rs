@@ -141,10 +141,16 @@ impl PyCode {
         request: PyRequest,
         limits: &PyLimits,
     ) -> PyResult<(Bound<'py, PyDict>, Option<PyErr>)> {
-        let case = question.case()?;
         let request = Request::try_from(request)?;
         let (answer, interruption) = limits.run_to_interruption(py, |control| {
-            decoding_reliability(&self.0, &case, &edges, &request, control)
+            decoding_reliability(
+                &self.0,
+                question.model(),
+                &question.criterion,
+                &edges,
+                &request,
+                control,
+            )
         })?;
         Ok((answer_fields(py, answer)?, interruption))
     }

@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::solver::PySolver;
-use crate::question::PyQuestion;
+use crate::model::PyModel;
 use crate::run::{InputError, PyLimits};
 
 /// Read from the attributes of `netrel._analyses.traffic.options.Options`.
@@ -69,10 +69,13 @@ fn rows<'py, T, const N: usize>(
     PyArray1::from_iter(py, items.iter().flat_map(row))
 }
 
-fn fields_of(py: Python<'_>, loss: TrafficLoss) -> PyResult<Bound<'_, PyDict>> {
+fn fields_of(
+    py: Python<'_>,
+    TrafficLoss { loss, routes }: TrafficLoss,
+) -> PyResult<Bound<'_, PyDict>> {
     let amounts = |amounts| rows(py, amounts, |a: &Amount| [a.value, a.std_error]);
     let bands = |bands| rows(py, bands, |b: &Band| [b.loss, b.probability, b.spread]);
-    let paths = || loss.routes.iter().flatten();
+    let paths = || routes.iter().flatten();
     let fields = PyDict::new(py);
     fields.set_item("expected", loss.expected.value)?;
     fields.set_item("std_error", loss.expected.std_error)?;
@@ -86,7 +89,7 @@ fn fields_of(py: Python<'_>, loss: TrafficLoss) -> PyResult<Bound<'_, PyDict>> {
     fields.set_item("warnings", loss.warnings)?;
     fields.set_item("demands", amounts(&loss.demands))?;
     fields.set_item("shares", amounts(&loss.shares))?;
-    let counts = PyArray1::from_iter(py, loss.routes.iter().map(|route| route.len() as u32));
+    let counts = PyArray1::from_iter(py, routes.iter().map(|route| route.len() as u32));
     let lengths = PyArray1::from_iter(py, paths().map(|path| path.len() as u32));
     let edges = Vec::from_iter(paths().flatten().copied()).into_pyarray(py);
     fields.set_item("routes", (counts, lengths, edges))?;
@@ -103,14 +106,13 @@ fn fields_of(py: Python<'_>, loss: TrafficLoss) -> PyResult<Bound<'_, PyDict>> {
 #[pyfunction]
 pub fn traffic_loss<'py>(
     py: Python<'py>,
-    question: &PyQuestion,
+    model: &PyModel,
     ends: PyReadonlyArray1<u32>,
     amounts: PyReadonlyArray1<f64>,
     mut options: Options,
     solve: Py<PyAny>,
     limits: &PyLimits,
 ) -> PyResult<(Bound<'py, PyDict>, Option<PyErr>)> {
-    let case = question.case()?;
     let pairs = ends.as_slice()?.as_chunks().0.iter().zip(amounts.as_slice()?.as_chunks().0);
     let demands = Vec::from_iter(pairs.map(|(&[source, target], &[volume, weight])| Demand {
         source: source as usize,
@@ -125,7 +127,7 @@ pub fn traffic_loss<'py>(
     let traffic = Traffic { demands: &demands, routing, node_disjoint: options.node_disjoint };
     let outcome = limits.run_to_interruption(py, |control| {
         solver.control.get_or_init(|| control.clone());
-        traffic::traffic_loss(&case, traffic, &request, control)
+        traffic::traffic_loss(&model.0, traffic, &request, control)
     });
     match (outcome, solver.raised.into_inner()) {
         (Ok((loss, interruption)), raised) => Ok((fields_of(py, loss)?, raised.or(interruption))),

@@ -10,6 +10,7 @@ mod family;
 mod function;
 mod importance;
 mod lifetime;
+mod loss;
 mod open_short;
 mod orders;
 mod pieces;
@@ -18,6 +19,7 @@ mod recoveries;
 mod reliability;
 mod structure;
 pub mod traffic;
+mod valuation;
 
 pub use best_path::{ReliablePath, most_reliable_paths};
 pub use bounds::{BoundMethod, BurtinPittel, bounds, burtin_pittel};
@@ -34,3 +36,4 @@ pub use reliability::{
     Answer, Method, Request, independent_reliability, reliability, reliability_of_any,
     scenario_reliability,
 };
+pub use valuation::{Valuation, valuation};

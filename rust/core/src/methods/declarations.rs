@@ -18,7 +18,7 @@ pub enum Question {
     Upgrades,
 }
 
-use Question::{Bounds, Importance, Lifetime, MinimalCuts, Reach, Reliability, Upgrades};
+use Question::{Bounds, Importance, Lifetime, Loss, MinimalCuts, Reach, Reliability, Upgrades};
 
 /// One name may have several declarations, each with needs of its own.
 #[derive(Debug, PartialEq)]
@@ -72,6 +72,14 @@ pub(crate) const RESAMPLED_FRONTIER: Declaration =
 /// Chooses upgrades by the leading term of the unreliability.
 pub(crate) const SMALLEST_CUTS: Declaration = solver("burtin-pittel", &[Independent], &[Upgrades]);
 
+/// A closed form, the frontier engine or enumeration, whichever the service allows.
+pub(crate) const LOSS_EXACTLY: Declaration = solver("exact", &[Discrete], &[Loss]);
+pub(crate) const LOSS_BY_ENUMERATION: Declaration = solver("enumeration", &[Discrete], &[Loss]);
+pub(crate) const RANKED_STATES: Declaration = sampler("ranked-states", &[], &[Loss]);
+pub(crate) const LOSS_BY_MONTE_CARLO: Declaration = sampler("monte-carlo", &[], &[Loss]);
+pub(crate) const LOSS_BY_CUTS: Declaration = sampler("cuts", &[Discrete, Connectivity], &[Loss]);
+pub(crate) const LOSS_BY_EVOLUTION: Declaration = sampler("genetic", &[Discrete], &[Loss]);
+
 pub const DECLARATIONS: &[Declaration] = &[
     FRONTIER,
     ENUMERATION,
@@ -88,6 +96,12 @@ pub const DECLARATIONS: &[Declaration] = &[
     SPLITTING,
     RESAMPLED_FRONTIER,
     SMALLEST_CUTS,
+    LOSS_EXACTLY,
+    LOSS_BY_ENUMERATION,
+    RANKED_STATES,
+    LOSS_BY_MONTE_CARLO,
+    LOSS_BY_CUTS,
+    LOSS_BY_EVOLUTION,
     sampler("spanning-tree", &[], &[Lifetime]),
     solver("frontier", &[Discrete], &[Bounds]),
     solver("disjoint-products", &[Discrete], &[Bounds]),

@@ -98,6 +98,11 @@ impl Scenario {
         AllDown { low: Orthant::new(&self.signals, known).floor(), high: half_space(self, known) }
     }
 
+    /// A ceiling on the probability that some signals are all in these states.
+    pub(crate) fn signals_ceiling(&self, states: &[(ComponentId, bool)]) -> f64 {
+        half_space(self, states)
+    }
+
     pub(crate) fn marginal_of_events(&self, component: ComponentId) -> Chance {
         self.standing(component, |event| self.events[event])
     }

@@ -11,6 +11,7 @@ mod fingerprint;
 mod forcing;
 mod gaussian;
 mod impact;
+mod lowered;
 mod scenario;
 mod simplify;
 
@@ -25,5 +26,6 @@ pub(crate) use forcing::Forcing;
 pub use gaussian::Gaussian;
 pub(crate) use gaussian::{Orthant, nearest_point, normal_cdf, normal_quantile};
 pub use impact::Impact;
+pub(crate) use lowered::{Damage, Departures, Events};
 pub use scenario::{ComponentId, RiskGroup, Scenario};
 pub(crate) use scenario::{EventId, check_chances};

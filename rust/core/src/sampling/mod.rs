@@ -22,7 +22,7 @@ pub use bitstream::Sequences;
 pub(crate) use choice::{
     Chosen, CrossChecks, Job, Recipe, choose, hold_against_cover, survival_is_rare,
 };
-pub(crate) use correlated::{known_probability, require_drawable};
+pub(crate) use correlated::{ConditionalSignals, known_probability, require_drawable};
 pub(crate) use cuts::{listed_bounds, listed_bounds_of};
 pub use estimate::{ErrorLaw, Term};
 pub(crate) use estimate::{Estimate, HasPrecision, Precision};

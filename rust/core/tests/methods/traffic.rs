@@ -1,7 +1,7 @@
 use netrel_core::traffic::{
     Capacity, Demand, Evolution, Method, Request, Routing, Traffic, TrafficLoss, traffic_loss,
 };
-use netrel_core::{Case, Criterion, Problem};
+use netrel_core::{Criterion, Problem};
 use proptest::prelude::*;
 
 use crate::support::*;
@@ -18,9 +18,8 @@ fn all_pairs(problem: &Problem) -> Vec<Demand> {
 }
 
 fn loss(problem: &Problem, routing: Routing, request: Request) -> TrafficLoss {
-    let model = Case::of_only_scenario(&problem.model(), problem.criterion()).unwrap();
     let traffic = Traffic { demands: &all_pairs(problem), routing, node_disjoint: false };
-    traffic_loss(&model, traffic, &request, &on_threads(1)).unwrap()
+    traffic_loss(&problem.model(), traffic, &request, &on_threads(1)).unwrap()
 }
 
 proptest! {

@@ -1,6 +1,6 @@
-//! What is carried, how it is routed, and how the caller wants the loss found.
+//! What is carried, and how it is routed.
 
-use super::restoration::Solver;
+use super::program::Solver;
 use crate::topology::NodeId;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -55,46 +55,4 @@ pub struct Traffic<'a> {
     pub routing: Routing<'a>,
     /// Whether the two paths of a demand must also avoid each other's nodes.
     pub node_disjoint: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Evolution {
-    pub population: usize,
-    pub generations: usize,
-    /// States that differ in fewer components than this share their fitness.
-    pub niche_radius: f64,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Method {
-    /// Exact where that is affordable, and otherwise `RankedStates`.
-    #[default]
-    Auto,
-    Exact,
-    /// Every state.
-    Enumeration,
-    /// The most probable states, and a sample of the others.
-    RankedStates,
-    /// Direct sampling with remembered states (Booker 2010, III.F).
-    MonteCarlo,
-    /// The loss through this many of the most probable cuts (III.D).
-    Cuts(usize),
-    /// The states that a niching genetic algorithm finds (III.E).
-    Genetic(Evolution),
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Request {
-    pub method: Method,
-    /// The target for the standard error, or half the width of the bounds, over the loss.
-    pub rel_error: f64,
-    /// Fixes the number of samples instead.
-    pub samples: Option<u64>,
-    pub seed: u64,
-}
-
-impl From<Method> for Request {
-    fn from(method: Method) -> Self {
-        Self { method, rel_error: 0.01, samples: None, seed: 0 }
-    }
 }

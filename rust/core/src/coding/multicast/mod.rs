@@ -1,12 +1,12 @@
 //! Multicast that survives the loss of any one edge, with no retransmission (Booker 2010).
 
 mod code;
+mod decodability;
 mod feasibility;
 mod jaggi;
 mod propagation;
 mod random;
 mod rank_metric;
-mod reliability;
 mod session;
 mod transmit;
 mod unicast;
@@ -14,8 +14,8 @@ mod verify;
 mod weak;
 
 pub use code::{Arc, Code, Construction};
+pub use decodability::decoding_reliability;
 pub use feasibility::Bottleneck;
-pub use reliability::decoding_reliability;
 pub use session::Session;
 
 use crate::error::within_limits;

@@ -83,6 +83,17 @@ impl Forcing {
         }
     }
 
+    /// [`Self::log_ratio`] where each normal in turn takes its median.
+    pub fn median_log_ratio(&self) -> f64 {
+        let (mut normals, mut total) = ([0.0; MOST_STAGES], 0.0);
+        for (i, stage) in self.stages.iter().enumerate() {
+            let room = stage.room(&normals);
+            normals[i] = stage.tilt + normal_quantile(room / 2.0);
+            total += stage.tilt * (normals[i] - stage.tilt / 2.0) - room.ln();
+        }
+        total
+    }
+
     /// The log of this law's density over the standard one, unless it is zero.
     pub fn log_ratio(&self, signal: impl Fn(ComponentId) -> f64) -> Option<f64> {
         if self.stages.iter().any(|stage| stage.sign * signal(stage.component) >= stage.bound) {

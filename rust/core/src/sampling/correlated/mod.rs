@@ -2,6 +2,7 @@
 
 mod aimed;
 mod aiming;
+mod conditional;
 mod design_points;
 mod direct;
 mod forcing;
@@ -11,6 +12,7 @@ mod simulation;
 
 pub(super) use aimed::Aimed;
 pub(crate) use aiming::Aiming;
+pub(crate) use conditional::ConditionalSignals;
 pub(super) use direct::Direct;
 pub(super) use integration::Integration;
 pub(crate) use integration::known_probability;

@@ -6,9 +6,8 @@ mod paths;
 pub use paths::Route;
 
 use super::request::{Capacity, Demand, Routing, Traffic};
-use crate::model::ComponentId;
+use crate::model::{ComponentId, Scenario};
 use crate::run::{Control, Meter};
-use crate::service::Case;
 use crate::topology::{EdgeId, Graph, Lists};
 use crate::{Error, Result};
 
@@ -23,10 +22,6 @@ pub(super) struct Plan<'a> {
     /// Each demand's position in the caller's list.
     pub positions: Vec<usize>,
     pub routes: Vec<Route>,
-    /// The value of all demands.
-    pub offered: f64,
-    /// Each demand's expected loss without restoration, which no routing exceeds.
-    pub ceilings: Vec<f64>,
     /// Each edge's capacity beyond what is reserved.
     pub spare: Vec<f64>,
     /// The node and edge of each way out of a node, in the order of the edges.
@@ -39,10 +34,9 @@ pub(super) struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(case: &'a Case, traffic: Traffic<'a>, control: &Control) -> Result<Self> {
-        let graph = &case.marginal.graph;
-        let offered = checked_value(graph, traffic.demands)?;
-        let (count, rows) = (traffic.demands.len(), case.component_count() + 1);
+    pub fn new(graph: &'a Graph, traffic: Traffic<'a>, control: &Control) -> Result<Self> {
+        check_demands(graph, traffic.demands)?;
+        let (count, rows) = (traffic.demands.len(), graph.edges.len() + graph.node_count + 1);
         control.reserve(count.saturating_mul(400 + rows / 4))?;
         let mut positions = Vec::from_iter(0..count);
         if capacity_of(traffic.routing).is_some() {
@@ -62,37 +56,48 @@ impl<'a> Plan<'a> {
             demands,
             positions,
             routes,
-            offered,
-            ceilings: Vec::with_capacity(count),
             spare,
             ways: Lists::group(graph.node_count, ways),
             incidence: graph.incidence(),
             has_arcs: graph.has_arcs(),
             breaks: vec![[0; 2]; rows * count.div_ceil(64)],
         };
-        plan.note_breaks(case, &mut Meter::new(control))?;
+        plan.note_breaks(&mut Meter::new(control))?;
         Ok(plan)
     }
 
-    /// The same paths, with any other allowed once they break.
-    pub fn without_limits(&mut self) {
-        self.routing = Routing::Any;
-        self.spare.fill(f64::INFINITY);
+    /// For each demand, the chance that it has no planned path left. Signals make it a ceiling: that
+    /// of the events alone, and then that of a weak signal anywhere on the route.
+    pub fn outages(&self, scenario: &Scenario, meter: &mut Meter) -> Result<Vec<f64>> {
+        let mut weak = vec![0.0; scenario.signals.row_count()];
+        let known = scenario.known_limits().low.max(f64::MIN_POSITIVE);
+        for component in scenario.signals.driven() {
+            let states = [&scenario.signals.known[..], &[(component, false)]].concat();
+            meter.spend(100 * states.len().pow(2))?;
+            weak[component] = scenario.signals_ceiling(&states) / known;
+        }
+        let mut members = Vec::new();
+        let outage = |index| {
+            self.list_members(index, &mut members);
+            meter.spend(100 + 50 * members.len())?;
+            if members.is_empty() {
+                return Ok(1.0);
+            }
+            let by_signals: f64 = members.iter().filter_map(|&(own, _)| weak.get(own)).sum();
+            Ok((outage::both_broken(scenario, &members) + by_signals).min(1.0))
+        };
+        (0..self.demands.len()).map(outage).collect()
     }
 
-    fn note_breaks(&mut self, case: &Case, meter: &mut Meter) -> Result<()> {
+    fn note_breaks(&mut self, meter: &mut Meter) -> Result<()> {
         let (words, mut members) = (self.demands.len().div_ceil(64), Vec::new());
         for index in 0..self.demands.len() {
             let demand = self.demands[index];
             self.list_members(index, &mut members);
-            meter.spend(100 + 50 * members.len())?;
-            let outage = if members.is_empty() {
-                members.push((case.component_count(), 0b11));
-                1.0
-            } else {
-                outage::both_broken(case, &members)
-            };
-            self.ceilings.push(demand.value() * outage);
+            meter.spend(100 + 30 * members.len())?;
+            if members.is_empty() {
+                members.push((self.graph.edges.len() + self.graph.node_count, 0b11));
+            }
             for &(row, paths) in members.iter().filter(|_| demand.volume > 0.0) {
                 for (path, word) in self.breaks[row * words + index / 64].iter_mut().enumerate() {
                     *word |= (paths as u64 >> path & 1) << (index % 64);
@@ -170,10 +175,6 @@ impl<'a> Plan<'a> {
                 .is_none_or(|edge| edge.tail != edge.head && self.spare[component] > 0.0);
         may_restore || self.breaks_of(component).iter().any(|&word| word != [0; 2])
     }
-
-    pub fn ceiling(&self) -> f64 {
-        self.ceilings.iter().sum()
-    }
 }
 
 fn capacity_of(routing: Routing<'_>) -> Option<&Capacity> {
@@ -183,7 +184,7 @@ fn capacity_of(routing: Routing<'_>) -> Option<&Capacity> {
     }
 }
 
-fn checked_value(graph: &Graph, demands: &[Demand]) -> Result<f64> {
+fn check_demands(graph: &Graph, demands: &[Demand]) -> Result<()> {
     let is_sound = |demand: &Demand| {
         demand.source.max(demand.target) < graph.node_count
             && demand.volume >= 0.0
@@ -196,7 +197,7 @@ fn checked_value(graph: &Graph, demands: &[Demand]) -> Result<f64> {
         (value + demand.value(), volume + demand.volume)
     });
     if value + volume < 1e300 {
-        Ok(value)
+        Ok(())
     } else {
         Err(Error::Input("The demands add up to more than 1e300. Use a larger unit.".into()))
     }

@@ -1,8 +1,7 @@
 //! The chance that both planned paths of a demand are broken. It is Eq. 3.10 of Booker (2010),
 //! extended to the nodes and risk groups that the paths share.
 
-use crate::model::{Chance, ComponentId};
-use crate::service::Case;
+use crate::model::{Chance, ComponentId, Scenario};
 
 /// The chance of each set of broken paths, indexed by the set as two bits.
 #[derive(Clone, Copy)]
@@ -32,20 +31,21 @@ impl Breaks {
 }
 
 /// `members` lists each component of the paths once, with the set of paths that need it.
-pub(super) fn both_broken(case: &Case, members: &[(ComponentId, usize)]) -> f64 {
+/// Signals are left out.
+pub(super) fn both_broken(scenario: &Scenario, members: &[(ComponentId, usize)]) -> f64 {
     let (mut breaks, mut exposed) = (Breaks::NONE, Vec::new());
     for &(component, paths) in members {
-        if !case.events[component].never_fails() {
-            breaks = breaks.together_with(Breaks::all_of(paths).upon(case.events[component]));
+        if !scenario.events[component].never_fails() {
+            breaks = breaks.together_with(Breaks::all_of(paths).upon(scenario.events[component]));
         }
-        exposed.extend(case.exposures[component].iter().map(|exposure| (*exposure, paths)));
+        exposed.extend(scenario.exposures[component].iter().map(|exposure| (*exposure, paths)));
     }
     exposed.sort_unstable_by_key(|(exposure, _)| exposure.hit);
     for group in exposed.chunk_by(|a, b| a.0.group == b.0.group) {
         let once_struck = group.iter().fold(Breaks::NONE, |breaks, &(exposure, paths)| {
-            breaks.together_with(Breaks::all_of(paths).upon(case.events[exposure.hit]))
+            breaks.together_with(Breaks::all_of(paths).upon(scenario.events[exposure.hit]))
         });
-        breaks = breaks.together_with(once_struck.upon(case.events[group[0].0.group]));
+        breaks = breaks.together_with(once_struck.upon(scenario.events[group[0].0.group]));
     }
     breaks.0[3].min(1.0)
 }

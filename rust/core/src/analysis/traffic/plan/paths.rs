@@ -1,7 +1,7 @@
 //! The pair of disjoint paths with the fewest hops in all (Suurballe and Tarjan, in Booker 2010).
 
 use crate::Result;
-use crate::analysis::traffic::Demand;
+use crate::analysis::traffic::request::Demand;
 use crate::run::{Control, Meter};
 use crate::topology::{Graph, Lists, NodeId};
 

@@ -8,10 +8,10 @@ use std::sync::Mutex;
 use rustc_hash::FxHashMap;
 
 use super::packing::{Stretch, stretch};
-use super::program::{Program, Solver};
 use super::search::Search;
 use crate::analysis::traffic::plan::{Plan, TOLERANCE};
-use crate::analysis::traffic::{Demand, Objective};
+use crate::analysis::traffic::program::{Program, Solver};
+use crate::analysis::traffic::request::{Demand, Objective};
 use crate::run::{Meter, lock};
 use crate::topology::{EdgeId, NodeId};
 use crate::{Error, Result};

@@ -2,8 +2,8 @@
 
 use super::search::Search;
 use crate::Result;
-use crate::analysis::traffic::Demand;
 use crate::analysis::traffic::plan::{Plan, TOLERANCE};
+use crate::analysis::traffic::request::Demand;
 use crate::run::Meter;
 
 /// How often the order of the demands is changed before the solver is left to it.

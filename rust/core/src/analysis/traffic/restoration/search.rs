@@ -2,8 +2,8 @@
 
 use std::hint::select_unpredictable;
 
-use crate::analysis::traffic::Demand;
 use crate::analysis::traffic::plan::{Plan, TOLERANCE};
+use crate::analysis::traffic::request::Demand;
 use crate::topology::NodeId;
 
 const UNSEEN: u64 = u64::MAX;

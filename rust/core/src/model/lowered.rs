@@ -1,4 +1,4 @@
-//! The independent events that decide which components are down.
+//! A scenario, signals aside, as independent events that each take some components down.
 //!
 //! A state lists the events that *depart* from their likelier outcome, so the empty one is the
 //! most probable even where failure is the rule. *Primary* events are a component's own failure
@@ -10,12 +10,11 @@ use std::ops::Range;
 use rand::RngExt;
 use rand_distr::Exp1;
 
-use crate::model::{Chance, ComponentId, EventId};
+use super::{Chance, ComponentId, EventId, Scenario};
 use crate::run::Stream;
-use crate::service::Case;
 
 /// Events in ascending order: the primary ones by falling chance of departing, and then hits.
-pub(in crate::analysis::traffic) type State = Vec<u32>;
+pub(crate) type Departures = Vec<u32>;
 
 #[derive(Clone, Default)]
 struct Event {
@@ -24,19 +23,31 @@ struct Event {
     is_usually_down: bool,
     /// The components that it takes down.
     victims: Vec<u32>,
-    group: Option<u32>,
     hits: Range<u32>,
 }
 
 #[derive(Clone, Debug, Default)]
-pub(in crate::analysis::traffic) struct Damage {
+pub(crate) struct Damage {
     /// In ascending order.
     pub components: Vec<u32>,
     /// The events that are down.
     pub events: Vec<u32>,
 }
 
-pub(in crate::analysis::traffic) struct Events {
+impl Damage {
+    pub fn holds(&self, component: ComponentId) -> bool {
+        self.components.binary_search(&(component as u32)).is_ok()
+    }
+
+    /// Takes down further components, by causes that are no events.
+    pub fn add(&mut self, components: impl Iterator<Item = ComponentId>) {
+        self.components.extend(components.map(|component| component as u32));
+        self.components.sort_unstable();
+        self.components.dedup();
+    }
+}
+
+pub(crate) struct Events {
     events: Vec<Event>,
     primaries: usize,
     always_down: Vec<u32>,
@@ -51,7 +62,8 @@ pub(in crate::analysis::traffic) struct Events {
 }
 
 impl Event {
-    fn new(chance: Chance, victims: Vec<u32>) -> Self {
+    fn new(scenario: &Scenario, id: EventId, victims: Vec<u32>) -> Self {
+        let chance = scenario.events[id];
         let is_usually_down = chance.down > chance.up;
         let departure = if is_usually_down { chance.flipped() } else { chance };
         Self { departure, is_usually_down, victims, ..Self::default() }
@@ -59,38 +71,38 @@ impl Event {
 }
 
 impl Events {
-    pub fn new(case: &Case, matters: impl Fn(ComponentId) -> bool) -> Self {
+    pub fn new(scenario: &Scenario, matters: impl Fn(ComponentId) -> bool) -> Self {
         let (mut always_down, mut primaries) = (Vec::new(), Vec::new());
-        let mut members = vec![Vec::new(); case.groups().len()];
+        let mut members = vec![Vec::new(); scenario.groups().len()];
         let mut add = |id: EventId, event: Event, hits: Vec<(EventId, u32)>| {
-            if case.events[id].never_works() {
+            if scenario.events[id].never_works() {
                 always_down.extend(event.victims);
                 return hits;
             }
-            if !(case.events[id].never_fails() || event.victims.is_empty() && hits.is_empty()) {
+            if !(scenario.events[id].never_fails() || event.victims.is_empty() && hits.is_empty()) {
                 primaries.push((id, event, hits));
             }
             Vec::new()
         };
-        for component in (0..case.component_count()).filter(|&component| matters(component)) {
-            add(component, Event::new(case.events[component], vec![component as u32]), Vec::new());
-            for exposure in &case.exposures[component] {
-                let group = exposure.group - case.component_count();
+        for component in (0..scenario.component_count()).filter(|&component| matters(component)) {
+            add(component, Event::new(scenario, component, vec![component as u32]), Vec::new());
+            for exposure in &scenario.exposures[component] {
+                let group = exposure.group - scenario.component_count();
                 members[group].push((exposure.hit, component as u32));
             }
         }
-        for (group, (id, mut hits)) in case.groups().zip(members).enumerate() {
-            let sure = hits.iter().filter(|(hit, _)| case.events[*hit].never_works());
-            let event = Event::new(case.events[id], sure.map(|&(_, member)| member).collect());
-            hits.retain(|(hit, _)| case.events[*hit].is_uncertain());
+        for (id, mut hits) in scenario.groups().zip(members) {
+            let sure = hits.iter().filter(|(hit, _)| scenario.events[*hit].never_works());
+            let event = Event::new(scenario, id, sure.map(|&(_, member)| member).collect());
+            hits.retain(|(hit, _)| scenario.events[*hit].is_uncertain());
             // The hits of a group that always strikes depend on nothing, so they are primary.
-            for (hit, member) in add(id, Event { group: Some(group as u32), ..event }, hits) {
-                add(hit, Event::new(case.events[hit], vec![member]), Vec::new());
+            for (hit, member) in add(id, event, hits) {
+                add(hit, Event::new(scenario, hit, vec![member]), Vec::new());
             }
         }
         primaries.sort_by(|a, b| b.1.departure.down.total_cmp(&a.1.departure.down));
 
-        let (count, mut numbers) = (primaries.len(), vec![None; case.events.len()]);
+        let (count, mut numbers) = (primaries.len(), vec![None; scenario.events.len()]);
         let mut events = vec![Event::default(); count];
         for (number, (id, event, hits)) in primaries.into_iter().enumerate() {
             let first = events.len() as u32;
@@ -98,7 +110,7 @@ impl Events {
             events[number] = Event { hits: first..first + hits.len() as u32, ..event };
             for (hit, member) in hits {
                 numbers[hit] = Some(events.len() as u32);
-                events.push(Event::new(case.events[hit], vec![member]));
+                events.push(Event::new(scenario, hit, vec![member]));
             }
         }
         let (mut onwards, mut hazards) = (vec![Chance::UP; count + 1], vec![0.0; count + 1]);
@@ -147,12 +159,36 @@ impl Events {
         self.events[..self.primaries].iter().map(outcomes).product()
     }
 
+    /// The states that have fewer than some number of departures hold all but `rest` of the
+    /// probability. Returns that number, unless there may be more than `most` such states.
+    pub fn depth_leaving(&self, rest: f64, most: f64) -> Option<usize> {
+        let (events, all) = (self.events.len(), self.state_count());
+        // From each event on: the chance that at least `depth` depart, were every group to strike.
+        let (mut at_least, mut count, mut of_depth) = (vec![1.0; events + 1], 0.0, 1.0);
+        for depth in 0..=events {
+            if at_least[0] <= rest && depth > 0 {
+                return Some(depth);
+            }
+            count = all.min(count + of_depth);
+            if count > most {
+                return None;
+            }
+            of_depth *= (events - depth) as f64 / (depth + 1) as f64;
+            let fewer = std::mem::replace(&mut at_least, vec![0.0; events + 1]);
+            for (number, Event { departure, .. }) in self.events.iter().enumerate().rev() {
+                at_least[number] =
+                    departure.down * fewer[number + 1] + departure.up * at_least[number + 1];
+            }
+        }
+        Some(events + 1)
+    }
+
     pub fn is_down(&self, event: u32, state: &[u32]) -> bool {
         self.events[event as usize].is_usually_down != state.binary_search(&event).is_ok()
     }
 
     /// Changes a state, if need be, so that `event` is down in it.
-    pub fn force_down(&self, event: u32, state: &mut State) {
+    pub fn force_down(&self, event: u32, state: &mut Departures) {
         match (state.binary_search(&event), self.events[event as usize].is_usually_down) {
             (Ok(position), true) => drop(state.remove(position)),
             (Err(position), false) => state.insert(position, event),
@@ -180,7 +216,7 @@ impl Events {
     }
 
     /// Turns any list of events into a state.
-    pub fn tidy(&self, state: &mut State) {
+    pub fn tidy(&self, state: &mut Departures) {
         state.sort_unstable();
         state.dedup();
         let hits = self.open_hits(state, 0);
@@ -209,12 +245,14 @@ impl Events {
         components.dedup();
     }
 
-    /// The groups that have struck, leaving out those that always do.
-    pub fn groups_in(&self, damage: &Damage) -> Vec<u32> {
-        let mut groups: Vec<_> =
-            damage.events.iter().filter_map(|&event| self.events[event as usize].group).collect();
-        groups.sort_unstable();
-        groups
+    /// Draws a state given that some events, in order, are down.
+    pub fn draw_with_down(&self, down: &[u32], state: &mut Departures, rng: &mut Stream) {
+        let (primaries, hits) = down.split_at(down.partition_point(|&own| self.is_primary(own)));
+        state.clear();
+        self.draw_primaries(0, false, state, rng);
+        primaries.iter().for_each(|&event| self.force_down(event, state));
+        self.draw_hits(0, false, state, rng);
+        hits.iter().for_each(|&event| self.force_down(event, state));
     }
 
     /// Draws the primary events from `first` on, jumping from one departure to the next. With
@@ -223,7 +261,7 @@ impl Events {
         &self,
         first: u32,
         at_least_one: bool,
-        state: &mut State,
+        state: &mut Departures,
         rng: &mut Stream,
     ) {
         let mut next = first as usize;
@@ -247,7 +285,13 @@ impl Events {
     }
 
     /// Likewise for the hits of the groups that have struck.
-    pub fn draw_hits(&self, first: u32, at_least_one: bool, state: &mut State, rng: &mut Stream) {
+    pub fn draw_hits(
+        &self,
+        first: u32,
+        at_least_one: bool,
+        state: &mut Departures,
+        rng: &mut Stream,
+    ) {
         let hits = self.open_hits(state, first);
         let mut free = &hits[..];
         if at_least_one {

@@ -6,7 +6,7 @@
 
 use std::collections::BinaryHeap;
 
-use super::{Events, State};
+use crate::model::{Departures, Events};
 use crate::run::Stream;
 use crate::sampling::Lottery;
 
@@ -23,7 +23,7 @@ struct Link {
 /// Probabilities are held as bits, which have the same order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Piece {
-    /// The probability of its first state.
+    /// The probability of its first state, or else its number in the order of opening.
     first: u64,
     link: u32,
     /// The first event that is open.
@@ -35,50 +35,67 @@ struct Piece {
 
 /// A state that has left the ranking.
 #[derive(Clone, Copy)]
-pub(in crate::analysis::traffic) struct Listed {
+pub(crate) struct Listed {
     link: u32,
     pub probability: f64,
 }
 
-pub(in crate::analysis::traffic) struct Ranking<'a> {
+pub(crate) struct Ranking<'a> {
     events: &'a Events,
     /// The empty state comes first.
     links: Vec<Link>,
     pieces: BinaryHeap<Piece>,
+    /// Lists depth first instead, and only the states with fewer departures than this.
+    depth: Option<usize>,
+    opened: u64,
+    /// The probability of the states that are too deep.
+    passed_over: f64,
 }
 
 impl<'a> Ranking<'a> {
     /// What one listed state may come to, with room for vectors to grow and for drawing.
     pub const BYTES_PER_STATE: usize = 120;
 
-    pub fn new(events: &'a Events) -> Self {
+    /// The same with a depth, when it holds hardly any pieces.
+    pub const BYTES_PER_STATE_DEPTH_FIRST: usize = 2 * size_of::<Link>();
+
+    /// `weight` is the probability of the scenario. With a `depth`, it lists the states with fewer
+    /// departures than that, in no useful order.
+    pub fn new(events: &'a Events, weight: f64, depth: Option<usize>) -> Self {
         let links = vec![Link { parent: 0, event: 0 }];
-        let mut ranking = Self { events, links, pieces: BinaryHeap::new() };
-        let probability = ranking.open_all(0, 0, 1.0);
+        let mut ranking =
+            Self { events, links, pieces: BinaryHeap::new(), depth, opened: 0, passed_over: 0.0 };
+        let probability = ranking.open_all(0, 0, weight);
         ranking.put_back(Listed { link: 0, probability });
         ranking
     }
 
-    pub fn is_exhausted(&self) -> bool {
-        self.pieces.is_empty()
+    /// The bits of about the probability of the next state. The first state is above all others.
+    pub fn head(&self) -> Option<u64> {
+        self.pieces.peek().map(|piece| piece.first)
     }
 
     /// The probability of all states that are not listed.
     pub fn unlisted(&self) -> f64 {
-        self.pieces.iter().fold(0.0, |sum, piece| sum + f64::from_bits(piece.mass))
+        self.pieces.iter().fold(self.passed_over, |sum, piece| sum + f64::from_bits(piece.mass))
     }
 
-    pub fn write(&self, listed: Listed, state: &mut State) {
+    pub fn write(&self, listed: Listed, state: &mut Departures) {
         self.write_link(listed.link, state);
     }
 
-    fn write_link(&self, mut link: u32, state: &mut State) {
+    fn write_link(&self, mut link: u32, state: &mut Departures) {
         state.clear();
         while link != 0 {
             state.push(self.links[link as usize].event);
             link = self.links[link as usize].parent;
         }
         state.reverse();
+    }
+
+    fn departures(&self, link: u32) -> usize {
+        let parent = |&link: &u32| (link != 0).then(|| self.links[link as usize].parent);
+        std::iter::successors(Some(link), parent).count() - 1
     }
 
     pub fn put_back(&mut self, Listed { link, probability }: Listed) {
@@ -99,7 +116,7 @@ impl<'a> Ranking<'a> {
         if !self.events.has_hits() {
             return fixed;
         }
-        let mut state = State::new();
+        let mut state = Departures::new();
         self.write_link(link, &mut state);
         let hits = self.events.open_hits(&state, next);
         let any = self.events.any_of(&hits);
@@ -117,16 +134,23 @@ impl<'a> Ranking<'a> {
     }
 
     fn open(&mut self, link: u32, next: u32, fixed: f64, first: f64, any: f64) {
-        let [first, mass, fixed] = [fixed * first, fixed * any, fixed].map(f64::to_bits);
+        let [mut first, mass, fixed] = [fixed * first, fixed * any, fixed].map(f64::to_bits);
+        if let Some(depth) = self.depth {
+            if self.departures(link) + 1 >= depth {
+                return self.passed_over += f64::from_bits(mass);
+            }
+            self.opened += 1;
+            first = self.opened;
+        }
         // A piece too improbable for a float can add nothing.
         if mass != 0 {
             self.pieces.push(Piece { first, link, next, fixed, mass });
         }
     }
 
-    pub fn remainder(&self) -> Remainder<'_> {
+    pub fn remainder(&self) -> UnlistedStates<'_> {
         let masses = self.pieces.as_slice().iter().map(|piece| f64::from_bits(piece.mass));
-        Remainder { ranking: self, lottery: Lottery::new(masses) }
+        UnlistedStates { ranking: self, lottery: Lottery::new(masses) }
     }
 }
 
@@ -154,18 +178,18 @@ impl Iterator for Ranking<'_> {
 }
 
 /// The states that are not listed.
-pub(in crate::analysis::traffic) struct Remainder<'a> {
+pub(crate) struct UnlistedStates<'a> {
     ranking: &'a Ranking<'a>,
     lottery: Lottery,
 }
 
-impl Remainder<'_> {
+impl UnlistedStates<'_> {
     pub fn probability(&self) -> f64 {
         self.lottery.total().min(1.0)
     }
 
     /// Draws one in proportion to its probability. There must be one.
-    pub fn draw(&self, state: &mut State, rng: &mut Stream) {
+    pub fn draw(&self, state: &mut Departures, rng: &mut Stream) {
         let Ranking { events, pieces, .. } = self.ranking;
         let index = if pieces.len() == 1 { 0 } else { self.lottery.draw(rng) };
         let Piece { link, next, .. } = pieces.as_slice()[index];

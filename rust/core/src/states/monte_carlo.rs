@@ -7,58 +7,71 @@ use rand::RngExt;
 use rand_distr::Binomial;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::sample;
+use super::examined::Examined;
+use super::findings::{Findings, Sample};
+use super::goal::Goal;
+use super::listing::Listing;
+use super::ranked::unranked_states;
+use super::remainder::Remainder;
+use super::scores::{Reading, Scores};
+use super::space::{ENTRY_BYTES, Outcome, State, StateSpace};
 use crate::Result;
-use crate::analysis::traffic::answer::{Findings, Sample};
-use crate::analysis::traffic::restoration::{Assessor, Outcome};
-use crate::analysis::traffic::scores::{Reading, Scores};
-use crate::analysis::traffic::states::{Ledger, Ranking, Remainder, State};
-use crate::analysis::traffic::{Backbone, Request};
 use crate::error::within_limits;
 use crate::run::{Control, Meter, Stream, Streams};
 use crate::sampling::{Precision, Sampler, Tally, Worker};
+use crate::service::Service;
 
+/// Drawing the states again takes about as long, so sampling gets this share of the time.
+const SAMPLING_SHARE: f64 = 0.5;
 /// The work of drawing a state and looking it up.
 const DRAW_WORK: usize = 60;
-/// What a table spends on an entry, besides its contents.
-const ENTRY_BYTES: usize = 100;
+/// For each thread. The states that recur fit in far less.
 const MOST_TABLE_BYTES: usize = 200 << 20;
-/// Blocks that are drawn again as one task, and tasks between two visits to the ledger.
+/// Blocks that are drawn again as one task, and tasks between two additions to the examined states.
 const REDRAWN: [u64; 2] = [64, 8];
 
-pub(super) fn run(backbone: &Backbone, request: &Request, control: &Control) -> Result<Findings> {
-    let mut ranking = Ranking::new(&backbone.events);
-    ranking.next();
-    let sampler = Direct::new(backbone, ranking.remainder(), control);
-    let streams = Streams::new(request.seed);
-    let (tally, stop) = sample(&sampler, streams, request, f64::INFINITY, &control.for_share(0.5))?;
-    let mut ledger = Ledger::default();
+pub(crate) fn monte_carlo(
+    space: &StateSpace<impl Service>,
+    goal: &Goal,
+    control: &Control,
+) -> Result<Findings> {
+    if space.has_signals() {
+        // No state has a known probability, so remembering them would give no bounds.
+        return Ok(Findings { method: "monte-carlo", ..unranked_states(space, goal, control)? });
+    }
+    let mut unlisted = Listing::new(space, None).unlisted;
+    unlisted[0].ranking.next();
+    let sampler = Direct::new(space, Remainder::new(&unlisted), control);
+    let streams = Streams::new(goal.seed);
+    let (tally, stop) =
+        goal.sample(&sampler, streams, f64::INFINITY, &control.for_share(SAMPLING_SHARE))?;
+    let mut examined = Examined::default();
     let samples = tally.as_ref().map_or(0, |tally| tally.samples);
     // Bounds hold for any set of states, so a limit or an interruption only leaves them wider.
     if control.check().is_ok() {
-        within_limits(sampler.remember(streams, samples, &mut ledger, control))?;
+        within_limits(sampler.remember(streams, samples, &mut examined, control))?;
     }
-    let unexamined = ledger.unexamined(backbone);
+    let unexamined = examined.unexamined(space);
     let sample = tally.map(|tally| Sample { tally, scale: 1.0, is_of_remainder: false });
-    Ok(Findings { sample, stop, ..Findings::new("monte-carlo", backbone, ledger, unexamined) })
+    Ok(Findings { sample, stop, ..Findings::new("monte-carlo", space, examined, unexamined) })
 }
 
-struct Direct<'a> {
-    backbone: &'a Backbone<'a>,
-    /// All but the most probable state.
+struct Direct<'a, S> {
+    space: &'a StateSpace<'a, S>,
+    /// All but the most probable state of the likeliest scenario.
     others: Remainder<'a>,
     block_samples: u64,
     /// The room for one thread's remembered outcomes.
     table_bytes: usize,
 }
 
-impl<'a> Direct<'a> {
-    fn new(backbone: &'a Backbone<'a>, others: Remainder<'a>, control: &Control) -> Self {
-        let work_per_sample = others.probability() * (2 * DRAW_WORK + backbone.parts() / 16) as f64;
+impl<'a, S: Service> Direct<'a, S> {
+    fn new(space: &'a StateSpace<'a, S>, others: Remainder<'a>, control: &Control) -> Self {
+        let work_per_sample = others.scale() * (2 * DRAW_WORK + space.parts() / 16) as f64;
         let block_samples =
-            Scores::block_samples(backbone, work_per_sample.max(backbone.average_state_work()));
+            Scores::block_samples(space, work_per_sample.max(space.average_state_work()));
         let table_bytes = MOST_TABLE_BYTES.min(control.memory_limit() / 2 / control.threads());
-        Self { backbone, others, block_samples, table_bytes }
+        Self { space, others, block_samples, table_bytes }
     }
 
     /// Shows the states of a block with their counts. Most samples are the most probable state,
@@ -71,26 +84,26 @@ impl<'a> Direct<'a> {
         mut visit: impl FnMut(&State, u64, &mut Meter) -> Result<()>,
     ) -> Result<()> {
         let others =
-            Binomial::new(samples, self.others.probability()).map_or(0, |law| rng.sample(law));
-        let mut state = State::new();
+            Binomial::new(samples, self.others.scale().min(1.0)).map_or(0, |law| rng.sample(law));
+        let mut state = State::default();
         meter.spend(DRAW_WORK)?;
         if others < samples {
             visit(&state, samples - others, meter)?;
         }
         for _ in 0..others {
-            self.others.draw(&mut state, rng);
-            meter.spend(DRAW_WORK * state.len())?;
+            self.others.draw_state(&mut state, rng);
+            meter.spend(DRAW_WORK * state.departures.len())?;
             visit(&state, 1, meter)?;
         }
         Ok(())
     }
 
-    /// Enters each distinct state among the first `samples` in the ledger.
+    /// Examines each distinct state among the first `samples`.
     fn remember(
         &self,
         streams: Streams,
         samples: u64,
-        ledger: &mut Ledger,
+        examined: &mut Examined,
         control: &Control,
     ) -> Result<()> {
         let (blocks, [per_task, tasks]) = (samples.div_ceil(self.block_samples), REDRAWN);
@@ -109,7 +122,7 @@ impl<'a> Direct<'a> {
                                 bytes
                                     + 2 * tasks as usize
                                         * new.len()
-                                        * (ENTRY_BYTES + 4 * state.len()),
+                                        * (ENTRY_BYTES + 4 * state.departures.len()),
                             )?;
                         }
                         Ok(())
@@ -122,27 +135,28 @@ impl<'a> Direct<'a> {
             new.dedup();
             let write = |index: usize, state: &mut State| {
                 state.clone_from(&new[index]);
-                self.backbone.events.probability(state)
+                self.space.probability(state)
             };
-            ledger.examine(self.backbone, new.len(), write, control)?;
-            bytes += new.iter().map(|state| ENTRY_BYTES + 4 * state.len()).sum::<usize>();
+            examined.examine(self.space, new.len(), write, control)?;
+            bytes +=
+                new.iter().map(|state| ENTRY_BYTES + 4 * state.departures.len()).sum::<usize>();
             known.extend(new);
         }
         Ok(())
     }
 }
 
-impl Sampler<Precision> for Direct<'_> {
+impl<S: Service> Sampler<Precision> for Direct<'_, S> {
     fn block_samples(&self) -> u64 {
         self.block_samples
     }
 
     fn worker_bytes(&self) -> usize {
-        self.backbone.worker_bytes()
+        self.space.worker_bytes()
     }
 
     fn worker(&self) -> Worker<'_> {
-        let (mut assessor, mut scores) = (Assessor::new(self.backbone), Scores::new(self.backbone));
+        let (mut assessor, mut scores) = (self.space.assessor(), Scores::new(self.space));
         // `None` for a state that loses nothing.
         let mut table = FxHashMap::<State, Option<Box<Outcome>>>::default();
         let mut bytes = 0;
@@ -153,13 +167,15 @@ impl Sampler<Precision> for Direct<'_> {
                     return Ok(());
                 }
                 // What the table holds differs by thread, so this work is not counted.
-                let outcome = assessor.assess(state, &mut Meter::new(meter.control()))?;
+                assessor.resolve(state);
+                let outcome = assessor.judge(&mut Meter::new(meter.control()))?;
                 meter.control().check()?;
                 scores.add(outcome, 1.0, count);
                 if bytes < self.table_bytes {
-                    let kept = (outcome.loss > 0.0).then(|| Box::new(outcome.clone()));
-                    bytes +=
-                        ENTRY_BYTES + 4 * state.len() + kept.as_deref().map_or(0, Outcome::bytes);
+                    let kept = (outcome.loss.total > 0.0).then(|| Box::new(outcome.clone()));
+                    bytes += ENTRY_BYTES
+                        + 4 * state.departures.len()
+                        + kept.as_deref().map_or(0, Outcome::bytes);
                     table.insert(state.clone(), kept);
                 }
                 Ok(())
@@ -169,7 +185,6 @@ impl Sampler<Precision> for Direct<'_> {
     }
 
     fn estimate(&self, tally: &Tally) -> Precision {
-        let offered = self.backbone.plan.offered;
-        Reading { tally, scale: 1.0, offered }.total().precision(true)
+        Reading::new(tally, 1.0, self.space).total().precision()
     }
 }

@@ -1,0 +1,125 @@
+//! The expected loss of any service under any failure model, and the choice of a method for it.
+
+mod cuts;
+mod request;
+mod totals;
+
+pub use request::{Method, Request};
+use totals::Totals;
+
+use crate::Result;
+use crate::error::within_limits;
+use crate::exact::{AUTO_TIME_SHARE, auto_budget, full_budget};
+use crate::methods::{LOSS_BY_CUTS, LOSS_EXACTLY, Question};
+use crate::model::FailureModel;
+use crate::run::Control;
+use crate::service::Service;
+use crate::states::{
+    Effort, Findings, ServiceLoss, StateSpace, every_state, genetic_search, monte_carlo,
+    ranked_states,
+};
+
+/// Up to this many criteria are each given to the samplers of `reliability`, which cope with
+/// failures of any rarity.
+const FEW_CRITERIA: usize = 32;
+/// How many cuts `auto` falls back on when disconnection is too rare to be sampled.
+const FALLBACK_CUTS: usize = 1000;
+/// The share of the time that states get before that, which is quick.
+const SHARE_BEFORE_CUTS: f64 = 0.9;
+
+/// A run that is interrupted while it samples returns what it has, not converged.
+pub(crate) fn service_loss(
+    model: &FailureModel,
+    service: &impl Service,
+    request: &Request,
+    control: &Control,
+) -> Result<ServiceLoss> {
+    let (space, goal) = (&StateSpace::new(service, model, control)?, &request.goal());
+    if let Some(name) = request.method.name() {
+        Question::Loss.admit(name, space.traits())?;
+    }
+    let findings = match request.method {
+        _ if space.ceiling() == 0.0 => Findings::of_no_loss(space),
+        Method::Auto => return automatic(space, request, control),
+        Method::Exact => {
+            match within_limits(totals::exactly(space, full_budget(control), control))?.flatten() {
+                Some(totals) => return explained(space, totals, request, control),
+                None => enumerated(space, request, control)?,
+            }
+        }
+        Method::Enumeration => enumerated(space, request, control)?,
+        Method::RankedStates => ranked_states(space, Effort::Plain, goal, control)?,
+        Method::MonteCarlo => monte_carlo(space, goal, control)?,
+        Method::Cuts(count) => cuts::through_cuts(space, count, goal, control)?,
+        Method::Genetic(evolution) => genetic_search(space, evolution, goal, control)?,
+    };
+    Ok(findings.into_answer(space, goal))
+}
+
+fn enumerated(
+    space: &StateSpace<impl Service>,
+    request: &Request,
+    control: &Control,
+) -> Result<Findings> {
+    every_state(space, &request.goal(), full_budget(control), control).map_err(|error| {
+        error.explained("no exact answer", "Use method=\"auto\" for bounds and an estimate")
+    })
+}
+
+fn automatic(
+    space: &StateSpace<impl Service>,
+    request: &Request,
+    control: &Control,
+) -> Result<ServiceLoss> {
+    let (traits, goal, early) =
+        (space.traits(), &request.goal(), || control.for_share(AUTO_TIME_SHARE));
+    let mut totals = None;
+    if LOSS_EXACTLY.fits(traits) {
+        totals = within_limits(totals::exactly(space, auto_budget(control), &early()))?.flatten();
+    }
+    if totals.is_none() {
+        totals = totals::one_by_one(space, 0..=FEW_CRITERIA, goal, &early())?;
+    }
+    if let Some(totals) = totals {
+        return explained(space, totals, request, control);
+    }
+    let (effort, share) = match space.service.criteria() {
+        Some(_) if LOSS_BY_CUTS.fits(traits) => (Effort::Thorough, SHARE_BEFORE_CUTS),
+        Some(_) => (Effort::BeforeFallback, 1.0),
+        None => (Effort::Thorough, 1.0),
+    };
+    let findings = ranked_states(space, effort, goal, &control.for_share(share))?;
+    let is_stuck = findings.stop.is_some() && control.untimed().check().is_ok();
+    if LOSS_BY_CUTS.fits(traits) {
+        if is_stuck && findings.has_few_losses() {
+            let by_cuts = within_limits(cuts::through_cuts(space, FALLBACK_CUTS, goal, control))?;
+            if let Some(by_cuts) = by_cuts.filter(|own| own.bounds[0] > findings.bounds[0]) {
+                return Ok(by_cuts.into_answer(space, goal));
+            }
+        }
+        return Ok(findings.into_answer(space, goal));
+    }
+    let mut answer = findings.into_answer(space, goal);
+    if is_stuck && !answer.converged {
+        let totals = totals::one_by_one(space, FEW_CRITERIA + 1..=usize::MAX, goal, control)?;
+        if let Some(totals) = totals.filter(|totals| totals.improves(&answer)) {
+            totals.replace_in(&mut answer);
+        }
+    }
+    Ok(answer)
+}
+
+/// Adds to known totals the shares, states and tail, which only states can give.
+fn explained(
+    space: &StateSpace<impl Service>,
+    totals: Totals,
+    request: &Request,
+    control: &Control,
+) -> Result<ServiceLoss> {
+    let (effort, goal) = (Effort::Explaining { at_most: totals.bounds[1] }, &request.goal());
+    let mut answer = ranked_states(space, effort, goal, control)?.into_answer(space, goal);
+    if !answer.exact {
+        totals.replace_in(&mut answer);
+    }
+    Ok(answer)
+}

@@ -1,0 +1,240 @@
+//! Each demand's expected loss without going through states: in closed form if the service has one,
+//! and as an unreliability if each demand has a criterion.
+
+use std::ops::RangeInclusive;
+
+use rand::Rng;
+use rustc_hash::FxHashMap;
+
+use crate::analysis::reach::every_pair;
+use crate::analysis::{Answer, Method, Request, reliability};
+use crate::error::within_limits;
+use crate::exact::by_frontier;
+use crate::exact::diagram::Diagram;
+use crate::run::{Control, Meter, Streams};
+use crate::sampling::length;
+use crate::service::{Case, Criterion, Routes, Service};
+use crate::states::{Amount, Goal, ServiceLoss, StateSpace};
+use crate::topology::NodeId;
+use crate::{Error, Result};
+
+/// The least work of one exact answer, for each component.
+const SETUP_WORK: f64 = 2000.0;
+/// One diagram for all pairs forgoes the reductions that a single pair allows. It pays from this
+/// many pairs on, and one more for each so many nodes.
+const PAIRS_FOR_ONE_DIAGRAM: (usize, usize) = (8, 4);
+/// Two estimates that are this many standard errors apart cannot both be right.
+const DISAGREEMENT: f64 = 5.0;
+
+pub(super) struct Totals {
+    method: &'static str,
+    demands: Vec<Amount>,
+    pub bounds: [f64; 2],
+    is_exact: bool,
+    samples: u64,
+    warnings: Vec<String>,
+}
+
+impl Totals {
+    /// Demands with the same criterion share an estimate, so errors are added as they are.
+    fn expected(&self) -> Amount {
+        let sum = |of: fn(&Amount) -> f64| self.demands.iter().fold(0.0, |sum, own| sum + of(own));
+        Amount { value: sum(|own| own.value), std_error: sum(|own| own.std_error) }
+    }
+
+    pub fn improves(&self, answer: &ServiceLoss) -> bool {
+        self.warnings.is_empty() || self.expected().std_error < answer.expected.std_error
+    }
+
+    /// Puts these in place of what the states gave, which still serves as a check.
+    pub fn replace_in(self, answer: &mut ServiceLoss) {
+        let (expected, by_states) = (self.expected(), answer.expected);
+        let is_rough = !answer.converged && expected.value > 0.0;
+        answer.warnings = self.warnings;
+        answer.demands = self.demands;
+        if self.is_exact {
+            (answer.expected, answer.bounds) = (expected, [expected.value; 2]);
+        } else {
+            let low = self.bounds[0].max(answer.bounds[0]);
+            answer.bounds = [low, self.bounds[1].min(answer.bounds[1]).max(low)];
+            answer.expected = expected.within(answer.bounds);
+            let moved =
+                if expected.value > 0.0 { answer.expected.value / expected.value } else { 1.0 };
+            answer.demands.iter_mut().for_each(|demand| demand.value *= moved);
+            let error = length([expected.std_error, by_states.std_error]);
+            if (expected.value - by_states.value).abs() > DISAGREEMENT * error {
+                let other = by_states.value;
+                answer.warnings.push(format!("ranked states find a loss of {other:.3e} instead"));
+            }
+        }
+        (answer.method, answer.exact) = (self.method, self.is_exact);
+        answer.samples += self.samples;
+        answer.converged = answer.warnings.is_empty();
+        if is_rough {
+            let note =
+                "the shares, the states and the tail are less accurate than the expected loss";
+            answer.warnings.push(note.into());
+        }
+    }
+}
+
+/// The distinct criteria of the demands that can lose anything.
+pub(super) struct DistinctCriteria {
+    pub criteria: Vec<Criterion>,
+    of_demand: Vec<Option<usize>>,
+}
+
+impl DistinctCriteria {
+    pub fn new(space: &StateSpace<impl Service>) -> Option<Self> {
+        let (of_service, mut known) = (space.service.criteria()?, FxHashMap::default());
+        let of_demand = space.ceilings.demands.iter().enumerate().map(|(demand, &ceiling)| {
+            let count = known.len();
+            (ceiling > 0.0).then(|| *known.entry(of_service.criterion(demand)).or_insert(count))
+        });
+        let of_demand = of_demand.collect();
+        let mut criteria = vec![Criterion::default(); known.len()];
+        known.into_iter().for_each(|(criterion, position)| criteria[position] = criterion);
+        Some(Self { criteria, of_demand })
+    }
+
+    /// The two ends of each, if all ask only that one node reaches another.
+    pub fn pairs(&self) -> Option<Vec<[NodeId; 2]>> {
+        let pair = |own: &Criterion| match (&own.sources[..], &own.terminals[..], own.routes) {
+            (&[from], &[to], Routes::Any) => Some([from, to]),
+            (&[from], &[first, to], Routes::Any) if from == first => Some([from, to]),
+            _ => None,
+        };
+        self.criteria.iter().map(pair).collect()
+    }
+
+    /// Each demand's value times what `of_criterion` gives.
+    fn losses(&self, values: &[f64], of_criterion: impl Fn(usize) -> Amount) -> Vec<Amount> {
+        let demands = values.iter().zip(&self.of_demand);
+        demands
+            .map(|(&value, own)| own.map(&of_criterion).unwrap_or_default().times(value))
+            .collect()
+    }
+}
+
+fn sum(amounts: &[Amount]) -> f64 {
+    amounts.iter().map(|amount| amount.value).sum()
+}
+
+/// For a model without signals. `None` for a service that has no such method.
+pub(super) fn exactly(
+    space: &StateSpace<impl Service>,
+    budget: f64,
+    control: &Control,
+) -> Result<Option<Totals>> {
+    let (method, demands) = if space.ceilings.are_exact {
+        ("closed-form", space.ceilings.demands.iter().copied().map(Amount::exactly).collect())
+    } else if let Some(distinct) = DistinctCriteria::new(space) {
+        let chances = unreliabilities(space, &distinct, budget, control)?;
+        ("frontier", distinct.losses(space.service.values(), |own| Amount::exactly(chances[own])))
+    } else {
+        return Ok(None);
+    };
+    let bounds = [sum(&demands); 2];
+    Ok(Some(Totals { method, demands, bounds, is_exact: true, samples: 0, warnings: Vec::new() }))
+}
+
+fn unreliabilities(
+    space: &StateSpace<impl Service>,
+    distinct: &DistinctCriteria,
+    budget: f64,
+    control: &Control,
+) -> Result<Vec<f64>> {
+    let (graph, criteria) = (space.model.graph(), &distinct.criteria);
+    let cases = space
+        .scenarios
+        .iter()
+        .map(|own| Ok((own.weight, Case::new(graph, &criteria[0], own.scenario.clone())?)));
+    let cases = cases.collect::<Result<Vec<_>>>()?;
+    let is_independent = cases.iter().all(|(_, case)| case.is_independent());
+    let (least, nodes_per_pair) = PAIRS_FOR_ONE_DIAGRAM;
+    if is_independent
+        && criteria.len() > least + graph.node_count / nodes_per_pair
+        && let Some(pairs) = distinct.pairs()
+        && let Some(chances) = within_limits(from_every_pair(&cases, &pairs, budget, control))?
+    {
+        return Ok(chances);
+    }
+    let share = budget / criteria.len() as f64;
+    if share < SETUP_WORK * cases[0].1.component_count() as f64 {
+        return Err(Error::over_budget());
+    }
+    // One diagram for each criterion serves every scenario.
+    let structure = space.model.averaged().marginals();
+    let one = |(done, criterion): (usize, &Criterion)| {
+        control.report("solving each pair", done as f64 / criteria.len() as f64);
+        control.check()?;
+        let problem =
+            |chances: &[_]| crate::Problem::new(graph.clone(), criterion.clone(), chances.to_vec());
+        if let ([(_, only)], true) = (&cases[..], is_independent) {
+            return Ok(by_frontier(&problem(only.marginal.chances())?, share, control)?.down);
+        }
+        let meter = &mut Meter::with_budget(control, share);
+        let diagram = Diagram::compile(&problem(&structure)?, share, meter)?;
+        let in_scenario = |(weight, case): &(f64, Case)| {
+            Ok(weight * diagram.probability_with_groups(case, &[], meter)?.down)
+        };
+        cases.iter().map(in_scenario).sum()
+    };
+    criteria.iter().enumerate().map(one).collect()
+}
+
+fn from_every_pair(
+    cases: &[(f64, Case)],
+    pairs: &[[NodeId; 2]],
+    budget: f64,
+    control: &Control,
+) -> Result<Vec<f64>> {
+    let mut chances = vec![0.0; pairs.len()];
+    for (weight, Case { marginal, .. }) in cases {
+        let table = every_pair(marginal, budget / cases.len() as f64, control)?;
+        for (chance, [from, to]) in chances.iter_mut().zip(pairs) {
+            *chance += weight * table[from * marginal.graph.node_count + to].down;
+        }
+    }
+    Ok(chances)
+}
+
+/// An estimate for each criterion in turn, if their number is within `counts`.
+pub(super) fn one_by_one(
+    space: &StateSpace<impl Service>,
+    counts: RangeInclusive<usize>,
+    goal: &Goal,
+    control: &Control,
+) -> Result<Option<Totals>> {
+    let distinct = DistinctCriteria::new(space).filter(|own| counts.contains(&own.criteria.len()));
+    let (Some(distinct), None) = (distinct, goal.samples) else { return Ok(None) };
+    let mut answers = Vec::new();
+    for (done, criterion) in distinct.criteria.iter().enumerate() {
+        if !control.has_time()? {
+            return Ok(None);
+        }
+        let seed = Streams::new(goal.seed).family(!0).block(done as u64).next_u64();
+        let request = Request { rel_error: goal.rel_error, seed, ..Method::Sampling.into() };
+        let control = control.for_share(1.0 / (distinct.criteria.len() - done) as f64);
+        let answer = within_limits(reliability(space.model, criterion, &request, &control))?;
+        let Some(answer) = answer else { return Ok(None) };
+        control.untimed().check()?;
+        answers.push(answer);
+    }
+    let values = space.service.values();
+    let total = |side: fn(&Answer) -> f64| {
+        sum(&distinct.losses(values, |own| Amount::exactly(side(&answers[own]))))
+    };
+    let estimate =
+        |own: usize| Amount { value: answers[own].chance.down, std_error: answers[own].std_error };
+    let doubtful = answers.iter().find(|answer| !answer.converged);
+    let warnings = doubtful.iter().flat_map(|answer| &answer.warnings);
+    Ok(Some(Totals {
+        method: "pair-by-pair",
+        demands: distinct.losses(values, estimate),
+        bounds: [total(|answer| answer.bounds.best.down), total(|answer| answer.bounds.worst.down)],
+        is_exact: answers.iter().all(|answer| answer.exact),
+        samples: answers.iter().map(|answer| answer.samples).sum(),
+        warnings: warnings.map(|warning| format!("for one demand, {warning}")).collect(),
+    }))
+}

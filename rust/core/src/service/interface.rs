@@ -1,0 +1,134 @@
+//! What every service can do, and what some can do besides.
+
+use std::convert::Infallible;
+
+use super::Criterion;
+use crate::Result;
+use crate::model::{ComponentId, Scenario};
+use crate::run::Meter;
+
+/// What one state costs.
+#[derive(Clone, Default)]
+pub(crate) struct Loss {
+    /// Each demand that loses value, and how much.
+    pub demands: Vec<(u32, f64)>,
+    pub total: f64,
+    /// How much more the rule behind the service's [`Ceilings`] loses in this state, at least.
+    pub below_ceiling: f64,
+}
+
+impl Loss {
+    pub fn clear(&mut self) {
+        self.demands.clear();
+        (self.total, self.below_ceiling) = (0.0, 0.0);
+    }
+
+    #[inline]
+    pub fn add(&mut self, demand: u32, loss: f64) {
+        if loss > 0.0 {
+            self.demands.push((demand, loss));
+            self.total += loss;
+        }
+    }
+}
+
+/// One thread's memory for judging states.
+pub(crate) trait Judge: Send {
+    /// Adds to an empty `loss` what is lost with just `down` down, which are in ascending order.
+    fn judge(&mut self, down: &[u32], loss: &mut Loss, meter: &mut Meter) -> Result<()>;
+}
+
+/// The judge of a service that has none of some kind.
+impl Judge for Infallible {
+    fn judge(&mut self, _: &[u32], _: &mut Loss, _: &mut Meter) -> Result<()> {
+        match *self {}
+    }
+}
+
+/// A judge under which no further failure lessens any demand's loss.
+pub(crate) struct Monotone<J>(pub J);
+
+impl<J: Judge> Monotone<J> {
+    pub fn loss(&mut self, down: &[u32], loss: &mut Loss, meter: &mut Meter) -> Result<()> {
+        loss.clear();
+        self.0.judge(down, loss, meter)
+    }
+
+    /// A minimal cause of a loss among `down`, in ascending order. They are spared in the order
+    /// given, so the later ones are kept where there is a choice.
+    pub fn shrunk(&mut self, down: &[u32], meter: &mut Meter) -> Result<Vec<u32>> {
+        let (mut cause, loss) = (down.to_vec(), &mut Loss::default());
+        cause.sort_unstable();
+        for component in down {
+            let place = cause.partition_point(|own| own < component);
+            cause.remove(place);
+            self.loss(&cause, loss, meter)?;
+            if loss.total == 0.0 {
+                cause.insert(place, *component);
+            }
+        }
+        Ok(cause)
+    }
+}
+
+/// A service that loses a demand, in full, exactly when that demand's criterion is not met. A
+/// criterion gives the exact engine its spec and the circuit that judges 512 states at once, and
+/// through [`Problem::connectivity`](super::Problem) it opens the cut tree.
+pub(crate) trait Criteria {
+    fn criterion(&self, demand: usize) -> Criterion;
+
+    /// Whether every criterion asks only for a connection.
+    fn allow_any_route(&self) -> bool;
+
+    /// False if this service only stands in for one that may lose more.
+    fn is_whole_loss(&self) -> bool {
+        true
+    }
+}
+
+/// Each demand's expected loss under a simpler rule, which in no state loses less than the service.
+pub(crate) struct Ceilings {
+    pub demands: Vec<f64>,
+    /// Whether the service is that rule, so that these are its expected losses.
+    pub are_exact: bool,
+}
+
+/// What judging takes, which sets the size of batches.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct JudgeCost {
+    /// Of one judge.
+    pub bytes: usize,
+    /// For each demand that the rule behind the ceilings loses.
+    pub work_per_demand: f64,
+    /// To be allowed for in any state that is drawn at random.
+    pub work_per_state: f64,
+}
+
+/// Says what a state of the network costs. It knows nothing of how likely that is.
+///
+/// The methods with a default are capabilities. A service that leaves one out is still answered,
+/// by the methods that do not need it.
+pub(crate) trait Service: Sync {
+    /// The most that each demand can lose.
+    fn values(&self) -> &[f64];
+
+    /// False for a component whose state never changes a loss.
+    fn matters(&self, component: ComponentId) -> bool;
+
+    fn judge(&self) -> impl Judge;
+
+    fn cost(&self) -> JudgeCost;
+
+    /// A judge of losses that no further failure can undo: all of them, if the service is monotone.
+    fn monotone(&self) -> Option<Monotone<impl Judge>> {
+        None::<Monotone<Infallible>>
+    }
+
+    fn criteria(&self) -> Option<&dyn Criteria> {
+        None
+    }
+
+    fn ceilings(&self, _scenario: &Scenario, _meter: &mut Meter) -> Result<Ceilings> {
+        Ok(Ceilings { demands: self.values().to_vec(), are_exact: false })
+    }
+}
