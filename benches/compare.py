@@ -19,6 +19,7 @@ SUITES = (
     "cluster",
     "scale",
     "coverage",
+    "traps",
     "open_problem",
 )
 # It needs `make baseline`, so it runs only by name.
