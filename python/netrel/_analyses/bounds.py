@@ -57,6 +57,9 @@ class BoundsResult(Result):
     def _figures(self) -> dict[str, Any]:
         return self._named("low", "high", "reliability", "method")
 
+    def _has_proof(self) -> bool:
+        return True
+
     def _interval(self, tail: float) -> Interval:
         return Interval(self.low, self.high)
 

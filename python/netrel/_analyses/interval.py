@@ -78,3 +78,13 @@ def bernstein_margin(std_error: float, step: float, tail: float) -> float:
     """
     level = math.log(2 / tail)
     return math.sqrt(2 * level) * std_error + 7 / 3 * level * step
+
+
+def sum_interval(
+    value: float, std_error: float, step: float | None, tail: float, limits: Interval
+) -> Interval:
+    """Return an interval within `limits`, which is proved if no sample adds more than `step`."""
+    if step is None:
+        return normal_interval(value, std_error, tail, limits)
+    margin = bernstein_margin(std_error, step, tail)
+    return _shaped(max(value - margin, limits.low), min(value + margin, limits.high))

@@ -121,6 +121,9 @@ class ProductSums(Result):
         }
         return terms | self._named("complete", "unreliability_bounds", "reliability_bounds")
 
+    def _has_proof(self) -> bool:
+        return True
+
     def _interval(self, tail: float) -> Interval:
         return self.unreliability_bounds
 

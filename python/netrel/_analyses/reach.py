@@ -19,7 +19,7 @@ from .._model.criterion import criterion_of
 from .._model.mixture import AnyNetwork
 from .._model.tables import Derived, Table
 from .display import run_rows
-from .interval import Interval, clopper_pearson, normal_interval, tail_of
+from .interval import Interval, clopper_pearson, sum_interval, tail_of
 from .result_base import Result
 
 
@@ -35,8 +35,8 @@ class ReachResult(Result):
     unreliability, reliability, std_error : mapping
         By node from `reach`, and by ``(source, target)`` from `pairwise`. ``numpy.asarray`` gives
         the values in the network's order.
-    exact, method, samples, seed, converged, warnings
-        As in `ReliabilityResult`. It has converged only if every entry has.
+    exact, guaranteed, method, samples, seed, converged, warnings
+        As in `ReliabilityResult`. It has converged, or is guaranteed, only if every entry is.
 
     Examples
     --------
@@ -60,6 +60,8 @@ class ReachResult(Result):
     # Whether each entry had a run of its own, if any did, and the trials that the others count.
     _is_resolved: Mapping[Any, float] | None = field(default=None, repr=False, compare=False)
     _trials: int | None = field(default=None, repr=False, compare=False)
+    # The most that one sample adds to each entry, if those runs are all guaranteed.
+    _steps: Mapping[Any, float] | None = field(default=None, repr=False, compare=False)
 
     def unreliability_interval(self, key: Any, confidence_level: float = 0.95) -> Interval:
         """Return a confidence interval for one entry, valid even if it never failed.
@@ -79,7 +81,8 @@ class ReachResult(Result):
         if self.std_error[key] == 0:
             return Interval(value, value)
         if self._is_resolved is not None and self._is_resolved[key]:
-            return normal_interval(value, self.std_error[key], tail, Interval(0.0, 1.0), True)
+            step = None if self._steps is None else self._steps[key]
+            return sum_interval(value, self.std_error[key], step, tail, Interval(0.0, 1.0))
         trials = self._trials or self.samples
         return clopper_pearson(round(value * trials), trials, tail)
 
@@ -109,6 +112,9 @@ class ReachResult(Result):
     def _figures(self) -> dict[str, Any]:
         return {"entries": self.to_records()}
 
+    def _has_proof(self) -> bool:
+        return self._is_resolved is None or self._steps is not None
+
     def _interval(self, tail: float) -> Interval:
         return Interval._make(
             Derived(self.unreliability, partial(self._entry_end, tail, end)) for end in range(2)
@@ -134,7 +140,9 @@ class ReachResult(Result):
                 "".join(f"{record[name]:<15.6g}" for name in numbers)
                 + " -> ".join(str(record[name]) for name in names)
             )
-        return "\n".join(lines + [f"warning: {warning}" for warning in self.warnings])
+        shown = ("error bar", "warning")
+        notes = [f"{label}: {text}" for label, text in run_rows(self) if label in shown]
+        return "\n".join(lines + notes)
 
 
 @checkpointed
@@ -232,7 +240,7 @@ def pairwise(
 def _result(
     net: AnyNetwork, dimensions: int, request: Request, fields: dict[str, Any]
 ) -> ReachResult:
-    exact = fields["samples"] == 0
+    exact = fields["samples"] == 0 and not np.any(fields["std_error"])
     if exact:
         fields["std_error"] = np.zeros_like(fields["reliability"])
 
@@ -240,19 +248,24 @@ def _result(
         nodes = net._layout._nodes
         return Table(values.reshape((len(nodes),) * dimensions), *[nodes] * dimensions)
 
-    is_resolved = None
+    def of_resolved(weights: list[float] | None) -> Table:
+        return table(np.bincount(fields["resolved"], weights, len(fields["reliability"])))
+
+    is_resolved = steps = None
     if fields["resolved"]:
-        is_resolved = table(np.bincount(fields["resolved"], minlength=len(fields["reliability"])))
+        is_resolved = of_resolved(None)
+        steps = None if None in fields["steps"] else of_resolved(fields["steps"])
     return ReachResult(
         unreliability=table(fields["unreliability"]),
         reliability=table(fields["reliability"]),
         std_error=table(fields["std_error"]),
         _is_resolved=is_resolved,
         _trials=fields["trials"],
+        _steps=steps,
         exact=exact,
         method=fields["method"],
         samples=fields["samples"],
-        seed=None if exact else request.seed,
+        seed=request.seed if fields["samples"] else None,
         converged=not fields["warnings"],
         warnings=tuple(fields["warnings"]),
     )

@@ -1,5 +1,6 @@
 """The answer to the main question."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,6 +8,8 @@ from typing import Any
 from .display import run_rows
 from .interval import Interval, bernstein_margin, clopper_pearson, tail_of
 from .result_base import RunResult
+
+_LEAST_DIGITS, _MOST_DIGITS = 4, 12
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -22,7 +25,8 @@ class ReliabilityResult(RunResult):
     exact : bool
         Whether they are exact up to rounding.
     std_error : float
-        The standard error of both; 0 if exact.
+        The standard error of both; 0 if exact. An answer from bounds alone is their middle, and
+        this is half their gap.
     unreliability_bounds, reliability_bounds : Interval
         Limits that hold for certain.
     method : str
@@ -32,7 +36,9 @@ class ReliabilityResult(RunResult):
     seed : int or None
         Repeats a sampled run when passed as ``rng``.
     converged : bool
-        Whether the run reached its target with an error bar that can be relied on.
+        Whether the run reached its target, with an error bar that is proved or has been checked.
+    guaranteed : bool
+        Whether the error bar is proved, so that nothing unseen can spoil the answer.
     warnings : tuple of str
         Why it did not converge, and anything else worth knowing.
 
@@ -58,6 +64,7 @@ class ReliabilityResult(RunResult):
     # For a sum of counts: the most that one trial adds, and the half-width of what was not sampled.
     _bounded: tuple[float, float] | None = None
     _degrees_of_freedom: int | None = None
+    _is_proved: bool = field(default=False, compare=False)
     _checkpoint: str | None = field(default=None, compare=False)
 
     def unreliability_interval(self, confidence_level: float = 0.95) -> Interval:
@@ -139,6 +146,9 @@ class ReliabilityResult(RunResult):
             **self._named("unreliability_bounds", "reliability_bounds"),
         }
 
+    def _has_proof(self) -> bool:
+        return self._is_proved
+
     def _interval(self, tail: float) -> Interval:
         return self._side_interval(tail, of_failure=True)
 
@@ -150,27 +160,36 @@ class ReliabilityResult(RunResult):
         if not self.exact:
             is_failure_rarer = self.unreliability <= self.reliability
             side = "unreliability" if is_failure_rarer else "reliability"
-            span = "{0.low:.4g} <= " + side + " <= {0.high:.4g}"
+            rows.append(("std error", f"{self.std_error:.2g}"))
+            spans = {"certain": getattr(self, f"{side}_bounds")}
             if self.samples:
-                rows.append(("std error", f"{self.std_error:.2g}"))
-                rows.append(
-                    (
-                        "95% interval",
-                        span.format(
-                            self._side_interval(tail_of(0.95), of_failure=is_failure_rarer)
-                        ),
-                    )
-                )
-            rows.append(("certain", span.format(getattr(self, f"{side}_bounds"))))
+                likely = self._side_interval(tail_of(0.95), of_failure=is_failure_rarer)
+                spans = {"95% interval": likely, **spans}
+            digits = self._known_digits()
+            rows += [
+                (name, f"{low:.{digits}g} <= {side} <= {high:.{digits}g}")
+                for name, (low, high) in spans.items()
+            ]
         return rows + run_rows(self)
 
+    def _known_digits(self) -> int:
+        """Return how many digits of the smaller side to show: up to the first that is in doubt."""
+        smaller = min(self.unreliability, self.reliability)
+        if self.exact:
+            return _MOST_DIGITS
+        if not 0 < self.std_error < smaller:
+            return _LEAST_DIGITS
+        known = math.ceil(math.log10(smaller / self.std_error))
+        return min(max(known, _LEAST_DIGITS), _MOST_DIGITS)
+
     def _digits(self, value: float) -> str:
-        """Round the smaller side to four digits unless exact, and show the larger to match."""
+        """Round the smaller side to what is known of it, and show the larger to match."""
+        digits, smaller = self._known_digits(), min(self.unreliability, self.reliability)
         if self.exact or value > 0.5:
-            smaller = min(self.unreliability, self.reliability)
-            text = f"{value:.12g}" if self.exact else f"{1 - float(f'{smaller:.4g}'):.12g}"
+            shown = value if self.exact else 1 - float(f"{smaller:.{digits}g}")
+            text = f"{shown:.{_MOST_DIGITS}g}"
             return f"1 - {smaller:.4g}" if text == "1" and smaller > 0 else text
-        return f"{value:.4g}"
+        return f"{value:.{digits}g}"
 
     def __repr__(self) -> str:
         error = "" if self.exact else f", std_error={self.std_error:.2g}"
@@ -200,5 +219,6 @@ def result_from(
         _ceiling=fields.get("ceiling", 1.0),
         _bounded=fields.get("bounded"),
         _degrees_of_freedom=fields.get("student"),
+        _is_proved=fields["guaranteed"],
         _checkpoint=fields["checkpoint"],
     )

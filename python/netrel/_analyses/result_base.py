@@ -15,7 +15,8 @@ class Result(Tabulated):
     """The base of every result.
 
     A subclass gives `exact`, `converged`, `warnings` and `method`, as fields or otherwise, and
-    `_summary`, `_figures` and `_interval`. If it has rows, it also gives `to_records`.
+    `_summary`, `_figures` and `_interval`. If it has rows, it also gives `to_records`, and if its
+    interval is proved, `_has_proof`.
     """
 
     if TYPE_CHECKING:
@@ -28,6 +29,23 @@ class Result(Tabulated):
         def warnings(self) -> tuple[str, ...]: ...
         @property
         def method(self) -> str: ...
+
+    @property
+    def guaranteed(self) -> bool:
+        """Whether nothing unseen can spoil the main figure.
+
+        It is exact, or its certain bounds are within the target, or it has converged on samples
+        with a known ceiling, which `interval` allows for. An answer that has converged without
+        this has been checked, but not proved.
+
+        Examples
+        --------
+        >>> import networkx as nx, netrel
+        >>> net = netrel.Network(nx.grid_2d_graph(30, 30), edge_failure=1e-6)
+        >>> netrel.reliability(net, rng=1).guaranteed
+        True
+        """
+        return self.exact or (self.converged and self._has_proof())
 
     def interval(self, confidence_level: float = 0.95) -> Interval:
         """Return a confidence interval for the main figure, which the result's class names.
@@ -69,7 +87,7 @@ class Result(Tabulated):
         >>> stored["unreliability"], stored["exact"], stored["warnings"]
         (0.25, True, [])
         """
-        names = ("exact", "method", "samples", "seed", "converged")
+        names = ("exact", "guaranteed", "method", "samples", "seed", "converged")
         how = {name: getattr(self, name) for name in names if hasattr(self, name)}
         return {
             "format_version": FORMAT_VERSION,
@@ -81,6 +99,10 @@ class Result(Tabulated):
     def _interval(self, tail: float) -> Interval:
         """Return the interval that leaves out this probability on each side."""
         raise NotImplementedError
+
+    def _has_proof(self) -> bool:
+        """Return whether `_interval` holds whatever the samples have missed."""
+        return False
 
     def _figures(self) -> dict[str, Any]:
         """Return what `to_dict` holds of this kind of result alone."""

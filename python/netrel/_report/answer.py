@@ -100,7 +100,8 @@ def _certainty(setting: Setting, answer: ReliabilityResult) -> str:
     span = f"the probability of being down is from {figure(low)} to {figure(high)}{yearly}"
     if not answer.samples:
         return f"This is not exact, but for certain {span}."
+    trust = "guaranteed" if answer.guaranteed else "not proved"
     return (
         f"This is an estimate from {answer.samples:,} samples, given that components fail "
-        f"independently and as stated. With 95% confidence, {span}."
+        f"independently and as stated. With 95% confidence, {span}. This error bar is {trust}."
     )

@@ -267,6 +267,9 @@ class ExchangeSchedule(Result, Displayed):
             "groups": [list(group) for group in self.groups],
         }
 
+    def _has_proof(self) -> bool:
+        return True
+
     def _interval(self, tail: float) -> Interval:
         return Interval(self.lower_bound, len(self.transmissions))
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..display import run_rows
 from ..interval import Interval, side_by_side
+from ..result import ReliabilityResult
 from ..result_base import RunResult, with_error
 from .upgrade import Upgrade
 
@@ -92,6 +93,8 @@ class Plan(RunResult):
     std_error: float
     optimal: bool
     gap: float
+    # What found `after`, unless the search itself did.
+    _last_run: ReliabilityResult | None = None
 
     @property
     def chosen(self) -> tuple[Upgrade, ...]:
@@ -115,7 +118,12 @@ class Plan(RunResult):
         own = self._named("cost", "before", "after", "std_error", "optimal", "gap")
         return own | {"chosen": self.to_records()}
 
+    def _has_proof(self) -> bool:
+        return self._last_run is not None and self._last_run.guaranteed
+
     def _interval(self, tail: float) -> Interval:
+        if self._last_run is not None:
+            return self._last_run._interval(tail)
         return self._around(self.after, self.std_error, tail)
 
     def _summary(self) -> list[tuple[str, str]]:
@@ -191,6 +199,9 @@ class CostCurve(RunResult):
 
     def _figures(self) -> dict[str, Any]:
         return {"plans": [plan.to_dict() for plan in self.plans]}
+
+    def _has_proof(self) -> bool:
+        return all(plan.guaranteed for plan in self.plans)
 
     def _interval(self, tail: float) -> Interval:
         return side_by_side(plan._interval(tail) for plan in self.plans)

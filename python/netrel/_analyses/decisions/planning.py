@@ -128,6 +128,7 @@ def _sampled_figures(
         "before": before,
         "after": after,
         "std_error": last.std_error,
+        "_last_run": last,
         "exact": False,
         "samples": how["samples"] + states,
         "seed": seed,

@@ -188,6 +188,9 @@ class ImportanceSpectrum(RunResult, ByComponent[ComponentSpectrum]):
             ]
         }
 
+    def _has_proof(self) -> bool:
+        return True
+
     def _interval(self, tail: float) -> Interval:
         shares = np.array(self._hits[:-1, 1:] / self._totals[1:], dtype=np.float64)
         if self.exact:

@@ -118,6 +118,9 @@ class AvailabilityResult(RunResult):
     def _figures(self) -> dict[str, Any]:
         return self._named(*_STORED) | {"downtime_hours_per_year": self.downtime_per_year()}
 
+    def _has_proof(self) -> bool:
+        return self._network is not None and self._network.guaranteed
+
     def _interval(self, tail: float) -> Interval:
         if self._network is None:
             return self._around(self.unavailability, self.std_error, tail)

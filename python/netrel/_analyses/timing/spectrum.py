@@ -168,6 +168,9 @@ class DestructionSpectrum(RunResult):
             "min_cut_count": self.min_cut_count,
         }
 
+    def _has_proof(self) -> bool:
+        return True
+
     def _interval(self, tail: float) -> Interval:
         if self.exact:
             return self._around(self.probabilities, 0, tail)

@@ -13,7 +13,7 @@ from ..._model.network import Network
 from ..._model.probabilities import Floats
 from ..._model.tables import Table
 from ..display import run_rows
-from ..interval import Interval, normal_interval, tail_of
+from ..interval import Interval, sum_interval, tail_of
 from ..result_base import RunResult
 from .demands import Demands, Pair
 from .options import Options
@@ -94,7 +94,7 @@ class TrafficLoss(RunResult):
     exact : bool
         Whether `expected` and `demands` are exact. If there are `samples` all the same, they
         served the shares and the tail.
-    method, samples, seed, converged, warnings
+    guaranteed, method, samples, seed, converged, warnings
         As in `ReliabilityResult`.
 
     Examples
@@ -131,6 +131,8 @@ class TrafficLoss(RunResult):
     # Of the demands, and then of the edges and nodes.
     _std_errors: tuple[Floats, Floats] = field(compare=False)
     _tail: Tail = field(compare=False)
+    # The most that one sample adds to the expected loss, if that is guaranteed.
+    _step: float | None = field(default=None, compare=False)
 
     def tail(self, loss: float) -> float:
         """Return the probability of losing more than `loss`.
@@ -172,14 +174,16 @@ class TrafficLoss(RunResult):
         True
         """
         return self._within(
-            *self._tail.estimate(loss), tail_of(confidence_level), self._tail.bounds(loss)
+            *self._tail.estimate(loss), None, tail_of(confidence_level), self._tail.bounds(loss)
         )
 
-    def _within(self, value: float, error: float, tail: float, bounds: Interval) -> Interval:
+    def _within(
+        self, value: float, error: float, step: float | None, tail: float, bounds: Interval
+    ) -> Interval:
         # An error that was cut to fit the bounds says no more than they do.
         if not self.samples or 2 * error >= bounds.high - bounds.low:
             return bounds
-        return normal_interval(value, error, tail, bounds)
+        return sum_interval(value, error, step, tail, bounds)
 
     def to_records(self, of: str = "demands") -> list[dict[str, Any]]:
         """Return one dict for each row of a table, ready for a data frame.
@@ -256,8 +260,11 @@ class TrafficLoss(RunResult):
             **{of: self.to_records(of) for of in ("demands", "components", "states", "tail")},
         }
 
+    def _has_proof(self) -> bool:
+        return self._step is not None
+
     def _interval(self, tail: float) -> Interval:
-        return self._within(self.expected, self.std_error, tail, self.bounds)
+        return self._within(self.expected, self.std_error, self._step, tail, self.bounds)
 
     def _summary(self) -> list[tuple[str, str]]:
         rows = [("expected loss", f"{self.expected:.{12 if self.exact else 4}g}")]
@@ -340,6 +347,7 @@ def result_from(
         seed=options.seed if fields["samples"] or fields["method"] == "genetic" else None,
         warnings=(*fields["warnings"], *notes),
         _asked=demands,
+        _step=fields["step"],
         _std_errors=(loss_errors, share_errors),
         _tail=Tail(
             estimated.reshape(-1, 3),

@@ -86,6 +86,7 @@ fn fields_of(
     fields.set_item("examined", loss.examined)?;
     fields.set_item("samples", loss.samples)?;
     fields.set_item("converged", loss.converged)?;
+    fields.set_item("step", loss.step)?;
     fields.set_item("warnings", loss.warnings)?;
     fields.set_item("demands", amounts(&loss.demands))?;
     fields.set_item("shares", amounts(&loss.shares))?;

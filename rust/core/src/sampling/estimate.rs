@@ -220,9 +220,4 @@ impl Estimate {
     pub fn ceiling(&self) -> f64 {
         if let ErrorLaw::Binomial { ceiling, .. } = self.law { ceiling } else { f64::INFINITY }
     }
-
-    /// Whether it meets `rel_error` with an interval that holds.
-    pub fn meets(&self, rel_error: f64) -> bool {
-        self.precision().meets(rel_error)
-    }
 }

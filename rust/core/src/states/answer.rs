@@ -53,6 +53,8 @@ pub struct ServiceLoss {
     pub examined: usize,
     pub samples: u64,
     pub converged: bool,
+    /// If `expected` is guaranteed: the most that one sample adds to it.
+    pub step: Option<f64>,
     pub warnings: Vec<String>,
     pub demands: Vec<Amount>,
     /// Each component's share of the loss. Those that are down in a state share its loss equally.

@@ -125,7 +125,7 @@ impl Findings {
     }
 
     /// The expected loss, that of each demand, and each component's share.
-    fn amounts(&self, space: &StateSpace<impl Service>) -> (Amount, Vec<Amount>, Vec<Amount>) {
+    fn amounts(&self, space: &StateSpace<impl Service>, goal: &Goal) -> (Amount, Vec<Amount>, Vec<Amount>) {
         let (values, reading) = (space.service.values(), self.reading(space));
         let gap = if self.is_complete() { 0.0 } else { self.bounds[1] - self.bounds[0] };
         // Without a sample there is only the lower bound, and the truth is within the gap.
@@ -134,7 +134,13 @@ impl Findings {
         let raw = reading
             .map_or(Amount { value: 0.0, std_error: gap }, |reading| reading.total())
             .plus(self.counted().map_or(0.0, |examined| examined.loss));
-        let expected = if reading.is_some() { raw.within(self.bounds) } else { raw };
+        let expected = match reading {
+            Some(_) => raw.within(self.bounds),
+            None if gap > 0.0 && are_tight(self.bounds, goal.rel_error) => {
+                Amount { value: self.bounds[0] + gap / 2.0, std_error: gap / 2.0 }
+            }
+            None => raw,
+        };
         let part = |part: usize, most: f64, ceiling: f64| {
             let known =
                 self.counted().and_then(|examined| examined.parts.get(part)).unwrap_or(&0.0);
@@ -145,17 +151,30 @@ impl Findings {
             0.0 => Amount::default(),
             total => Amount { value: amount.value / total, std_error: amount.std_error / total },
         };
-        // The demands follow the total if that was moved onto a bound.
+        // The demands follow the total if that was moved onto a bound, or to their middle.
         let moved = if raw.value > 0.0 { expected.value / raw.value } else { 1.0 };
         let demands = values.iter().zip(&space.ceilings.demands).enumerate().map(
             |(index, (&value, &ceiling))| {
                 let amount = part(index, value, ceiling);
-                Amount { value: amount.value * moved, ..amount }
+                let shift = if reading.is_some() { 0.0 } else { amount.value * (moved - 1.0) };
+                Amount { value: amount.value * moved, std_error: amount.std_error.max(shift) }
             },
         );
         let shares = (values.len()..space.parts())
             .map(|index| over_raw(part(index, space.offered, raw.value)));
         (expected, demands.collect(), shares.collect())
+    }
+
+    /// The most that one sample adds to the expected loss. Under signals, the weights have no known
+    /// ceiling, and only tight bounds limit what is missed.
+    fn step(&self, space: &StateSpace<impl Service>, goal: &Goal) -> Option<f64> {
+        match &self.sample {
+            None => Some(0.0),
+            Some(Sample { tally, scale, .. }) if !space.has_signals() => {
+                Some(scale * space.offered / tally.samples as f64)
+            }
+            Some(_) => are_tight(self.bounds, goal.rel_error).then(|| self.bounds[1] - self.bounds[0]),
+        }
     }
 
     /// Why the estimate cannot be relied on to the accuracy that was asked for.
@@ -190,7 +209,7 @@ impl Findings {
 
     /// Without the costliest states and the tail.
     pub fn into_totals(self, space: &StateSpace<impl Service>, goal: &Goal) -> ServiceLoss {
-        let (expected, demands, shares) = self.amounts(space);
+        let (expected, demands, shares) = self.amounts(space, goal);
         let exact = self.is_complete();
         let mut answer = ServiceLoss {
             lossless: if goal.is_two_sided {
@@ -206,6 +225,7 @@ impl Findings {
             examined: self.examined.states,
             samples: self.sample.as_ref().map_or(0, |sample| sample.tally.samples),
             converged: true,
+            step: None,
             warnings: Vec::new(),
             demands,
             shares,
@@ -216,6 +236,7 @@ impl Findings {
             answer.warnings = self.doubts(&answer, goal);
             answer.converged = answer.warnings.is_empty();
         }
+        answer.step = self.step(space, goal).filter(|_| answer.converged);
         answer
     }
 }

@@ -1,7 +1,7 @@
 //! The loss through the most probable cuts (Booker 2010, III.D).
 //!
 //! A cut is drawn by its probability times the value that it separates, and then a state in which
-//! it fails. The thesis also draws one separated demand, and divides by the number of failed cuts
+//! it fails. Booker also draws one separated demand, and divides by the number of failed cuts
 //! that separate it. Here every demand is counted, and the divisor is the value that the failed
 //! cuts separate: the mean is the same, and one sample serves all demands.
 

@@ -31,6 +31,8 @@ pub(super) struct Totals {
     demands: Vec<Amount>,
     pub bounds: [f64; 2],
     is_exact: bool,
+    /// As in [`ServiceLoss`].
+    step: Option<f64>,
     samples: u64,
     warnings: Vec<String>,
 }
@@ -70,6 +72,7 @@ impl Totals {
         (answer.method, answer.exact) = (self.method, self.is_exact);
         answer.samples += self.samples;
         answer.converged = answer.warnings.is_empty();
+        answer.step = self.step.filter(|_| answer.converged);
         if is_rough {
             let note =
                 "the shares, the states and the tail are less accurate than the expected loss";
@@ -135,7 +138,7 @@ pub(super) fn exactly(
         return Ok(None);
     };
     let bounds = [sum(&demands); 2];
-    Ok(Some(Totals { method, demands, bounds, is_exact: true, samples: 0, warnings: Vec::new() }))
+    Ok(Some(Totals { method, demands, bounds, is_exact: true, step: Some(0.0), samples: 0, warnings: Vec::new() }))
 }
 
 fn unreliabilities(
@@ -234,6 +237,8 @@ pub(super) fn one_by_one(
         demands: distinct.losses(values, estimate),
         bounds: [total(|answer| answer.bounds.best.down), total(|answer| answer.bounds.worst.down)],
         is_exact: answers.iter().all(|answer| answer.exact),
+        step: (answers.iter().all(|answer| answer.guaranteed))
+            .then(|| total(|answer| answer.step().unwrap_or_default())),
         samples: answers.iter().map(|answer| answer.samples).sum(),
         warnings: warnings.map(|warning| format!("for one demand, {warning}")).collect(),
     }))

@@ -34,6 +34,8 @@ pub struct ReachTable {
     pub std_errors: Vec<f64>,
     /// The entries that got a run of their own. The others count failures in so many `trials`.
     pub resolved: Vec<usize>,
+    /// For each of those that is guaranteed: the most that one sample adds to it.
+    pub steps: Vec<Option<f64>>,
     pub trials: u64,
     pub samples: u64,
     pub methods: Vec<String>,

@@ -75,10 +75,11 @@ impl Singly<'_> {
         for (entry, answer) in entries.into_iter().zip(answers) {
             let Some(answer) = answer else { continue };
             let mirror = entry % nodes * nodes + entry / nodes;
-            for entry in [Some(entry), self.is_symmetric().then_some(mirror)].into_iter().flatten()
-            {
+            let mirror = (self.is_symmetric() && mirror != entry).then_some(mirror);
+            for entry in std::iter::once(entry).chain(mirror) {
                 (table.chances[entry], table.std_errors[entry]) = (answer.chance, answer.std_error);
                 table.resolved.push(entry);
+                table.steps.push(answer.step());
             }
             table.samples += answer.samples;
             for method in answer.method.split('+') {

@@ -55,6 +55,19 @@ impl Answer {
         }
     }
 
+    /// If it is guaranteed: the most that one sample adds to it, and what its bounds leave open
+    /// where that is not known.
+    pub(crate) fn step(&self) -> Option<f64> {
+        self.guaranteed.then(|| match self.law {
+            Some(ErrorLaw::Binomial { trials, settled, ceiling, .. }) => {
+                settled.up * ceiling / trials as f64
+            }
+            Some(ErrorLaw::Bounded { step, .. }) => step,
+            Some(ErrorLaw::Student { .. }) => self.bounds.gap(),
+            None => 0.0,
+        })
+    }
+
     /// It is no longer converged.
     pub(crate) fn doubted(mut self, warning: String) -> Self {
         self.warnings.push(warning);

@@ -157,7 +157,11 @@ fn as_probability(found: ServiceLoss) -> Answer {
     Answer {
         exact: false,
         std_error,
-        law: Some(ErrorLaw::Student { degrees: found.samples.max(2) - 1 }),
+        guaranteed: found.step.is_some(),
+        law: (found.samples > 0).then(|| match found.step {
+            Some(step) => ErrorLaw::Bounded { step, slack: 0.0 },
+            None => ErrorLaw::Student { degrees: found.samples.max(2) - 1 },
+        }),
         bounds,
         samples: found.samples,
         converged: found.converged,
