@@ -3,11 +3,12 @@
 use super::pieces::{Piece, mixed_bounds, quick_bounds};
 use super::{Method, Request, reliability};
 use crate::bounds::{
-    Tightening, Truncated, barlow_proschan, dependent_bounds, union_of_cuts, ushakov_litvak,
+    Covering, Truncated, barlow_proschan, by_holder, dependent_bounds, union_of_cuts,
+    ushakov_litvak,
 };
 use crate::error::within_limits;
 use crate::exact::{Labelling, auto_budget, solve_what_fits};
-use crate::methods::{Question, Traits};
+use crate::methods::{COVER, Question, Traits};
 use crate::model::{Bounds, FailureModel, Scenario};
 use crate::reduce::{Reduced, reduce};
 use crate::run::{Control, Meter};
@@ -126,11 +127,14 @@ fn of_scenario(given: &Case, method: BoundMethod, control: &Control) -> Result<B
         let summed = union_of_cuts(case, &control.for_share(0.3).for_at_most(LISTING_SECONDS));
         bounds = bounds.within(within_limits(summed)?.unwrap_or(Bounds::NONE));
     }
+    if method == BoundMethod::Auto {
+        bounds = match COVER.fits(Traits::of_case(case)) {
+            true => by_cover(case.clone(), bounds, control)?,
+            false => bounds.within(by_holder(case, work, &control.for_share(COVER_SHARE))?),
+        };
+    }
     if case.has_signals() {
         return Ok(bounds);
-    }
-    if method == BoundMethod::Auto {
-        bounds = by_cover(case.clone(), bounds, control)?;
     }
     bounds = bounds.within(listed_bounds_of(case, work, &control.for_share(0.3))?);
     // Two networks of independent components lie on either side, and long work on them is wasted.
@@ -180,14 +184,16 @@ fn by_parts(problem: &Problem, method: BoundMethod, control: &Control) -> Result
 fn by_cover(case: Case, mut bounds: Bounds, control: &Control) -> Result<Bounds> {
     let (control, most) =
         (&control.for_share(COVER_SHARE), control.work_in(COVER_SHARE).min(MOST_COVER_WORK));
-    let Some(mut tightening) = within_limits(Tightening::new(case, 0.0, control))? else {
+    // The steps of a common factor leave a gap that more work on their covers cannot close.
+    let stops_when_tight = case.has_signals();
+    let Some(mut covering) = within_limits(Covering::new(case, 0.0, control))? else {
         return Ok(bounds);
     };
     let is_enough = |own: Bounds| own.log_gap() <= TIGHT;
-    while !is_enough(bounds) && (tightening.rounds == 0 || tightening.work() <= most) {
-        let has_time = within_limits(tightening.round(control))?.is_some();
-        bounds = tightening.bounds(bounds, is_enough, control)?;
-        if !has_time {
+    while !is_enough(bounds) && covering.affords(most) {
+        let has_time = within_limits(covering.round(control))?.is_some();
+        bounds = covering.bounds(bounds, is_enough, control)?;
+        if !has_time || (stops_when_tight && covering.is_tight()) {
             break;
         }
     }

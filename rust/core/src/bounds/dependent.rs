@@ -64,6 +64,15 @@ pub(crate) fn dependent_bounds(case: &Case, budget: f64, control: &Control) -> R
     Ok(bounds.rounded_outwards(case.events.len()))
 }
 
+/// A lower bound for a discrete scenario, from cuts that come likeliest first.
+pub(super) fn by_cuts(scenario: &Scenario, cuts: &[Set], budget: f64) -> Bounds {
+    if scenario.is_independent() {
+        from_cuts(&scenario.events, cuts.iter(), budget)
+    } else {
+        from_dependent_cuts(scenario, cuts.iter().map(|cut| &cut[..]), budget)
+    }
+}
+
 /// A lower bound from the likeliest sets of independent events that take the cuts down.
 pub(crate) fn from_dependent_cuts<'a>(
     scenario: &Scenario,

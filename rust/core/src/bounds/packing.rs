@@ -46,7 +46,7 @@ pub(crate) fn cheap_bounds(problem: &Problem, control: &Control) -> Result<Bound
 }
 
 /// The arcs into each terminal, and the arcs between successive distances from the sources.
-pub(super) fn obvious_cuts(problem: &Problem) -> Vec<Set> {
+pub(crate) fn obvious_cuts(problem: &Problem) -> Vec<Set> {
     let graph = ArcGraph::new(problem);
     let entering = |&terminal: &usize| {
         graph.steps(terminal, Way::Backward).map(|(arc, _)| graph.component(arc)).collect()

@@ -1,6 +1,7 @@
 //! Tightens the bounds of a cover round by round.
 
 use super::cover::{Cover, SETUP_WORK};
+use super::dependent::by_cuts;
 use crate::Result;
 use crate::model::Bounds;
 use crate::run::{Control, Meter};
@@ -42,14 +43,15 @@ impl Tightening {
         })
     }
 
-    pub fn first_work(components: usize) -> f64 {
-        FIRST_WORK + FIRST_SETUPS * (SETUP_WORK * components) as f64
+    /// The budget of the round that follows so many.
+    pub fn work_of(rounds: u32, components: usize) -> f64 {
+        (FIRST_WORK + FIRST_SETUPS * (SETUP_WORK * components) as f64)
+            * Self::ROUND_GROWTH.powi(rounds as i32)
     }
 
     /// The budget of the next round.
     pub fn work(&self) -> f64 {
-        Self::first_work(self.cover.case().component_count())
-            * Self::ROUND_GROWTH.powi(self.rounds as i32)
+        Self::work_of(self.rounds, self.cover.case().component_count())
     }
 
     /// A round that the time limit ends leaves a valid cover, which no count of rounds gives again.
@@ -72,7 +74,7 @@ impl Tightening {
     ) -> Result<Bounds> {
         let (mut bounds, work) = (known.within(self.cover.upper_bound()), self.work());
         if !is_enough(bounds) {
-            bounds = bounds.within(self.cover.bounds_by_cuts(work));
+            bounds = bounds.within(by_cuts(self.cover.case(), &self.cover.cuts(), work));
         }
         if self.is_tight && bounds.worst.down < self.contracted_at && !is_enough(bounds) {
             let found = self.cover.bounds_by_contraction(work, control)?;

@@ -1,6 +1,6 @@
 //! The table of methods.
 
-use super::Need::{Connectivity, Dependent, Discrete, Independent, Undirected};
+use super::Need::{Connectivity, Dependent, Discrete, Independent, OneFactor, Undirected};
 use super::{Need, Traits};
 use crate::{Error, Result};
 
@@ -62,7 +62,7 @@ pub(crate) const CUT_TREE: Declaration =
     sampler("cuts", &[Discrete, Connectivity], &[Reliability, Reach, Importance, Upgrades]);
 pub(crate) const DESIGN_POINTS: Declaration =
     sampler("cuts", &[Dependent], &[Reliability, Reach, Importance, Upgrades]);
-pub(crate) const COVER: Declaration = sampler("cover", &[Discrete], &[Reliability]);
+pub(crate) const COVER: Declaration = sampler("cover", &[OneFactor], &[Reliability]);
 pub(crate) const TURNIP: Declaration =
     sampler("turnip", &[Independent, Connectivity, Undirected], &[Reliability, Importance]);
 pub(crate) const SPECTRUM: Declaration = sampler("spectrum", &[Independent], &[Reliability]);

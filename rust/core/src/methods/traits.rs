@@ -10,6 +10,8 @@ pub enum Need {
     Independent,
     /// In each scenario, failures come from independent events, such as risk groups.
     Discrete,
+    /// In each scenario, that holds once the value of one common factor is given.
+    OneFactor,
     /// Some components fail together.
     Dependent,
     /// The service asks only for a connection.
@@ -24,6 +26,9 @@ impl Need {
         match self {
             Self::Independent => "assumes independent components",
             Self::Discrete => "assumes independent components or risk groups, and no correlation",
+            Self::OneFactor => {
+                "serves correlation only if it comes from one common factor, and no signal is given"
+            }
             Self::Dependent => "is for components that fail together",
             Self::Connectivity => "cannot serve a hop limit",
             Self::Undirected => "cannot serve directed edges",
@@ -35,6 +40,7 @@ impl Need {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Traits {
     pub is_discrete: bool,
+    pub has_one_factor: bool,
     pub is_independent: bool,
     pub is_connectivity: bool,
     pub is_undirected: bool,
@@ -44,6 +50,7 @@ impl Traits {
     pub(crate) fn of_scenario(scenario: &Scenario) -> Self {
         Self {
             is_discrete: !scenario.has_signals(),
+            has_one_factor: has_one_factor(scenario),
             is_independent: scenario.is_independent(),
             ..Self::default()
         }
@@ -53,6 +60,7 @@ impl Traits {
     pub(crate) fn of_model(model: &FailureModel) -> Self {
         Self {
             is_discrete: !model.has_signals(),
+            has_one_factor: model.scenarios.iter().all(|(_, own)| has_one_factor(own)),
             is_independent: model.scenarios.iter().all(|(_, own)| own.is_independent()),
             is_connectivity: false,
             is_undirected: !model.graph.has_arcs(),
@@ -62,6 +70,7 @@ impl Traits {
     pub(crate) fn of_problem(problem: &Problem) -> Self {
         Self {
             is_discrete: true,
+            has_one_factor: true,
             is_independent: true,
             is_connectivity: problem.connectivity().is_some(),
             is_undirected: !problem.graph.has_arcs()
@@ -74,8 +83,8 @@ impl Traits {
     }
 
     pub(crate) fn and_service_of(self, problem: &Problem) -> Self {
-        let Self { is_discrete, is_independent, .. } = self;
-        Self { is_discrete, is_independent, ..Self::of_problem(problem) }
+        let Self { is_discrete, has_one_factor, is_independent, .. } = self;
+        Self { is_discrete, has_one_factor, is_independent, ..Self::of_problem(problem) }
     }
 
     pub(crate) fn under(self, criterion: &Criterion) -> Self {
@@ -86,9 +95,14 @@ impl Traits {
         match need {
             Need::Independent => self.is_independent,
             Need::Discrete => self.is_discrete,
+            Need::OneFactor => self.is_discrete || self.has_one_factor,
             Need::Dependent => !self.is_independent,
             Need::Connectivity => self.is_connectivity,
             Need::Undirected => self.is_undirected,
         }
     }
+}
+
+fn has_one_factor(scenario: &Scenario) -> bool {
+    !scenario.has_signals() || scenario.signals.factor_loadings().is_some()
 }

@@ -1,9 +1,8 @@
 //! Limits on the chance that a set of components is all down.
 
 use super::{Chance, ComponentId, EventId, Forcing, Orthant, Scenario, nearest_point, normal_cdf};
-
-/// The lattice points of an estimate of an orthant, good to about four digits.
-const POINTS: usize = 2048;
+use crate::Result;
+use crate::run::Meter;
 
 /// The probability that a set is all down. `low` and `high` are certain.
 #[derive(Clone, Copy, Debug)]
@@ -83,13 +82,15 @@ impl Scenario {
         }
     }
 
-    /// An estimate of the probability that these signals are all too weak, given the known ones.
-    pub(crate) fn all_weak(&self, driven: &[ComponentId]) -> f64 {
-        let known = &self.signals.known;
-        let states =
-            Vec::from_iter(known.iter().copied().chain(driven.iter().map(|&c| (c, false))));
-        let integral = |states| Orthant::new(&self.signals, states).probability(POINTS, || 0.3);
-        (integral(&states) / integral(known).max(f64::MIN_POSITIVE)).min(1.0)
+    /// A chance for each event, whose product over a set is no less than the set's chance of being
+    /// down (Chen, Dafnis and Paouris 2015). Known signals are left aside.
+    pub(crate) fn holder_ceilings(&self, meter: &mut Meter) -> Result<Vec<Chance>> {
+        let powers = self.signals.holder_powers(meter)?;
+        let ceiling = |event| match self.own_chance(event) {
+            own if !self.signals.drives(event) || powers[event] == 1.0 => own,
+            own => Chance::from_up_cost(own.down_cost() / powers[event]).flipped(),
+        };
+        Ok((0..self.events.len()).map(ceiling).collect())
     }
 
     /// Limits on the probability of the known signals.

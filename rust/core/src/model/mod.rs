@@ -24,7 +24,9 @@ pub use failure_model::FailureModel;
 pub(crate) use fingerprint::fingerprint_of;
 pub(crate) use forcing::Forcing;
 pub use gaussian::Gaussian;
-pub(crate) use gaussian::{Orthant, nearest_point, normal_cdf, normal_quantile};
+pub(crate) use gaussian::{
+    FactorSignal, OneFactor, Orthant, chance_below, nearest_point, normal_cdf, normal_quantile,
+};
 pub use impact::Impact;
 pub(crate) use lowered::{Damage, Departures, Events};
 pub use scenario::{ComponentId, RiskGroup, Scenario};

@@ -6,24 +6,34 @@ pub(super) fn is_likelier(chance: Chance, other: Chance) -> bool {
     (chance.down, other.up) > (other.down, chance.up)
 }
 
-/// The likeliest way for a component to fail once the groups in `struck` have: an event, or `None`
-/// for its signal.
-pub(crate) fn likeliest_cause(
-    scenario: &Scenario,
-    struck: &[usize],
+/// An event, or `None` for a signal, with its chance.
+pub(crate) type Cause = (Option<EventId>, Chance);
+
+/// The ways for a component to fail once the groups in `struck` have, its signal first.
+pub(crate) fn causes<'a>(
+    scenario: &'a Scenario,
+    struck: &'a [usize],
     component: ComponentId,
-) -> (Option<EventId>, Chance) {
-    let has_struck = |group: EventId| {
+) -> impl Iterator<Item = Cause> + 'a {
+    let has_struck = move |group: EventId| {
         scenario.events[group].never_works()
             || struck.contains(&(group - scenario.component_count()))
     };
     let hits = scenario.exposures[component]
         .iter()
-        .filter(|exposure| has_struck(exposure.group))
+        .filter(move |exposure| has_struck(exposure.group))
         .map(|exposure| exposure.hit);
-    let causes =
+    let events =
         [component].into_iter().chain(hits).map(|event| (Some(event), scenario.events[event]));
-    causes.fold((None, scenario.signals.chance(component)), |best, cause| {
+    [(None, scenario.signals.chance(component))].into_iter().chain(events)
+}
+
+pub(crate) fn likeliest_cause(
+    scenario: &Scenario,
+    struck: &[usize],
+    component: ComponentId,
+) -> Cause {
+    causes(scenario, struck, component).fold((None, Chance::UP), |best, cause| {
         if is_likelier(cause.1, best.1) { cause } else { best }
     })
 }

@@ -80,7 +80,7 @@ impl GroupCuts {
 
     /// The cuts of `case`, with these numbers in place of its events' probabilities. Those that
     /// need an event of weight zero are left out.
-    pub(super) fn ranked_by(case: &Case, weights: Arc<[f64]>, wants_all: bool) -> Self {
+    pub(crate) fn ranked_by(case: &Case, weights: Arc<[f64]>, wants_all: bool) -> Self {
         let sizes = sizes(case, &weights);
         let has_many_large = sizes.iter().filter(|&&size| size > MOST_FOLDED).count() > FEW_OPENED;
         let search = |most_folded| {

@@ -18,7 +18,7 @@ mod path_tree;
 mod ranked;
 
 pub(crate) use best_first::{BestFirst, Search};
-pub(crate) use causes::likeliest_cause;
+pub(crate) use causes::{causes, likeliest_cause};
 pub(crate) use cut_tree::{Cut, CutNode, CutSolver, CutTree};
 pub(crate) use finder::{Finder, Status};
 pub use group_cuts::{GroupCut, GroupCuts};

@@ -18,7 +18,7 @@ use super::group_cuts::{MOST_UNLIMITED_WORK, Members};
 use super::joint::{FINE_POINTS, Orthants, ROUGH_POINTS};
 use super::{Family, GroupCut, GroupCuts, RankedSets};
 use crate::Result;
-use crate::model::{Chance, FailureModel, Gaussian, Scenario};
+use crate::model::{Chance, FailureModel, Scenario};
 use crate::run::{Control, Meter};
 use crate::service::{Case, Costs, Criterion};
 
@@ -315,15 +315,11 @@ impl ModelSets {
 /// For cuts, a chance for each event, whose product over a set is no less than the set's chance of
 /// being down. For paths, the same for each component and being up. Known signals are left aside.
 fn ceilings(scenario: &Scenario, family: Family, meter: &mut Meter) -> Result<Vec<Chance>> {
-    let powers = holder_powers(&scenario.signals, meter)?;
-    let power = |event: usize| if scenario.signals.drives(event) { powers[event] } else { 1.0 };
     if family == Family::Cuts {
-        let ceiling = |event| match scenario.own_chance(event) {
-            own if power(event) == 1.0 => own,
-            own => Chance::from_up_cost(own.down_cost() / power(event)).flipped(),
-        };
-        return Ok((0..scenario.events.len()).map(ceiling).collect());
+        return scenario.holder_ceilings(meter);
     }
+    let powers = scenario.signals.holder_powers(meter)?;
+    let power = |event: usize| if scenario.signals.drives(event) { powers[event] } else { 1.0 };
     // Some members are all spared no more often than any one, and so than their geometric mean.
     let ceiling = |component: usize| {
         let shared = scenario.exposures[component].iter().map(|exposure| {
@@ -334,18 +330,4 @@ fn ceilings(scenario: &Scenario, family: Family, meter: &mut Meter) -> Result<Ve
         Chance::from_up_cost(own + shared.sum::<f64>())
     };
     Ok((0..scenario.component_count()).map(ceiling).collect())
-}
-
-/// Each row's sum of absolute correlations, by which the Gaussian Hölder inequality takes roots.
-fn holder_powers(signals: &Gaussian, meter: &mut Meter) -> Result<Vec<f64>> {
-    let mut powers = vec![1.0; signals.row_count()];
-    for a in signals.driven() {
-        meter.spend(a * (2 + signals.shared / 4))?;
-        for b in signals.driven().take_while(|&b| b < a) {
-            let size = signals.correlation(a, b).abs();
-            powers[a] += size;
-            powers[b] += size;
-        }
-    }
-    Ok(powers)
 }

@@ -125,7 +125,11 @@ impl Findings {
     }
 
     /// The expected loss, that of each demand, and each component's share.
-    fn amounts(&self, space: &StateSpace<impl Service>, goal: &Goal) -> (Amount, Vec<Amount>, Vec<Amount>) {
+    fn amounts(
+        &self,
+        space: &StateSpace<impl Service>,
+        goal: &Goal,
+    ) -> (Amount, Vec<Amount>, Vec<Amount>) {
         let (values, reading) = (space.service.values(), self.reading(space));
         let gap = if self.is_complete() { 0.0 } else { self.bounds[1] - self.bounds[0] };
         // Without a sample there is only the lower bound, and the truth is within the gap.
@@ -173,7 +177,9 @@ impl Findings {
             Some(Sample { tally, scale, .. }) if !space.has_signals() => {
                 Some(scale * space.offered / tally.samples as f64)
             }
-            Some(_) => are_tight(self.bounds, goal.rel_error).then(|| self.bounds[1] - self.bounds[0]),
+            Some(_) => {
+                are_tight(self.bounds, goal.rel_error).then(|| self.bounds[1] - self.bounds[0])
+            }
         }
     }
 

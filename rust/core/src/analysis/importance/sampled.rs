@@ -45,7 +45,7 @@ fn suited_method(
     let is_unseen = chance.smaller() == 0.0;
     let method = match answer.recipe {
         _ if chance.smaller() > COMMON || is_unseen => direct,
-        Some(Recipe::Cuts { .. }) => Method::Cuts,
+        Some(Recipe::Cuts { .. } | Recipe::Designs { .. }) => Method::Cuts,
         Some(Recipe::Bitstream(_) | Recipe::Covered { .. }) if chance.down < 0.5 => Method::Cuts,
         _ if has_turnip => Method::Turnip,
         _ if chance.down < 0.5 => Method::Cuts,

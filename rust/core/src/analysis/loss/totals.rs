@@ -138,7 +138,15 @@ pub(super) fn exactly(
         return Ok(None);
     };
     let bounds = [sum(&demands); 2];
-    Ok(Some(Totals { method, demands, bounds, is_exact: true, step: Some(0.0), samples: 0, warnings: Vec::new() }))
+    Ok(Some(Totals {
+        method,
+        demands,
+        bounds,
+        is_exact: true,
+        step: Some(0.0),
+        samples: 0,
+        warnings: Vec::new(),
+    }))
 }
 
 fn unreliabilities(

@@ -9,7 +9,7 @@ use crate::sampling::{CrossChecks, Recipe, Run};
 use crate::service::Problem;
 use crate::{Error, Result};
 
-/// Changes whenever the same recipe and seed would give another sampler.
+/// Of the stored form. A sampler that is corrected gets a new recipe, and its old one is only read.
 const VERSION: u32 = 1;
 
 /// Which part of which question is being sampled.
@@ -87,7 +87,7 @@ impl Checkpoint {
             .ok()
             .filter(|checkpoint| checkpoint.version == VERSION);
         checkpoint.ok_or_else(|| {
-            Error::Input("resume: that result comes from a release that samples differently".into())
+            Error::Input("resume: that result is damaged, or was made by a newer netrel".into())
         })
     }
 }

@@ -9,7 +9,7 @@ mod request;
 mod sampled;
 
 pub use answer::Answer;
-use checkpoint::Scope;
+use checkpoint::{Checkpoint, Scope};
 use dependent::LargeGroups;
 pub use mixture::reliability_of_any;
 pub use request::{Method, Request};
@@ -19,6 +19,7 @@ use crate::exact::{AUTO_TIME_SHARE, auto_budget, solve_what_fits};
 use crate::model::FailureModel;
 use crate::reduce::{join, reduce};
 use crate::run::{Control, Meter};
+use crate::sampling::Recipe;
 use crate::service::{Case, Criterion, Problem};
 
 /// Finds the probabilities that the network is down and up.
@@ -38,9 +39,29 @@ pub fn reliability(
     }
 }
 
-/// The same in one scenario.
+/// The same in one scenario. A stored run whose sampler has since been corrected starts afresh.
 pub fn scenario_reliability(case: &Case, request: &Request, control: &Control) -> Result<Answer> {
-    dependent::of_scenario(case, LargeGroups::Split, request, control)
+    let stored = request.resume.as_deref().map(Checkpoint::from_text).transpose()?;
+    let Some(stored) =
+        stored.filter(|own| own.recipe.is_superseded(!own.scope.is_for(case.fingerprint())))
+    else {
+        return dependent::of_scenario(case, LargeGroups::Split, request, control);
+    };
+    if !stored.scope.is_for(case.fingerprint()) {
+        stored.scope.require_question(case.marginal.fingerprint())?;
+    }
+    let method = match stored.recipe {
+        _ if stored.checks.was_chosen => request.method,
+        Recipe::Cuts { .. } => Method::Cuts,
+        _ => Method::ResampledFrontier,
+    };
+    let afresh = Request { method, seed: stored.seed, resume: None, ..request.clone() };
+    let mut answer = dependent::of_scenario(case, LargeGroups::Split, &afresh, control)?;
+    answer.warnings.push(format!(
+        "the sampler \"{}\" has been corrected since that run, so this one started afresh",
+        stored.recipe.name()
+    ));
+    Ok(answer)
 }
 
 /// The same for independent components.

@@ -104,9 +104,10 @@ pub(super) fn by_bounds(bounds: Bounds, job: &Job) -> Answer {
 
 pub(super) fn run(sampler: &dyn Sampler, mut checkpoint: Checkpoint, job: &Job) -> Result<Answer> {
     let Job { target, streams, control, .. } = job;
+    let is_resumed = checkpoint.run.blocks > 0;
     let mut warnings = Vec::from_iter(checkpoint.run.complete(sampler, *streams, target, control)?);
     let own = sampler.estimate(&checkpoint.run.tally);
-    let checks = with_checks(&checkpoint, &own, job);
+    let checks = with_checks(&checkpoint, is_resumed, &own, job);
     let objections = checks.objections(checkpoint.recipe.name(), &own);
     let estimate = own.in_series_with(target.settled);
     if !target.is_met_by(&estimate) {
@@ -147,12 +148,17 @@ pub(super) fn run(sampler: &dyn Sampler, mut checkpoint: Checkpoint, job: &Job) 
     })
 }
 
-/// A sampler chosen by name has no pilots to contradict it. Unless it counts plain trials, it is held
-/// against a cover, and against the bound that a short list of cuts proves.
-fn with_checks(checkpoint: &Checkpoint, own: &Estimate, job: &Job) -> CrossChecks {
+/// A sampler chosen by name has no pilots to contradict it, and a stored one may have met no cover.
+/// Unless it counts plain trials, it is held against one, and against what a short list of cuts proves.
+fn with_checks(
+    checkpoint: &Checkpoint,
+    is_resumed: bool,
+    own: &Estimate,
+    job: &Job,
+) -> CrossChecks {
     let mut checks = checkpoint.checks.clone();
     let can_miss = !matches!(checkpoint.recipe, Recipe::Bitstream(_) | Recipe::Covered { .. });
-    if can_miss && !checks.was_chosen && own.chance.down < own.chance.up {
+    if can_miss && (is_resumed || !checks.was_chosen) && own.chance.down < own.chance.up {
         let work = (CHECK_SHARE * checkpoint.run.tally.work).clamp(CHECK_WORK[0], CHECK_WORK[1]);
         // An interrupted run still hands back what it has.
         _ = hold_against_cover(&mut checks, work, job);

@@ -85,6 +85,10 @@ impl Chain {
         builder.finish(later[1])
     }
 
+    pub fn decision_count(&self) -> usize {
+        self.decisions.len()
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(&self.decisions[..])
     }
@@ -105,13 +109,34 @@ impl Chain {
     }
 
     /// The sum over the paths that fail of the product of their weights, which need not be
-    /// probabilities.
-    pub fn failing_weight(&self, weights: impl Fn(EventId) -> Chance) -> f64 {
-        let mut sums = vec![1.0, 0.0];
+    /// probabilities. It leaves the same for each decision in `sums`.
+    pub fn failing_weight(&self, weights: impl Fn(EventId) -> Chance, sums: &mut Vec<f64>) -> f64 {
+        sums.clear();
+        sums.extend([1.0, 0.0]);
         for Decision { event, next, .. } in self.decisions.iter().skip(2) {
             let Chance { down, up } = weights(*event as EventId);
             sums.push(down * sums[next[0] as usize] + up * sums[next[1] as usize]);
         }
         sums[self.start as usize]
+    }
+
+    /// [`Self::draw`] under other probabilities, for which [`Self::failing_weight`] has left `sums`.
+    #[inline]
+    pub fn draw_under(
+        &self,
+        (down, sums): (&[f64], &[f64]),
+        rng: &mut Stream,
+        mut set: impl FnMut(EventId, bool, &mut Stream),
+    ) -> usize {
+        let (mut link, mut steps) = (self.start, 0);
+        while link > HOLDS {
+            let Decision { event, next, .. } = self.decisions[link as usize];
+            let by_down = down[event as usize] * sums[next[0] as usize];
+            let is_up = rng.random::<f64>() * sums[link as usize] >= by_down;
+            set(event as EventId, is_up, rng);
+            link = next[usize::from(is_up)];
+            steps += 1;
+        }
+        steps
     }
 }

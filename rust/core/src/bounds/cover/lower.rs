@@ -2,11 +2,10 @@
 
 use super::Cover;
 use crate::Result;
-use crate::bounds::{from_cuts, from_dependent_cuts};
 use crate::error::within_limits;
 use crate::exact::by_frontier;
 use crate::exact::diagram::Diagram;
-use crate::model::{Bounds, Chance};
+use crate::model::{Bounds, Chance, ComponentId};
 use crate::reduce::with_perfect_edges_merged;
 use crate::run::{Control, Meter};
 
@@ -16,9 +15,9 @@ const RECORDING: f64 = 4.0;
 const NEGLIGIBLE: f64 = 1e-9;
 
 impl Cover {
-    /// From the cuts next to each terminal, and those that the subnetworks have met.
-    pub fn bounds_by_cuts(&self, budget: f64) -> Bounds {
-        let (scenario, stages) = (self.layout.scenario(), self.stages.iter().enumerate());
+    /// The cuts next to each terminal, and those that the subnetworks have met, likeliest first.
+    pub fn cuts(&self) -> Vec<Vec<ComponentId>> {
+        let stages = self.stages.iter().enumerate();
         let least = NEGLIGIBLE * self.stages.iter().map(|own| own.estimate).fold(0.0, f64::max);
         let mut cuts = Vec::new();
         for (position, stage) in stages.filter(|(_, own)| own.chain.chance.down > least) {
@@ -28,11 +27,7 @@ impl Cover {
         cuts.sort_unstable();
         cuts.dedup();
         cuts.sort_by_cached_key(|cut| std::cmp::Reverse(self.probability(cut).to_bits()));
-        if scenario.is_independent() {
-            from_cuts(&scenario.events, cuts.iter(), budget)
-        } else {
-            from_dependent_cuts(scenario, cuts.iter().map(|cut| &cut[..]), budget)
-        }
+        cuts
     }
 
     /// The exact answer if nothing failed outside the subnetworks. What is outside then merges into a

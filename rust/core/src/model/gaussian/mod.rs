@@ -1,12 +1,14 @@
 //! Jointly normal signals on the components (Wigmore 2021, 3.2), in whitened form. With thresholds
 //! at the quantiles of given probabilities, they are a Gaussian copula.
 
+mod factor;
 mod nearest;
 mod orthant;
 
 use std::f64::consts::SQRT_2;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+pub(crate) use factor::{FactorSignal, OneFactor, chance_below};
 pub(crate) use nearest::nearest_point;
 pub(crate) use orthant::Orthant;
 
@@ -64,6 +66,8 @@ pub struct Gaussian {
     /// their own components.
     pub(crate) known: Vec<(ComponentId, bool)>,
     is_driving: Vec<bool>,
+    /// Depends on the loadings alone, so all copies share it.
+    factor: Arc<OnceLock<Option<Vec<f64>>>>,
 }
 
 impl Gaussian {
@@ -86,7 +90,16 @@ impl Gaussian {
             return Err(Error::Input("the signals are malformed".into()));
         }
         let rank = shared + private.len();
-        Ok(Self { rank, shared, loadings, private, margins, known, is_driving })
+        Ok(Self {
+            rank,
+            shared,
+            loadings,
+            private,
+            margins,
+            known,
+            is_driving,
+            factor: Arc::default(),
+        })
     }
 
     /// The first so many components may have a signal.
@@ -148,6 +161,20 @@ impl Gaussian {
     pub(crate) fn correlation(&self, a: ComponentId, b: ComponentId) -> f64 {
         let own = self.private.get(a).filter(|_| a == b).map_or(0.0, |own| own * own);
         dot(self.row(a), self.row(b)) + own
+    }
+
+    /// Each row's sum of absolute correlations, by which the Gaussian Hölder inequality takes roots.
+    pub(crate) fn holder_powers(&self, meter: &mut Meter) -> Result<Vec<f64>> {
+        let mut powers = vec![1.0; self.row_count()];
+        for a in self.driven() {
+            meter.spend(a * (2 + self.shared / 4))?;
+            for b in self.driven().take_while(|&b| b < a) {
+                let size = self.correlation(a, b).abs();
+                powers[a] += size;
+                powers[b] += size;
+            }
+        }
+        Ok(powers)
     }
 
     /// A state of a component as the limit `sign * signal < bound`.

@@ -4,10 +4,11 @@
 use super::checks::Witness;
 use super::trial::Trial;
 use super::{Choice, CrossChecks, Job, Recipe};
+use crate::bounds::by_holder;
 use crate::error::within_limits;
 use crate::model::Bounds;
 use crate::run::Meter;
-use crate::sampling::{ErrorLaw, Estimate, Move, Sequences};
+use crate::sampling::{ErrorLaw, Estimate, Move, Sequences, Target};
 use crate::{Error, Result};
 
 /// The pilots get this share of the time, and the longest of them this share of the limit's work.
@@ -21,16 +22,16 @@ const CUTS_PILOT: f64 = 4.0;
 const PILOT_WORK: f64 = 5e5;
 /// A run this short is not worth looking for a better one.
 const QUICK_WORK: f64 = 1e7;
-/// The splitting run that checks the cuts may take this many times their own work, and at least
-/// this much.
-const CHECK_SHARE: f64 = 2.0;
-const LEAST_CHECK_WORK: f64 = 2e8;
-/// Placing the levels costs at least this many direct pilots for each factor e of rarity.
-const LEVELS_WORK: f64 = 3.0;
+/// A witness runs until its relative error is this small.
+const WITNESS_ERROR: f64 = 0.08;
+/// Direct sampling is the witness if it takes less than this, and else splitting.
+const DIRECT_WITNESS_WORK: f64 = 2e8;
+/// The bound from Hölder's inequality gets this much work.
+const BOUND_WORK: f64 = 3e7;
 
-/// Direct sampling if that is quick, or else the cuts, checked by a short splitting run unless they
-/// are all listed or that is out of reach. Splitting itself is the last resort.
-pub(super) fn choose_aimed(job: &Job, bounds: Bounds) -> Result<Choice> {
+/// Direct sampling if that is quick, or else the cuts. Unless they are all listed, a run of
+/// splitting must confirm them. Splitting itself is the last resort, and needs the cuts to agree.
+pub(super) fn choose_aimed(job: &Job, mut bounds: Bounds) -> Result<Choice> {
     let control = &job.control.for_share(TIME_SHARE);
     let job = &Job { control, ..*job };
     let start = |recipe: Recipe, purpose: u64, budget: f64| {
@@ -59,7 +60,7 @@ pub(super) fn choose_aimed(job: &Job, bounds: Bounds) -> Result<Choice> {
         .is_some_and(|estimate| estimate.chance.down > 0.5);
     let (mut cuts, mut splitting) = (None, None);
     if predicted(&direct) > QUICK_WORK && !is_poor {
-        cuts = start(Recipe::Cuts { expansions: None }, 1, f64::INFINITY)?;
+        cuts = start(Recipe::Designs { extent: None }, 1, f64::INFINITY)?;
         extend(&mut cuts, CUTS_PILOT * row_work)?;
     }
     let most = control.work_in(WORK_SHARE).min(MOST_WORK);
@@ -73,16 +74,18 @@ pub(super) fn choose_aimed(job: &Job, bounds: Bounds) -> Result<Choice> {
     } else {
         predicted(&direct) < 2.0 * most
     };
+    if let Some(case) = job.case.filter(|case| case.has_signals() && cuts.is_some()) {
+        bounds = bounds.within(by_holder(case, BOUND_WORK, control)?);
+    }
+    bounds = cuts.iter().fold(bounds, |all, trial| all.within(trial.choice.checks.bounds));
     if !is_settled {
-        let work = if cuts_lead {
-            (CHECK_SHARE * predicted(&cuts)).max(LEAST_CHECK_WORK).min(most)
+        let direct_witness = predicted(&direct) * (job.target.rel_error / WITNESS_ERROR).powi(2);
+        if cuts_lead && direct_witness < DIRECT_WITNESS_WORK {
+            make_witness(&mut direct, most, job)?;
         } else {
-            2.0 * most
-        };
-        let rarity = cuts.as_ref().and_then(Trial::estimate).map_or(0.0, |e| e.chance.down_cost());
-        if !cuts_lead || LEVELS_WORK * rarity * row_work < work {
-            splitting = start(Recipe::Splitting { factor: 2, kind: Move::Fastest }, 2, work)?;
-            extend(&mut splitting, work / 2.0)?;
+            splitting = start(Recipe::Splitting { factor: 2, kind: Move::Fastest }, 2, 2.0 * most)?;
+            make_witness(&mut splitting, 2.0 * most, job)?;
+            make_witness(&mut cuts, most * SECOND_PILOT, job)?;
         }
     }
 
@@ -97,6 +100,10 @@ pub(super) fn choose_aimed(job: &Job, bounds: Bounds) -> Result<Choice> {
         CrossChecks {
             bounds,
             was_chosen: true,
+            needs_witness: trials[own]
+                .1
+                .as_ref()
+                .is_some_and(|own| !own.choice.checks.is_exhaustive),
             witnesses: others.collect(),
             ..CrossChecks::default()
         }
@@ -115,4 +122,11 @@ pub(super) fn choose_aimed(job: &Job, bounds: Bounds) -> Result<Choice> {
     let checks = checks(winner, &trials);
     let choice = trials.swap_remove(winner).1.ok_or(Error::TimeLimit)?.choice;
     Ok(Choice { checks, ..choice })
+}
+
+/// Runs a trial until it is accurate enough to confirm another, or has done `most` work.
+fn make_witness(trial: &mut Option<Trial>, most: f64, job: &Job) -> Result<()> {
+    let Some(trial) = trial else { return Ok(()) };
+    let target = Target { rel_error: WITNESS_ERROR, samples: None, ..job.target };
+    trial.extend(most, None, &Job { target, ..*job })
 }

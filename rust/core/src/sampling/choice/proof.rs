@@ -7,13 +7,13 @@
 use super::checks::Witness;
 use super::trial::Trial;
 use super::{Choice, CrossChecks, Job, Recipe};
-use crate::bounds::{Tightening, Truncated};
+use crate::bounds::{Covering, Tightening, Truncated};
 use crate::error::within_limits;
 use crate::methods::COVER;
 use crate::model::{Bounds, Chance};
 use crate::run::{Control, Meter};
-use crate::sampling::covered::Covered;
-use crate::sampling::{Estimate, Sequences};
+use crate::sampling::covered::{Covered, Stepped};
+use crate::sampling::{Estimate, Sampler, Sequences};
 use crate::service::Case;
 use crate::{Error, Result};
 
@@ -55,7 +55,7 @@ struct Search<'a> {
     job: Job<'a>,
     bounds: Bounds,
     direct: Trial,
-    tightening: Option<Tightening>,
+    covering: Option<Covering>,
     covered: Option<Trial>,
     /// `None` until tried, and then `None` within if they cannot go on.
     sweeps: Option<Option<Truncated>>,
@@ -68,7 +68,7 @@ pub(super) fn prove(job: &Job, bounds: Bounds, may_bound: bool) -> Result<Outcom
     let mut direct = Trial::new(Recipe::Bitstream(Sequences::Independent).prepare(job)?, 0, job);
     direct.extend(FIRST_PILOT_WORK, None, job)?;
     let job = Job { control, ..*job };
-    let mut search = Search { job, bounds, direct, tightening: None, covered: None, sweeps: None };
+    let mut search = Search { job, bounds, direct, covering: None, covered: None, sweeps: None };
     let last_round = LAST_ROUND * (DEFAULT_ERROR / job.target.rel_error).max(1.0);
     let most = last_round.min(control.work_in(WORK_SHARES[fine]));
     within_limits(search.run(most, may_bound))?;
@@ -89,10 +89,12 @@ pub(super) fn prove(job: &Job, bounds: Bounds, may_bound: bool) -> Result<Outcom
 
 impl Search<'_> {
     fn run(&mut self, most: f64, may_bound: bool) -> Result<()> {
-        let mut work = Tightening::first_work(self.job.problem.chances.len());
+        let mut work = Tightening::work_of(0, self.job.problem.chances.len());
         let direct = self.direct.estimate().filter(|own| own.doubt.is_none());
         let polishing = match direct {
             Some(_) => COMMON_POLISHING * self.quickest().1,
+            // The steps of a common factor leave a gap that more rounds cannot close.
+            None if !self.job.traits().is_discrete => 0.0,
             None => MOST_POLISHING,
         };
         // A cover is no help where the network is mostly down.
@@ -125,26 +127,26 @@ impl Search<'_> {
 
     fn tighten(&mut self, work: f64, may_bound: bool) -> Result<()> {
         let job = &self.job;
-        let mut tightening = match self.tightening.take() {
-            Some(tightening) => tightening,
-            None => Tightening::new(case_of(job), job.target.rest(), job.control)?,
+        let mut covering = match self.covering.take() {
+            Some(covering) => covering,
+            None => Covering::new(case_of(job), job.target.rest(), job.control)?,
         };
-        let before = tightening.cover.upper_bound();
+        let before = covering.upper_bound();
         // Digits that only the sweeps can give are not worth more work on a cover that is tight.
         if !(self.is_good(self.bounds) && self.sweeps.as_ref().is_some_and(Option::is_some)) {
-            tightening.round(job.control)?;
+            covering.round(job.control)?;
             // Contraction costs as much as the cover did, which pays where sampling is long.
             let is_enough = |own| match may_bound && job.target.rel_error < DEFAULT_ERROR {
                 true => self.is_answer(own),
                 false => self.is_good(own),
             };
-            self.bounds = tightening.bounds(self.bounds, is_enough, job.control)?;
+            self.bounds = covering.bounds(self.bounds, is_enough, job.control)?;
         }
-        let is_new = self.covered.is_none() || tightening.cover.upper_bound() != before;
-        if is_new && let Some(choice) = choice_of(&tightening, job) {
+        let is_new = self.covered.is_none() || covering.upper_bound() != before;
+        if is_new && let Some(choice) = choice_of(&covering, job)? {
             self.covered = Some(Trial::new(choice, 7, job));
         }
-        self.tightening = Some(tightening);
+        self.covering = Some(covering);
         // Bounds that are close tell how quick it is without a pilot.
         if !self.is_good(self.bounds)
             || self.covered.as_ref().is_some_and(|own| own.run.blocks == 0)
@@ -223,51 +225,60 @@ fn case_of(job: &Job) -> Case {
 }
 
 /// `None` if the stages together are no rarer than any state at all.
-fn choice_of(tightening: &Tightening, job: &Job) -> Option<Choice> {
-    let ceiling: f64 = tightening.cover.stages().map(|(_, chain)| chain.chance.down).sum();
-    (ceiling > 0.0 && ceiling <= 1.0).then(|| {
-        let rounds = Some((tightening.rounds, tightening.rest.to_bits(), ceiling.to_bits()));
-        Choice {
-            sampler: Box::new(Covered::new(&tightening.cover, job.problem, job.vectors)),
-            recipe: Recipe::Covered { rounds },
-            checks: CrossChecks::default(),
+fn choice_of(covering: &Covering, job: &Job) -> Result<Option<Choice>> {
+    let is_rare = |ceiling: f64| ceiling > 0.0 && ceiling <= 1.0;
+    let (ceiling, sampler): (f64, Box<dyn Sampler>) = match covering {
+        Covering::Events(own) => {
+            let ceiling = own.cover.stages().map(|(_, chain)| chain.chance.down).sum();
+            if !is_rare(ceiling) {
+                return Ok(None);
+            }
+            (ceiling, Box::new(Covered::new(&own.cover, job.problem, job.vectors)))
         }
-    })
+        Covering::Factor(own) => {
+            let untimed = job.control.untimed();
+            let sampler = Stepped::new(own, job.problem, job.vectors, &mut Meter::new(&untimed))?;
+            (sampler.ceiling(), Box::new(sampler))
+        }
+    };
+    let (rounds, rest) = covering.history();
+    let recipe = Recipe::Covered { rounds: Some((rounds, rest.to_bits(), ceiling.to_bits())) };
+    Ok(is_rare(ceiling).then(|| Choice { sampler, recipe, checks: CrossChecks::default() }))
 }
 
 /// Tightens a cover until its first aim is met, or a round would take more than `most`.
-fn first_cover(job: &Job, most: f64, control: &Control) -> Result<(Tightening, Bounds)> {
-    let mut tightening = Tightening::new(case_of(job), job.target.rest(), &control.untimed())?;
-    while !tightening.is_tight && (tightening.rounds == 0 || tightening.work() <= most) {
-        if within_limits(tightening.round(control))?.is_none() {
+fn first_cover(job: &Job, most: f64, control: &Control) -> Result<(Covering, Bounds)> {
+    let mut covering = Covering::new(case_of(job), job.target.rest(), &control.untimed())?;
+    while !covering.is_tight() && covering.affords(most) {
+        if within_limits(covering.round(control))?.is_none() {
             break;
         }
     }
     let is_enough = |own: Bounds| own.worst.down <= GOOD_RATIO * own.best.down;
-    let bounds = tightening.bounds(Bounds::NONE, is_enough, control)?;
-    Ok((tightening, bounds))
+    let bounds = covering.bounds(Bounds::NONE, is_enough, control)?;
+    Ok((covering, bounds))
 }
 
 /// The cover's sampler by name, or again as a stored run had it.
 pub(super) fn prepare_cover(stored: Option<(u32, u64, u64)>, job: &Job) -> Result<Choice> {
     let Some((rounds, rest, _)) = stored else {
         let most = job.control.work_in(NAMED_SHARE).min(LAST_ROUND);
-        let (tightening, bounds) = first_cover(job, most, &job.control.for_share(0.5))?;
+        let (covering, bounds) = first_cover(job, most, &job.control.for_share(0.5))?;
         // Where failure is common, the cover that holds every state is the best.
         let direct = || Recipe::Bitstream(Sequences::Independent).prepare(job);
-        let mut choice = choice_of(&tightening, job).map_or_else(direct, Ok)?;
+        let mut choice = choice_of(&covering, job)?.map_or_else(direct, Ok)?;
         choice.checks.bounds = bounds;
         return Ok(choice);
     };
-    let mut tightening = Tightening::new(case_of(job), f64::from_bits(rest), job.control)?;
+    let mut covering = Covering::new(case_of(job), f64::from_bits(rest), job.control)?;
     let is_stored =
         |own: &Choice| matches!(own.recipe, Recipe::Covered { rounds } if rounds == stored);
     for _ in 0..rounds {
-        tightening.round(job.control)?;
+        covering.round(job.control)?;
     }
     let refusal =
         || Error::Input("resume: the limits do not allow the cover of that run again".into());
-    choice_of(&tightening, job).filter(is_stored).ok_or_else(refusal)
+    choice_of(&covering, job)?.filter(is_stored).ok_or_else(refusal)
 }
 
 /// What a cover can hold against a sampler that was named: its bounds, and a pilot of its own.
@@ -275,9 +286,9 @@ pub(crate) fn hold_against_cover(checks: &mut CrossChecks, work: f64, job: &Job)
     if !COVER.fits(job.traits()) {
         return Ok(());
     }
-    let (tightening, bounds) = first_cover(job, work, job.control)?;
+    let (covering, bounds) = first_cover(job, work, job.control)?;
     checks.bounds = checks.bounds.within(bounds);
-    if let Some(choice) = choice_of(&tightening, job) {
+    if let Some(choice) = choice_of(&covering, job)? {
         let mut pilot = Trial::new(choice, 7, job);
         pilot.extend(PILOT_SHARE * work, None, job)?;
         checks.witnesses.extend(Witness::of(&pilot));

@@ -5,12 +5,12 @@ use serde::{Deserialize, Serialize};
 use super::tuning::Tuner;
 use super::{Choice, CrossChecks, Job, proof};
 use crate::methods::{
-    BITSTREAM, COVER, CUT_TREE, Declaration, ENUMERATION, FACTORING, RESAMPLED_FRONTIER, SPECTRUM,
-    SPLITTING, TURNIP,
+    BITSTREAM, COVER, CUT_TREE, DESIGN_POINTS, Declaration, ENUMERATION, FACTORING,
+    RESAMPLED_FRONTIER, SPECTRUM, SPLITTING, TURNIP,
 };
 use crate::run::Meter;
 use crate::sampling::bitstream::Bitstream;
-use crate::sampling::correlated::{Aimed, Designs, Direct, Integration};
+use crate::sampling::correlated::{Aimed, Designs, Direct, Extent, Integration};
 use crate::sampling::resampled::{Resampled, Routes};
 use crate::sampling::splitting::{Births, Field, Splitting};
 use crate::sampling::turnip::Turnip;
@@ -35,9 +35,13 @@ const LEVELS: u64 = 1;
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Recipe {
     Bitstream(Sequences),
-    /// Over the cut tree for independent components, and else over design points.
+    /// Over the cut tree. Where components fail together, it stands for `Designs`.
     Cuts {
         expansions: Option<u64>,
+    },
+    /// Over the design points of cuts.
+    Designs {
+        extent: Option<Extent>,
     },
     /// Over the cut tree, with risk groups.
     ForcedCuts {
@@ -72,6 +76,7 @@ impl Recipe {
         match self {
             Self::Bitstream(_) => &BITSTREAM,
             Self::Cuts { .. } | Self::ForcedCuts { .. } => &CUT_TREE,
+            Self::Designs { .. } => &DESIGN_POINTS,
             Self::Covered { .. } => &COVER,
             Self::Turnip => &TURNIP,
             Self::Spectrum => &SPECTRUM,
@@ -84,6 +89,15 @@ impl Recipe {
 
     pub fn name(self) -> &'static str {
         self.declaration().name
+    }
+
+    /// Whether a run that was stored with this drew in a way that has since been corrected.
+    pub fn is_superseded(self, is_independent: bool) -> bool {
+        match self {
+            Self::ResampledFrontier { .. } => true,
+            Self::Cuts { .. } => !is_independent,
+            _ => false,
+        }
     }
 
     pub fn prepare(self, job: &Job) -> Result<Choice> {
@@ -112,14 +126,14 @@ impl Recipe {
             Self::ForcedCuts { expansions } => {
                 return Self::prepare_cut_tree(*expansions, job, meter);
             }
-            Self::Cuts { expansions } => {
+            Self::Cuts { .. } => return Self::Designs { extent: None }.prepare_within(job, meter),
+            Self::Designs { extent } => {
                 let budget = job.control.work_in(PREPARATION).min(MOST_DESIGN_WORK);
-                let budget = if expansions.is_some() { f64::INFINITY } else { budget };
-                let count = expansions.map(|count| count as usize);
+                let budget = if extent.is_some() { f64::INFINITY } else { budget };
                 let designs =
-                    Designs::new(case, count, &mut Meter::with_budget(job.control, budget))?;
-                (*expansions, checks.is_exhaustive) =
-                    (Some(designs.examined as u64), designs.is_complete);
+                    Designs::new(case, *extent, &mut Meter::with_budget(job.control, budget))?;
+                (*extent, checks.is_exhaustive) = (Some(designs.extent), designs.is_complete);
+                checks.bounds = designs.bounds(case);
                 Box::new(Aimed::new(case, designs, job.vectors, &mut Meter::new(job.control))?)
             }
             Self::Splitting { factor, kind } => {
@@ -144,7 +158,7 @@ impl Recipe {
         }
         if job.case.is_some() && expansions.is_none() && !list.is_enough() {
             // The ceilings of large groups rank cuts poorly.
-            return Self::Cuts { expansions }.prepare_within(job, meter);
+            return Self::Designs { extent: None }.prepare_within(job, meter);
         }
         job.sampler_of(&mut list)
     }
@@ -160,7 +174,9 @@ impl Recipe {
                 return Self::prepare_cut_tree(*expansions, job, meter);
             }
             Self::Covered { rounds } => return proof::prepare_cover(*rounds, job),
-            Self::Integration { .. } | Self::Splitting { kind: Move::HitAndRun, .. } => {
+            Self::Designs { .. }
+            | Self::Integration { .. }
+            | Self::Splitting { kind: Move::HitAndRun, .. } => {
                 return Err(Error::Input(
                     "the hit-and-run move is for correlated models: leave move out".into(),
                 ));

@@ -1,4 +1,4 @@
-//! The likeliest way in which a cut fails, and two laws that aim at it.
+//! The likely ways in which a cut fails, and two laws that aim at each.
 
 use rand::RngExt;
 
@@ -6,12 +6,16 @@ use super::forcing::Forcing;
 use crate::Result;
 use crate::model::{ComponentId, EventId, Gaussian, Orthant, Scenario, nearest_point};
 use crate::run::{Meter, Stream};
-use crate::sets::likeliest_cause;
+use crate::sets::{causes, likeliest_cause};
 
 /// The share of a cut's samples that are forced rather than shifted.
 const FORCED: f64 = 0.5;
 /// A design's weight only shares out the samples, so this few lattice points will do.
 const POINTS: usize = 16;
+/// Four components with two causes each have this many mixes. One that is over a thousand times
+/// less likely than the likeliest, as a logarithm, is left out.
+const MOST_MIXES: usize = 16;
+const UNLIKELY_MIX: f64 = 7.0;
 
 /// Some events made to strike, and two ways to make some signals all too weak. Forcing them has
 /// little variance. Shifting the normals to the nearest point at which they are also reaches the
@@ -39,12 +43,60 @@ impl Design {
         components: &[ComponentId],
         meter: &mut Meter,
     ) -> Result<Self> {
+        let causes = components.iter().map(|&own| likeliest_cause(scenario, groups, own).0);
+        Self::by_causes(scenario, (groups, components), &Vec::from_iter(causes), meter)
+    }
+
+    /// A design for each likely mix of the causes by which the components can fail, and whether
+    /// those are all of the mixes.
+    pub fn mixes(
+        scenario: &Scenario,
+        (groups, components): (&[usize], &[ComponentId]),
+        meter: &mut Meter,
+    ) -> Result<(Vec<Self>, bool)> {
+        let (mut mixes, mut are_all) = (vec![(0.0, Vec::new())], true);
+        for &component in components {
+            let ways = causes(scenario, groups, component).filter(|own| !own.1.never_fails());
+            let mut longer = Vec::new();
+            for (cause, chance) in ways {
+                for (cost, earlier) in &mixes {
+                    longer.push((cost + chance.down_cost(), [&earlier[..], &[cause]].concat()));
+                }
+            }
+            longer.sort_by(|a, b| f64::total_cmp(&a.0, &b.0));
+            let likely =
+                longer.iter().take_while(|own| own.0 <= longer[0].0 + UNLIKELY_MIX).count();
+            are_all &= longer.len() <= likely.min(MOST_MIXES);
+            longer.truncate(likely.min(MOST_MIXES));
+            mixes = longer;
+        }
+        // Signals that are each unlikely may be weak together.
+        let by_signal = |&own: &ComponentId| match scenario.signals.drives(own) {
+            true => None,
+            false => likeliest_cause(scenario, groups, own).0,
+        };
+        let by_signals = Vec::from_iter(components.iter().map(by_signal));
+        if !mixes.is_empty() && mixes.iter().all(|own| own.1 != by_signals) {
+            mixes.push((0.0, by_signals));
+        }
+        let design =
+            |own: &(_, Vec<_>)| Self::by_causes(scenario, (groups, components), &own.1, meter);
+        Ok((mixes.iter().map(design).collect::<Result<_>>()?, are_all))
+    }
+
+    /// Each component fails by an event, or for `None` by its signal.
+    fn by_causes(
+        scenario: &Scenario,
+        (groups, components): (&[usize], &[ComponentId]),
+        causes: &[Option<EventId>],
+        meter: &mut Meter,
+    ) -> Result<Self> {
         let signals = &scenario.signals;
         let mut events: Vec<_> =
             groups.iter().map(|group| scenario.component_count() + group).collect();
         let mut states = signals.known.clone();
-        for &component in components {
-            match likeliest_cause(scenario, groups, component).0 {
+        for (&component, &cause) in components.iter().zip(causes) {
+            match cause {
                 Some(event) => events.push(event),
                 None => states.push((component, false)),
             }

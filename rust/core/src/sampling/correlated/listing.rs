@@ -1,21 +1,20 @@
 //! Chooses the cuts that get a design.
-//!
-//! Strong correlation makes thousands of cuts fail in nearly the same states. So a cut counts only
-//! for the share of its failures that the designs before it would seldom draw.
 
-use std::cell::{Cell, OnceCell};
+use std::sync::Arc;
 
-use rand::RngExt;
-use rand_distr::StandardNormal;
+use serde::{Deserialize, Serialize};
 
 use super::design_points::Design;
-use crate::Result;
+use super::hidden::WeakPatterns;
+use super::novelty::DesignSearch;
+use crate::bounds::obvious_cuts;
 use crate::error::within_limits;
-use crate::model::ComponentId;
-use crate::run::{Meter, Stream, Streams};
+use crate::model::{Bounds, Chance};
+use crate::run::{Control, Meter};
 use crate::sampling::cuts::cuts_that_matter;
 use crate::service::Case;
-use crate::sets::{GroupCut, GroupCuts};
+use crate::sets::GroupCuts;
+use crate::{Error, Result};
 
 /// The list stops growing once its newer half weighs less than this share.
 const NEGLIGIBLE: f64 = 1e-3;
@@ -24,75 +23,102 @@ const MOST_CUTS: usize = 16_384;
 const MOST_SOUNDING_WORK: f64 = 2e8;
 /// Cuts that together weigh less than this share are left to their neighbours' shifts.
 const DROPPED: f64 = 1e-5;
-/// The failures of a cut that are drawn to see how many are new.
-const PROBES: usize = 4;
-/// A state is not new if it is already drawn this often, relative to an ideal sampler.
-const COVERED: f64 = 0.1;
-/// A cut is compared with this many of the first designs, and with those that share a component.
-const LEADERS: usize = 32;
+/// The work of each further way to find cuts, and of starting a list, for each component.
+const FURTHER_WORK: f64 = 1e8;
+const SETUP_WORK: usize = 300;
+/// A cut of more components than this has an orthant that is too dear to try on the off chance.
+const MOST_AROUND: usize = 64;
+/// The likeliest so many designs are tried for a certain bound.
+const BOUNDING_DESIGNS: usize = 8;
 /// If the newer half of the listed cuts weighs more than this share, the unlisted ones matter.
 const HEAVY_TAIL: f64 = 0.01;
 /// Each state is weighed against every design, so no more than this many are added near the cuts.
 const MOST_NEAR: usize = 2048;
 
+/// How far a listing went, which gives the same designs again.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Extent {
+    /// In the order of their marginal probabilities.
+    cuts: usize,
+    /// Whether there was time to look for those that this order hides.
+    looked_further: bool,
+}
+
 pub(in crate::sampling) struct Designs {
     pub list: Vec<Design>,
-    /// How many cuts were looked at.
-    pub examined: usize,
-    /// Whether those were all that there are.
+    pub extent: Extent,
+    /// Whether every way to fail has a design.
     pub is_complete: bool,
-    /// What the newer half of them added, as a share of the whole; one if the list ends among cuts
-    /// that are each negligible but too many to be so together.
-    tail: f64,
+    /// Whether cuts that were not listed may matter.
+    is_spread: bool,
 }
 
 impl Designs {
-    /// Looks at `count` cuts, or else at as many as matter and `meter` allows.
+    /// Goes as far as `extent`, or else lists as many cuts as matter and `meter` allows.
     ///
     /// Cuts come in the order of their marginal probabilities. Correlation favours large cuts over
     /// that order, so the list doubles until its newer half is negligible.
-    pub fn new(case: &Case, count: Option<usize>, meter: &mut Meter) -> Result<Self> {
-        let (mut cuts, mut listing) = (GroupCuts::new(case, false), DesignSearch::new(case));
+    pub fn new(case: &Case, extent: Option<Extent>, meter: &mut Meter) -> Result<Self> {
+        let (mut cuts, mut search) = (GroupCuts::new(case, false), DesignSearch::new(case));
         let least = cuts_that_matter(&case.marginal, MOST_SOUNDING_WORK, meter.control())?;
         let first = if least > MOST_CUTS { FIRST_CUTS } else { FIRST_CUTS.max(least) };
-        let mut is_complete = false;
-        while listing.added.len() < count.unwrap_or(MOST_CUTS) {
-            let examined = listing.added.len();
-            let may_stop = count.is_none() && examined > 0;
-            let is_due = examined >= first && examined.is_power_of_two();
-            if may_stop && is_due && listing.tail() < NEGLIGIBLE {
+        let (mut added, mut has_all_cuts) = (Vec::new(), false);
+        while added.len() < extent.map_or(MOST_CUTS, |own| own.cuts) {
+            let may_stop = extent.is_none() && !added.is_empty();
+            if may_stop && is_spent(&added, first, &search) {
                 break;
             }
-            let next = cuts
-                .next_within(case, meter)
-                .and_then(|cut| cut.map(|cut| listing.examine(&cut, meter)).transpose());
-            let outcome = if may_stop { within_limits(next)? } else { Some(next?) };
-            if outcome != Some(Some(())) {
-                is_complete = outcome.is_some();
-                break;
+            let next = cuts.next_within(case, meter).and_then(|cut| {
+                cut.map(|cut| search.examine((&cut.groups, &cut.components), 0.0, meter))
+                    .transpose()
+            });
+            match if may_stop { within_limits(next)? } else { Some(next?) } {
+                Some(Some(new)) => added.push(new),
+                ended => {
+                    has_all_cuts = ended.is_some();
+                    break;
+                }
             }
         }
-        let tail = if is_complete {
-            0.0
-        } else if listing.added.len() < least {
-            1.0
-        } else {
-            listing.tail()
-        };
-        let DesignSearch { designs: mut list, added, .. } = listing;
+        let (listed, mut looked_further) = ((search.designs.len(), search.found), true);
+        if case.has_signals() && !has_all_cuts {
+            looked_further = match extent {
+                Some(Extent { looked_further: false, .. }) => false,
+                Some(_) => look_further(case, &mut search, meter.control()).map(|()| true)?,
+                None => within_limits(look_further(case, &mut search, meter.control()))?.is_some(),
+            };
+        }
+        let DesignSearch { designs: mut list, mut found, has_all_mixes, .. } = search;
+        if !looked_further {
+            list.truncate(listed.0);
+            found = listed.1;
+        }
         list.sort_by(|a, b| b.weight.total_cmp(&a.weight));
-        let mut allowance = DROPPED * added.iter().sum::<f64>();
+        let mut allowance = DROPPED * found;
         while let Some(lightest) = list.pop_if(|lightest| lightest.weight <= allowance) {
             allowance -= lightest.weight;
         }
-        // One more than were listed, so that the same count finds the end again.
-        Ok(Self { list, examined: added.len() + usize::from(is_complete), is_complete, tail })
+        // A list may also end among cuts that are each negligible, but too many to be so together.
+        let has_tail = added.len() < least || newer_half(&added) > HEAVY_TAIL * found;
+        Ok(Self {
+            list,
+            // One more than were listed, so that the same count finds the end again.
+            extent: Extent { cuts: added.len() + usize::from(has_all_cuts), looked_further },
+            is_complete: has_all_cuts && has_all_mixes,
+            is_spread: !has_all_cuts && (has_tail || !looked_further),
+        })
     }
 
     /// Why an estimate from these designs may mislead.
     pub fn doubt(&self) -> Option<String> {
-        (self.tail > HEAVY_TAIL)
-            .then(|| "failure is spread over more cuts than could be listed".into())
+        self.is_spread.then(|| "failure is spread over more cuts than could be listed".into())
+    }
+
+    /// The network is down at least as often as any one cut is.
+    pub fn bounds(&self, case: &Case) -> Bounds {
+        let plain = self.list.iter().filter(|own| own.cut.0.is_empty()).take(BOUNDING_DESIGNS);
+        let down = plain.map(|own| case.all_down(&own.cut.1).low).fold(0.0, f64::max);
+        Bounds { best: Chance::failing(down), ..Bounds::NONE }.rounded_outwards(case.events.len())
     }
 
     /// Shares half of the weight evenly among the components, each of which spends it on its own
@@ -129,89 +155,74 @@ impl Designs {
     }
 }
 
-struct DesignSearch<'a> {
-    case: &'a Case,
-    designs: Vec<Design>,
-    /// For each component, the designs after the leaders whose cuts hold it.
-    holders: Vec<Vec<usize>>,
-    /// For each cut that was examined, the probability that is new.
-    added: Vec<f64>,
-    /// Fixed, so that a count of cuts makes the same list again.
-    rng: Stream,
+/// What the newer half of a list has added.
+fn newer_half(added: &[f64]) -> f64 {
+    added[added.len() / 2..].iter().sum()
 }
 
-impl<'a> DesignSearch<'a> {
-    fn new(case: &'a Case) -> Self {
-        Self {
-            case,
-            designs: Vec::new(),
-            holders: vec![Vec::new(); case.component_count()],
-            added: Vec::new(),
-            rng: Streams::new(0).block(0),
+/// Whether a list that has reached `first` cuts has stopped adding anything.
+fn is_spent(added: &[f64], first: usize, search: &DesignSearch) -> bool {
+    added.len() >= first
+        && added.len().is_power_of_two()
+        && newer_half(added) < NEGLIGIBLE * search.found
+}
+
+/// Offers the cuts that the order of marginal probabilities may never reach. Each way to find them
+/// has a fixed amount of work, so the outcome repeats unless the time limit ends it.
+fn look_further(case: &Case, search: &mut DesignSearch, control: &Control) -> Result<()> {
+    type Way = fn(&Case, &mut DesignSearch, &mut Meter) -> Result<()>;
+    for way in [around_terminals as Way, under_weak_patterns, by_ceilings] {
+        match way(case, search, &mut Meter::with_budget(control, FURTHER_WORK)) {
+            Err(Error::TooLarge(_)) => {}
+            outcome => outcome?,
         }
     }
+    Ok(())
+}
 
-    fn tail(&self) -> f64 {
-        self.added[self.added.len() / 2..].iter().sum::<f64>() / self.added.iter().sum::<f64>()
-    }
-
-    fn examine(&mut self, cut: &GroupCut, meter: &mut Meter) -> Result<()> {
-        let mut design = Design::of(self.case, &cut.groups, &cut.components, meter)?;
-        let rivals = self.rivals(&design, &cut.components);
-        meter.spend(20 * rivals.len())?;
-        let mut new = 0;
-        for _ in 0..PROBES {
-            new += usize::from(rivals.is_empty() || self.probe(&design, &rivals, meter)?);
+fn around_terminals(case: &Case, search: &mut DesignSearch, meter: &mut Meter) -> Result<()> {
+    for mut cut in obvious_cuts(&case.marginal) {
+        cut.sort_unstable();
+        cut.dedup();
+        if cut.len() <= MOST_AROUND {
+            search.examine((&[], &cut), DROPPED * search.found, meter)?;
         }
-        let novelty = new as f64 / PROBES as f64;
-        self.added.push(novelty * design.weight);
-        if new > 0 {
-            // The share of the samples that gives the least variance.
-            design.weight *= novelty.sqrt();
-            if self.designs.len() >= LEADERS {
-                cut.components.iter().for_each(|&own| self.holders[own].push(self.designs.len()));
-            }
-            self.designs.push(design);
-        }
-        Ok(())
     }
+    Ok(())
+}
 
-    /// The designs that may draw failures of this one.
-    fn rivals(&self, design: &Design, components: &[ComponentId]) -> Vec<usize> {
-        let sharing = components.iter().flat_map(|&component| &self.holders[component]).copied();
-        let mut rivals: Vec<_> = (0..self.designs.len().min(LEADERS)).chain(sharing).collect();
-        rivals.sort_unstable();
-        rivals.dedup();
-        rivals
-            .retain(|&other| self.designs[other].events.iter().all(|e| design.events.contains(e)));
-        rivals
+fn under_weak_patterns(case: &Case, search: &mut DesignSearch, meter: &mut Meter) -> Result<()> {
+    let mut patterns = WeakPatterns::new(case, search.found);
+    while let Some(depths) = patterns.next(meter)? {
+        depths.into_iter().try_for_each(|weights| in_order(case, weights, 2, search, meter))?;
     }
+    Ok(())
+}
 
-    /// Draws a failure of `design`, and returns whether it is new.
-    fn probe(&mut self, design: &Design, rivals: &[usize], meter: &mut Meter) -> Result<bool> {
-        let signals = &self.case.signals;
-        let mut point: Vec<f64> =
-            (0..signals.rank).map(|_| self.rng.sample(StandardNormal)).collect();
-        design.forcing.impose(signals, &mut point, &mut self.rng);
-        let known = vec![OnceCell::new(); signals.row_count()];
-        let work = Cell::new(known.len() + 10 * signals.rank + design.forcing.work());
-        let signal = |edge: usize| {
-            *known[edge].get_or_init(|| {
-                work.update(|work| work + signals.shared / 3);
-                signals.signal(edge, &point)
-            })
-        };
-        let mut density = 0.0;
-        for other in rivals.iter().map(|&other| &self.designs[other]) {
-            let log_weight = other.weight.ln();
-            let add =
-                |share: f64, log_ratio: f64| density += share * (log_weight + log_ratio).exp();
-            let further = other.densities(signal, add);
-            meter.spend(20 + other.work() + further + work.take())?;
-            if density >= COVERED {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+/// No cut is likelier than the product of its members' Hölder ceilings.
+fn by_ceilings(case: &Case, search: &mut DesignSearch, meter: &mut Meter) -> Result<()> {
+    let weights = case.holder_ceilings(meter)?.iter().map(|own| own.down).collect();
+    in_order(case, weights, FIRST_CUTS, search, meter)
+}
+
+/// Offers cuts by the product of `weights`: the `first` so many, and more while they add anything.
+fn in_order(
+    case: &Case,
+    weights: Arc<[f64]>,
+    first: usize,
+    search: &mut DesignSearch,
+    meter: &mut Meter,
+) -> Result<()> {
+    meter.spend(SETUP_WORK * case.component_count())?;
+    let (mut cuts, mut added) = (GroupCuts::ranked_by(case, weights, false), Vec::new());
+    while !is_spent(&added, first, search)
+        && let Some(cut) = cuts.next_within(case, meter)?
+    {
+        added.push(search.examine(
+            (&cut.groups, &cut.components),
+            DROPPED * search.found,
+            meter,
+        )?);
     }
+    Ok(())
 }

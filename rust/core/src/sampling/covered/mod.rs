@@ -4,9 +4,12 @@
 //! stage's terminal is the first that the whole network loses. Every failed state counts for just
 //! one stage, so a sample is a plain trial whose chance is the unreliability over the stages' sum.
 
+mod stepped;
+
 use std::sync::Arc;
 
 use fearless_simd::{Simd, dispatch};
+pub(crate) use stepped::Stepped;
 
 use super::correlated::{Draw, Simulation};
 use super::{BLOCK_WORK, Estimate, Lottery, Moments, Sampler, Tally, Worker};
@@ -73,14 +76,34 @@ impl Covered {
         }
         self.simulation.judge(simd, draw, meter)?;
         meter.spend(2 * self.stages.len())?;
-        let (mut served, mut charged) = (Lanes::ALL, Lanes::NONE);
-        for (stage, (terminal, _)) in self.stages.iter().enumerate() {
-            let reached = *self.simulation.circuit.reached(&draw.circuit, *terminal);
-            (served & !reached).each(|lane| charged.set(lane, picks[lane] == stage));
-            served = served & reached;
-        }
-        Ok(charged)
+        Ok(charged(&self.simulation, draw, self.stages.iter().map(|own| own.0), &picks))
     }
+}
+
+/// The lanes whose first lost terminal is that of the stage that they picked.
+#[inline(always)]
+fn charged(
+    simulation: &Simulation,
+    draw: &Draw,
+    terminals: impl Iterator<Item = NodeId>,
+    picks: &[usize; LANES],
+) -> Lanes {
+    let (mut served, mut charged) = (Lanes::ALL, Lanes::NONE);
+    for (stage, terminal) in terminals.enumerate() {
+        let reached = *simulation.circuit.reached(&draw.circuit, terminal);
+        (served & !reached).each(|lane| charged.set(lane, picks[lane] == stage));
+        served = served & reached;
+    }
+    charged
+}
+
+/// Counts the lanes that `row` charges, given how many of them to use.
+fn count_rows(samples: u64, mut row: impl FnMut(usize) -> Result<Lanes>) -> Result<Tally> {
+    let mut hits = 0;
+    for done in (0..samples).step_by(LANES) {
+        hits += row((samples - done).min(LANES as u64) as usize)?.count();
+    }
+    Ok(Tally::of(samples, [Moments::of_hits(hits, samples), Moments::default()]))
 }
 
 impl Sampler for Covered {
@@ -95,12 +118,10 @@ impl Sampler for Covered {
     fn worker(&self) -> Worker<'_> {
         let mut draw = self.simulation.new_draw();
         Box::new(move |rng, samples, meter| {
-            let mut hits = 0;
-            for done in (0..samples).step_by(LANES) {
-                let lanes = (samples - done).min(LANES as u64) as usize;
-                hits += dispatch!(self.vectors.level, simd => self.row(simd, &mut draw, lanes, rng, meter))?.count();
-            }
-            Ok(Tally::of(samples, [Moments::of_hits(hits, samples), Moments::default()]))
+            count_rows(
+                samples,
+                |lanes| dispatch!(self.vectors.level, simd => self.row(simd, &mut draw, lanes, rng, meter)),
+            )
         })
     }
 
