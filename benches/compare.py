@@ -11,6 +11,7 @@ SUITES = (
     "rare",
     "correlated",
     "ducts",
+    "traps",
     "time",
     "decisions",
     "traffic",

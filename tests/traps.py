@@ -106,6 +106,20 @@ def in_series(chances):
     return down, up
 
 
+def given_factors(failure, factors):
+    """The trapezoid rule over some factors: its weights, and the probabilities at its points."""
+    axis, step = np.linspace(-14, 14, 561 if len(factors) == 1 else 113, retstep=True)
+    points = np.array(list(itertools.product(axis, repeat=len(factors))))
+    weights = (np.exp(-(points**2) / 2) * step / math.sqrt(2 * math.pi)).prod(1)
+    a = loadings_of(factors, range(len(failure)))
+    shifted = special.ndtri(failure) - points @ a.T
+    return weights, special.ndtr(shifted / np.sqrt(1 - (a * a).sum(1)))
+
+
+def loadings_of(factors, components):
+    return np.array([[factor.get(c, 0.0) for factor in factors] for c in components])
+
+
 class Draft:
     """A case under construction. Nodes and edges are numbered together, as components."""
 
@@ -122,7 +136,8 @@ class Draft:
         # Columns for the components that there were when the dependence was added.
         self.conditions = np.zeros((1, 0))
         self.groups: list[tuple[list[int], float, float]] = []
-        self.loadings: np.ndarray | None = None
+        # For each Gaussian factor, the loadings by component.
+        self.factors: list[dict[int, float]] = []
         self.is_mixture = False
         self.start = self.end = self.node()
         self.question: dict[str, Any] = {}
@@ -201,12 +216,17 @@ class Draft:
         self.is_mixture = True
 
     def correlate(self, loadings: dict[int, float]) -> None:
-        """Let components share one Gaussian factor, which the trapezoid rule integrates out."""
-        factor, step = np.linspace(-14, 14, 561, retstep=True)
-        self.weights = np.exp(-(factor**2) / 2) * step / math.sqrt(2 * math.pi)
-        self.loadings = a = np.array([loadings.get(c, 0.0) for c in range(len(self.failure))])
-        shifted = special.ndtri(self.failure) - np.outer(factor, a)
-        self.conditions = special.ndtr(shifted / np.sqrt(1 - a * a))
+        """Let components share one Gaussian factor."""
+        self.weights, self.conditions = given_factors(np.array(self.failure), [loadings])
+        self.factors.append(loadings)
+
+    def correlate_part(self, *factors: dict[int, float]) -> None:
+        """Let components of the last part share one or two factors that no other part has."""
+        apart = self.parts.pop()
+        weights, rows = given_factors(np.array(self.failure), factors)
+        down, up = (float(weights @ side) for side in apart(rows))
+        self.parts.append(lambda q: (np.full(len(q), down), np.full(len(q), up)))
+        self.factors += factors
 
     def chances(self) -> tuple[float, float]:
         rows = self._rows()
@@ -251,9 +271,9 @@ class Draft:
             for members, strikes, member_failure in self.groups
         ]
         correlation = None
-        if self.loadings is not None:
-            a = np.pad(self.loadings, (0, len(failure) - len(self.loadings)))[edges + nodes]
-            correlation = np.outer(a, a)
+        if self.factors:
+            a = loadings_of(self.factors, edges + nodes)
+            correlation = a @ a.T
             np.fill_diagonal(correlation, 1)
         return netrel.Network(
             G,
@@ -755,4 +775,51 @@ def correlated_routes(d):
     pool = d.fallible()
     members = d.rng.sample(pool, len(pool) // d.rng.choice([1, 1, 3]))
     d.correlate({c: most * d.rng.uniform(least, 1) for c in members})
+    d.decoy()
+
+
+def new_fallible(d: Draft, build: Callable[[], Any]) -> list[int]:
+    """The components that `build` adds, and that can fail."""
+    first = len(d.failure)
+    build()
+    return [c for c in d.fallible() if c >= first]
+
+
+@family
+def storm_and_signals(d):
+    """Cuts fail by a mix of weak signals and a group's hits."""
+    q = d.between(1e-5, 1e-2)
+    any_narrow(d, q, size=24)
+    pool = d.fallible()
+    d.correlate(dict.fromkeys(pool, math.sqrt(d.rng.uniform(0.05, 0.6))))
+    d.group(pool, d.between(0.01, 0.5), min(q * d.between(0.3, 10), 0.5))
+    d.decoy()
+
+
+@family
+def hidden_sections(d):
+    """In each of some strips, the safest cross-section has a factor of its own."""
+    for _ in range(d.rng.choice([2, 2, 3])):
+        q, width, length = d.between(1e-5, 1e-3), d.rng.randint(3, 4), d.rng.randint(4, 7)
+        G, end = nx.grid_2d_graph(length, width), d.node()
+        sides = {(x, y): d.end if x == 0 else end for x, y in G if x in (0, length - 1)}
+        steps = [(u, v) for u, v in G.edges if u not in sides or v not in sides]
+        laid, at = lay(d, steps, sides, d.around(q)), d.rng.randint(1, length - 3)
+        section = [{laid[at, y], laid[at + 1, y]} for y in range(width)]
+        cut = [edge for edge, ends in d.ends.items() if set(ends) in section]
+        for edge in cut:
+            d.failure[edge] = q * d.between(1e-4, 1e-2)
+        d.add_narrow(end)
+        d.correlate_part(dict.fromkeys(cut, math.sqrt(d.rng.uniform(0.6, 0.95))))
+    d.decoy()
+
+
+@family
+def two_factors(d):
+    """No single factor explains the correlation of a small part."""
+    pool = new_fallible(d, lambda: routes(d, d.between(1e-4, 0.01), size=10))
+    size = math.sqrt(d.rng.uniform(0.1, 0.7))
+    angles = {c: d.rng.uniform(0, math.pi / 2) for c in pool}
+    d.correlate_part(*({c: size * f(a) for c, a in angles.items()} for f in (math.cos, math.sin)))
+    d.relative_error = 1e-5
     d.decoy()

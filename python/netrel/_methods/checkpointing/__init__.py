@@ -38,7 +38,8 @@ def checkpointed(analysis: Callable[Arguments, Result]) -> Callable[Arguments, R
         cluster = None if executor is None else Cluster(executor, (call, args, kwargs))
         token = CHECKPOINTER.set(_Leader(checkpoint, cluster))
         try:
-            return analysis(*args, **kwargs)
+            result = analysis(*args, **kwargs)
+            return result if checkpoint is None else _with_notes(result, checkpoint.notes())
         finally:
             CHECKPOINTER.reset(token)
             for own in (cluster, checkpoint):
@@ -46,6 +47,13 @@ def checkpointed(analysis: Callable[Arguments, Result]) -> Callable[Arguments, R
                     own.close()
 
     return call
+
+
+def _with_notes(result: Result, notes: tuple[str, ...]) -> Result:
+    """Add to the warnings of a result that no one else has seen yet, frozen as it is."""
+    if notes:
+        vars(result)["warnings"] = (*getattr(result, "warnings", ()), *notes)
+    return result
 
 
 def _lasting(argument: Any) -> Any:

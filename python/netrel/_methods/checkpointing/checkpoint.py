@@ -15,6 +15,8 @@ from ..._errors import InputError
 from ..run import seed_from
 
 _FORMAT, _VERSION = "netrel checkpoint", 1
+# Rises with each release that changes which sampler a call gets, or how one draws.
+_SAMPLERS = 2
 _MOST_BYTES, _SECONDS_APART = 2**30, 1.0
 # These change how a question is answered, but not the question.
 _RUN_OPTIONS = ("rng", "time_limit", "memory_limit", "threads", "progress", "rel_error", "samples")
@@ -35,6 +37,8 @@ class Checkpoint:
         )
         self.seed: int = stored["seed"]
         self._runs: dict[str, str] = stored["runs"]
+        # The runs of an earlier release that this call has not taken up.
+        self._outdated = set() if stored.get("samplers") == _SAMPLERS else set(self._runs)
         if seed not in (None, self.seed):
             raise InputError(
                 f"{self._path} continues with the seed {self.seed}. Leave the seed out, or name "
@@ -69,7 +73,17 @@ class Checkpoint:
 
     def recall(self, key: str) -> str | None:
         """Return where a run had come to."""
+        self._outdated.discard(key)
         return self._runs.get(key)
+
+    def notes(self) -> tuple[str, ...]:
+        """Return what to tell the user once the call has ended."""
+        if not self._outdated:
+            return ()
+        return (
+            "the checkpoint holds runs of an earlier release, whose sampler has since been "
+            "corrected or replaced, so those started afresh",
+        )
 
     def save(self, key: str, run: str, is_urgent: bool) -> None:
         """Record where a run has come to. Short runs are written many at a time."""
@@ -82,7 +96,8 @@ class Checkpoint:
         if not self._is_saved:
             stored = {"format": _FORMAT, "format_version": _VERSION, "question": self._question}
             self._is_saved = True
-            write_whole(self._path, json.dumps(stored | {"seed": self.seed, "runs": self._runs}))
+            progress = {"samplers": _SAMPLERS, "seed": self.seed, "runs": self._runs}
+            write_whole(self._path, json.dumps(stored | progress))
             self._written = time.monotonic()
 
 

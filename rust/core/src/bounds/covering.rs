@@ -92,13 +92,9 @@ pub(crate) fn by_holder(case: &Case, most: f64, control: &Control) -> Result<Bou
         return Ok(Bounds::NONE);
     };
     let apart = case.with_scenario(case.with_events(ceilings.clone(), Default::default())?);
-    let Some(mut tightening) = within_limits(Tightening::new(apart, 0.0, control))? else {
+    let Some(tightening) = within_limits(Tightening::first(apart, most, control))? else {
         return Ok(Bounds::NONE);
     };
-    while !tightening.is_tight
-        && tightening.work() <= most
-        && within_limits(tightening.round(control))?.is_some()
-    {}
     let weight = |event: usize| match case.signals.drives(event) {
         true => Chance { up: 1.0, ..ceilings[event] },
         false => ceilings[event],

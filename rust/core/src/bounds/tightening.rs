@@ -3,6 +3,7 @@
 use super::cover::{Cover, SETUP_WORK};
 use super::dependent::by_cuts;
 use crate::Result;
+use crate::error::within_limits;
 use crate::model::Bounds;
 use crate::run::{Control, Meter};
 use crate::service::Case;
@@ -41,6 +42,16 @@ impl Tightening {
             is_tight: false,
             contracted_at: f64::INFINITY,
         })
+    }
+
+    /// Tightens until the first aim is met, a round would take more than `most`, or time is up.
+    pub fn first(case: Case, most: f64, control: &Control) -> Result<Self> {
+        let mut own = Self::new(case, 0.0, &control.untimed())?;
+        while !own.is_tight
+            && (own.rounds == 0 || own.work() <= most)
+            && within_limits(own.round(control))?.is_some()
+        {}
+        Ok(own)
     }
 
     /// The budget of the round that follows so many.

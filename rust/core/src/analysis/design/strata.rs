@@ -10,7 +10,6 @@ use super::candidates::{Candidates, with_chances};
 use crate::Result;
 use crate::analysis::{Method, Request};
 use crate::error::within_limits;
-use crate::methods::{BITSTREAM, Question, Traits};
 use crate::model::{Chance, EventId, FailureModel, normal_cdf};
 use crate::reduce::{Pruned, prune};
 use crate::run::{Control, LANES, Lanes, Meter, Stream, Streams};
@@ -250,11 +249,8 @@ impl Drawer<'_> {
                 continue;
             }
             let case = self.case(&source.stratum);
-            let mut methods = Question::Upgrades.methods(Traits::of_case(&case));
-            let can_aim = methods.any(|own| own.samples && *own != BITSTREAM);
-            let aim = if can_aim { Aim::AtCuts } else { Aim::Nowhere };
             let made = self.control.reserve(bytes);
-            let made = made.and_then(|()| self.failures(&case, aim, &listing));
+            let made = made.and_then(|()| self.failures(&case, Aim::AtCuts, &listing));
             let made =
                 if source.pilot.rows.count == 0 { Some(made?) } else { within_limits(made)? };
             if let Some(failures) = made.filter(|own| !own.is_direct()) {

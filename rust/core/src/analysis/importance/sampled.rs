@@ -6,12 +6,13 @@ use crate::analysis::family::{sample, samples_for_distribution};
 use crate::analysis::pieces::COMMON;
 use crate::analysis::{Answer, Method, Request, scenario_reliability};
 use crate::bounds::{cheap_budget, dependent_bounds};
-use crate::methods::{BITSTREAM, CUT_TREE, DESIGN_POINTS, TURNIP, Traits};
+use crate::error::within_limits;
+use crate::methods::{BITSTREAM, COVER, TURNIP, Traits};
 use crate::model::Chance;
 use crate::reduce::{Pruned, prune};
 use crate::run::{Control, Meter};
 use crate::sampling::{
-    Aim, GainReader, ImportanceSampler, Recipe, Repairs, Sequences, TurnipGradient,
+    Aim, ErrorLaw, GainReader, ImportanceSampler, Recipe, Repairs, Sequences, TurnipGradient,
     WeightedFailures, WeightedImportance, Xor, length,
 };
 use crate::service::Case;
@@ -21,17 +22,13 @@ const PILOT_ERROR: f64 = 0.03;
 const PILOT_TIME: f64 = 0.3;
 /// A gap of more standard errors than this between the two is not put down to chance.
 const STRAYING: f64 = 5.0;
+/// The cover that checks a named method takes so many samples, and plans for this share of the limit.
+const CHECK_SAMPLES: u64 = 8192;
+const CHECK_PLANNING: f64 = 0.1;
 
 /// A sampler that suits the problem, and a second opinion on the network's chance.
-fn suited_method(
-    case: &Case,
-    request: &Request,
-    control: &Control,
-) -> Result<(Method, Option<Answer>)> {
+fn suited_method(case: &Case, request: &Request, control: &Control) -> Result<(Method, Answer)> {
     let (traits, direct) = (Traits::of_case(case), Method::Bitstream(Sequences::Independent));
-    if !CUT_TREE.fits(traits) && !DESIGN_POINTS.fits(traits) {
-        return Ok((direct, None));
-    }
     let pilot = Request {
         method: Method::Sampling,
         rel_error: request.rel_error.max(PILOT_ERROR),
@@ -46,12 +43,28 @@ fn suited_method(
     let method = match answer.recipe {
         _ if chance.smaller() > COMMON || is_unseen => direct,
         Some(Recipe::Cuts { .. } | Recipe::Designs { .. }) => Method::Cuts,
-        Some(Recipe::Bitstream(_) | Recipe::Covered { .. }) if chance.down < 0.5 => Method::Cuts,
+        _ if answer.guaranteed && chance.down < 0.5 => Method::Cuts,
         _ if has_turnip => Method::Turnip,
         _ if chance.down < 0.5 => Method::Cuts,
         _ => direct,
     };
-    Ok((method, Some(answer)))
+    Ok((method, answer))
+}
+
+/// What a cover has to say of a method that was named, unless that counts plain trials.
+fn check_of(
+    named: Method,
+    case: &Case,
+    request: &Request,
+    control: &Control,
+) -> Result<Option<Answer>> {
+    if matches!(named, Method::Bitstream(_)) || !COVER.fits(Traits::of_case(case)) {
+        return Ok(None);
+    }
+    let (samples, seed) = (Some(CHECK_SAMPLES), !request.seed);
+    let check = Request { method: Method::Cover, samples, seed, term: None, ..request.clone() };
+    let control = &control.for_share(PILOT_TIME).planning_for(CHECK_PLANNING);
+    within_limits(scenario_reliability(case, &check, control))
 }
 
 /// The method has been admitted, and is no exact one.
@@ -63,8 +76,10 @@ pub(super) fn sampled(
     control: &Control,
 ) -> Result<Importance> {
     let (method, pilot) = match request.method {
-        open if open.is_open() => suited_method(case, request, control)?,
-        named => (named, None),
+        open if open.is_open() => {
+            suited_method(case, request, control).map(|own| (own.0, Some(own.1)))?
+        }
+        named => (named, check_of(named, case, request, control)?),
     };
     let reader = GainReader { events: &case.events[..case.groups().end], repairs };
     let (vectors, meter, mut samples) =
@@ -73,7 +88,10 @@ pub(super) fn sampled(
         (Method::Cuts, Pruned::Open(_)) => {
             let aim = if case.has_signals() { Aim::AtAndNearCuts } else { Aim::AtCuts };
             let failures = WeightedFailures::new(case, &[], aim, vectors, control)?;
-            (&CUT_TREE, Box::new(WeightedImportance::new(case, failures, reader, vectors, meter)?))
+            (
+                failures.declaration(),
+                Box::new(WeightedImportance::new(case, failures, reader, vectors, meter)?),
+            )
         }
         (Method::Turnip, Pruned::Open(part)) => {
             (&TURNIP, Box::new(TurnipGradient::new(part, reader, vectors)?))
@@ -97,10 +115,19 @@ pub(super) fn sampled(
     if !request.target().is_met_by(&estimate) && !is_certain {
         warnings.extend(estimate.doubt.clone());
     }
-    warnings.extend(pilot.and_then(|pilot| objection(&pilot, estimate.chance, estimate.std_error)));
+    match pilot {
+        Some(pilot) if pilot.converged => {
+            warnings.extend(objection(&pilot, estimate.chance, estimate.std_error));
+        }
+        Some(_) if request.method.is_open() && *method != BITSTREAM => {
+            warnings.push("no second estimate could confirm the unreliability".into());
+        }
+        _ => {}
+    }
+    let is_count = matches!(estimate.law, ErrorLaw::Binomial { .. });
     let network = Answer {
         exact: false,
-        guaranteed: warnings.is_empty() && *method == BITSTREAM,
+        guaranteed: warnings.is_empty() && (is_count || request.target().is_met_between(bounds)),
         std_error: if is_certain { 0.0 } else { estimate.std_error },
         law: Some(estimate.law),
         bounds,
@@ -118,9 +145,6 @@ pub(super) fn sampled(
 }
 
 fn objection(pilot: &Answer, chance: Chance, std_error: f64) -> Option<String> {
-    if !pilot.converged {
-        return Some("no second estimate could confirm the unreliability".into());
-    }
     let side = |chance: Chance| if pilot.chance.down < 0.5 { chance.down } else { chance.up };
     let allowed = STRAYING * length([pilot.std_error, std_error]) + 1e-9 * pilot.chance.smaller();
     ((side(pilot.chance) - side(chance)).abs() > allowed).then(|| {

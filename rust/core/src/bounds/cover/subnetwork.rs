@@ -3,6 +3,8 @@
 //! Each round solves it exactly, draws some of its failures, and adds the cheapest detour around
 //! each. So it grows only where that lowers its probability, however many cuts are alike.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 
 use super::chain::Chain;
@@ -64,11 +66,11 @@ impl Subnetwork {
             let steps = chain.draw(rng, |event, is_up| down.extend((!is_up).then_some(event)));
             meter.spend(100 + STEP_WORK * steps)?;
             let key = fingerprint_of(down.iter().map(|&event| event as u64));
-            if !is_cut.contains_key(&key) {
+            if let Entry::Vacant(entry) = is_cut.entry(key) {
                 detours.down.clear();
                 down.iter().for_each(|&event| _ = detours.down.insert(event));
                 let outcome = detours.search((layout, stage), &mut self.edges, meter)?;
-                is_cut.insert(key, matches!(outcome, Outcome::Cut(_)));
+                entry.insert(matches!(outcome, Outcome::Cut(_)));
                 match outcome {
                     Outcome::Cut(cut) => self.cuts.push(cut),
                     Outcome::Repaired(0) => {}

@@ -4,11 +4,13 @@
 //! stage's terminal is the first that the whole network loses. Every failed state counts for just
 //! one stage, so a sample is a plain trial whose chance is the unreliability over the stages' sum.
 
+mod spread;
 mod stepped;
 
 use std::sync::Arc;
 
 use fearless_simd::{Simd, dispatch};
+pub(super) use spread::SpreadCover;
 pub(crate) use stepped::Stepped;
 
 use super::correlated::{Draw, Simulation};
@@ -27,7 +29,7 @@ const PROBES: usize = 8;
 
 /// Series 0 counts the samples that were charged.
 pub(crate) struct Covered {
-    pub simulation: Simulation,
+    simulation: Simulation,
     stages: Vec<(NodeId, Arc<Chain>)>,
     lottery: Lottery,
     row_work: usize,
@@ -52,20 +54,17 @@ impl Covered {
         self.lottery.total()
     }
 
-    pub fn row_work(&self) -> usize {
-        self.row_work
-    }
-
-    /// Leaves states in the first `lanes` with the circuit's verdict, and returns those that count.
+    /// Leaves states in the first `lanes` with the circuit's verdict, and returns those that count
+    /// and the stage of each.
     #[inline(always)]
-    pub fn row<S: Simd>(
+    fn row<S: Simd>(
         &self,
         simd: S,
         draw: &mut Draw,
         lanes: usize,
         rng: &mut Stream,
         meter: &mut Meter,
-    ) -> Result<Lanes> {
+    ) -> Result<(Lanes, [usize; LANES])> {
         self.simulation.drawing.draw(simd, &mut draw.states, rng, meter)?;
         let (mut picks, events) = ([usize::MAX; LANES], &mut draw.states.events);
         for (lane, pick) in picks[..lanes].iter_mut().enumerate() {
@@ -76,7 +75,7 @@ impl Covered {
         }
         self.simulation.judge(simd, draw, meter)?;
         meter.spend(2 * self.stages.len())?;
-        Ok(charged(&self.simulation, draw, self.stages.iter().map(|own| own.0), &picks))
+        Ok((charged(&self.simulation, draw, self.stages.iter().map(|own| own.0), &picks), picks))
     }
 }
 
@@ -118,10 +117,10 @@ impl Sampler for Covered {
     fn worker(&self) -> Worker<'_> {
         let mut draw = self.simulation.new_draw();
         Box::new(move |rng, samples, meter| {
-            count_rows(
-                samples,
-                |lanes| dispatch!(self.vectors.level, simd => self.row(simd, &mut draw, lanes, rng, meter)),
-            )
+            count_rows(samples, |lanes| {
+                dispatch!(self.vectors.level, simd => self.row(simd, &mut draw, lanes, rng, meter))
+                    .map(|row| row.0)
+            })
         })
     }
 

@@ -85,9 +85,9 @@ impl SpreadCuts {
         Ok(Self { cuts, weights, covered, listed })
     }
 
-    /// Whether the listed cuts hold most of the weight.
-    pub fn lists_most(&self) -> bool {
-        self.listed > 0.0 && self.doubt(self.listed).is_none()
+    /// What the listed cuts add up to, if they seem to hold most of the weight.
+    pub fn most_listed(&self) -> Option<f64> {
+        Some(self.listed).filter(|&own| own > 0.0 && self.doubt(own).is_none())
     }
 
     pub fn simulation(&self) -> &Simulation {

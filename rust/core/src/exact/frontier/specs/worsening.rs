@@ -72,7 +72,7 @@ impl Worsening {
                 best = best.max((rank.0, rank.1, first));
                 left &= !(own[first] | 1 << slot);
             }
-            kept[place] = (own[best.2] & slots * u64::from(best.1 > 0), best.2);
+            kept[place] = (own[best.2] & (slots * u64::from(best.1 > 0)), best.2);
             departed |= slots & !kept[place].0;
         }
         let hit = self.sets.iter().filter(|&&set| set & departed != 0);

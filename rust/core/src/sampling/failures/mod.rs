@@ -3,21 +3,18 @@
 //! Every question that asks more of a failure than how likely it is draws from here: which
 //! component is to blame, which node is lost, which upgrade would mend it.
 
+mod choice;
+
 use fearless_simd::Simd;
 
-use super::correlated::{Aiming, Designs, Draw, Simulation, require_drawable};
+use super::correlated::{Aiming, Draw, Simulation};
+use super::covered::SpreadCover;
 use super::cuts::{CutScratch, SpreadCuts};
 use super::{Estimate, Moments, Sampler, length};
 use crate::Result;
-use crate::methods::{CUT_TREE, DESIGN_POINTS, Traits};
+use crate::methods::{BITSTREAM, COVER, CUT_TREE, DESIGN_POINTS, Declaration};
 use crate::model::ComponentId;
-use crate::reduce::{Pruned, prune};
-use crate::run::{Control, LANES, Lanes, Meter, Stream, VectorPath};
-use crate::service::Case;
-
-/// Finding designs gets this share of the time limit, and this much work at most.
-const DESIGN_SHARE: f64 = 0.1;
-const MOST_DESIGN_WORK: f64 = 5e9;
+use crate::run::{LANES, Lanes, Meter, Stream};
 
 /// Which states to draw most often.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,7 +28,8 @@ pub(crate) enum Aim {
 
 enum Source {
     Direct(Simulation),
-    Cuts(SpreadCuts),
+    Cuts(Box<SpreadCuts>),
+    Cover(SpreadCover),
     Designs { simulation: Simulation, aiming: Aiming, doubt: Option<String> },
 }
 
@@ -54,44 +52,20 @@ pub(crate) struct FailureRow {
 }
 
 impl WeightedFailures {
-    /// The circuit gets a row for each component that is uncertain, in a group or `is_variable`.
-    /// Where no method can aim, states are drawn directly.
-    pub fn new(
-        case: &Case,
-        is_variable: &[bool],
-        aim: Aim,
-        vectors: VectorPath,
-        control: &Control,
-    ) -> Result<Self> {
-        let (structure, traits) = (case.structure(is_variable), Traits::of_case(case));
-        let aims = aim != Aim::Nowhere && matches!(prune(&case.marginal), Pruned::Open(_));
-        let cuts = (aims && CUT_TREE.fits(traits))
-            .then(|| SpreadCuts::new(case, &structure, vectors, control))
-            .transpose()?;
-        // The ceilings of large groups rank cuts poorly.
-        let source = if let Some(cuts) =
-            cuts.filter(|own| traits.is_independent || own.lists_most())
-        {
-            Source::Cuts(cuts)
-        } else if aims && DESIGN_POINTS.fits(traits) {
-            let budget = control.work_in(DESIGN_SHARE).min(MOST_DESIGN_WORK);
-            let mut designs = Designs::new(case, None, &mut Meter::with_budget(control, budget))?;
-            let (doubt, meter) = (designs.doubt(), &mut Meter::new(control));
-            designs.spread(case, aim == Aim::AtAndNearCuts, meter)?;
-            let aiming = Aiming::new(case, designs.list, meter)?;
-            Source::Designs { simulation: Simulation::new(case, &structure), aiming, doubt }
-        } else {
-            require_drawable(&case.signals)?;
-            Source::Direct(Simulation::new(case, &structure))
-        };
-        let weighs_all = aim == Aim::AtAndNearCuts && matches!(source, Source::Designs { .. });
-        Ok(Self { source, weighs_all })
+    pub fn declaration(&self) -> &'static Declaration {
+        match self.source {
+            Source::Direct(_) => &BITSTREAM,
+            Source::Cuts(_) => &CUT_TREE,
+            Source::Cover(_) => &COVER,
+            Source::Designs { .. } => &DESIGN_POINTS,
+        }
     }
 
     pub fn simulation(&self) -> &Simulation {
         match &self.source {
             Source::Direct(simulation) | Source::Designs { simulation, .. } => simulation,
             Source::Cuts(cuts) => cuts.simulation(),
+            Source::Cover(cover) => cover.simulation(),
         }
     }
 
@@ -109,6 +83,7 @@ impl WeightedFailures {
         match &self.source {
             Source::Direct(simulation) => simulation.work(),
             Source::Cuts(cuts) => cuts.row_work(),
+            Source::Cover(cover) => cover.row_work(),
             Source::Designs { simulation, aiming, .. } => {
                 simulation.work() + LANES * aiming.ratio_work
             }
@@ -147,6 +122,7 @@ impl WeightedFailures {
                 let scratch = scratch.get_or_insert_with(|| spread.cuts.scratch());
                 (*failed, *weights) = spread.draw(simd, (draw, scratch), rng, meter)?;
             }
+            Source::Cover(cover) => (*failed, *weights) = cover.draw(simd, draw, rng, meter)?,
             Source::Direct(simulation) => {
                 // Given their number, the lanes that agree with the known signals are a fair sample.
                 let mut agreeing = Lanes::NONE;
@@ -178,6 +154,7 @@ impl WeightedFailures {
         match &self.source {
             Source::Direct(_) => ((rows as usize * LANES + 2) as f64).recip(),
             Source::Cuts(spread) => spread.unseen(rows),
+            Source::Cover(cover) => cover.ceiling() / (rows as usize * LANES + 2) as f64,
             Source::Designs { .. } => 0.0,
         }
     }
@@ -206,7 +183,7 @@ impl WeightedFailures {
     /// Why these states may mislead however many there are, given the unreliability that they show.
     pub fn doubt(&self, unreliability: f64) -> Option<String> {
         match &self.source {
-            Source::Direct(_) => None,
+            Source::Direct(_) | Source::Cover(_) => None,
             Source::Cuts(spread) => spread.doubt(unreliability),
             Source::Designs { doubt, .. } => doubt.clone(),
         }
