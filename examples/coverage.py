@@ -10,6 +10,7 @@ MODELS = {
 LIMITS = {
     "a hop limit": {"is_connectivity": False},
     "directed edges": {"is_undirected": False},
+    "correlation from more than one common factor": {"has_one_factor": False},
 }
 INTRODUCTION = """\
 # Questions, models and methods

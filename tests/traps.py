@@ -78,7 +78,7 @@ def judge(case: Case, **options) -> Verdict:
     right = getattr(case, side)
 
     def holds(interval):
-        return interval.low - case.error <= right <= interval.high + case.error
+        return bool(interval.low - case.error <= right <= interval.high + case.error)
 
     off = getattr(result, side) - right
     excess = max(abs(off) - case.error, 0)

@@ -25,10 +25,10 @@ ROUNDS, MOST_ROUNDS = 2, 6
 class Build(subprocess.Popen):
     """A process that times cases on the netrel in `folder`, or else on the one imported here."""
 
-    def __init__(self, folder: Path | None = None) -> None:
+    def __init__(self, folder: Path | None = None, cases: str = "release_cases") -> None:
         environment = os.environ | ({"PYTHONPATH": str(folder)} if folder else {})
         super().__init__(
-            [sys.executable, "-m", "suites.release_cases"],
+            [sys.executable, "-m", f"suites.{cases}"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
@@ -56,13 +56,16 @@ def best_of(builds: tuple[Build, Build], case: str) -> tuple[float, float]:
             return before, now
 
 
-def main() -> None:
+def chosen(names) -> list[str]:
+    """The cases to run, once it is clear that there is a release to run them on."""
     if not (BASELINE / "netrel").is_dir():
         sys.exit(f"There is no release in {BASELINE}. Run make baseline.")
-    cases = [case for case in CASES if re.search(os.environ.get("CASES", ""), case)]
-    if not cases:
-        sys.exit("CASES matches no case.")
-    ratios = {}
+    cases = [case for case in names if re.search(os.environ.get("CASES", ""), case)]
+    return cases or sys.exit("CASES matches no case.")
+
+
+def main() -> None:
+    cases, ratios = chosen(CASES), {}
     with Build(BASELINE) as release, Build() as own:
         if release.package == own.package:
             sys.exit(f"Both builds are the one in {own.package}.")

@@ -231,16 +231,16 @@ def best_seconds(call: Call, clock: Callable[[], float]) -> float:
     return min(times)
 
 
-def serve() -> None:
+def serve(cases: dict) -> None:
     print(json.dumps(str(Path(netrel.__file__).parent)), flush=True)
     current, call = None, None
     for name in map(str.strip, sys.stdin):
         if name != current:
-            current, call = name, CASES[name]()
+            current, call = name, cases[name]()
         # Other programs on the machine disturb the processor time less.
         clock = time.perf_counter if name.endswith("two threads") else time.process_time
         print(json.dumps(best_seconds(call, clock)), flush=True)
 
 
 if __name__ == "__main__":
-    serve()
+    serve(CASES)

@@ -27,6 +27,7 @@ class Traits(NamedTuple):
     is_independent: bool = True
     is_connectivity: bool = True
     is_undirected: bool = True
+    has_one_factor: bool = True
 
 
 def methods_for(question: str, traits: Traits | None = None) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ use crate::run::InputError;
 /// The names of the methods that serve a question. With `traits`, only those that fit a network that
 /// is discrete, is independent, asks for plain connectivity and is undirected, or not.
 #[pyfunction]
-pub fn methods(question: &str, traits: Option<[bool; 4]>) -> PyResult<Vec<&'static str>> {
+pub fn methods(question: &str, traits: Option<[bool; 5]>) -> PyResult<Vec<&'static str>> {
     let question = match question {
         "reliability" => Question::Reliability,
         "reach" => Question::Reach,
@@ -21,9 +21,9 @@ pub fn methods(question: &str, traits: Option<[bool; 4]>) -> PyResult<Vec<&'stat
         _ => return Err(InputError::new_err(format!("unknown question {question:?}"))),
     };
     let traits =
-        traits.map(|[is_discrete, is_independent, is_connectivity, is_undirected]| Traits {
+        traits.map(|[is_discrete, is_independent, is_connectivity, is_undirected, has_one_factor]| Traits {
             is_discrete,
-            has_one_factor: is_discrete,
+            has_one_factor,
             is_independent,
             is_connectivity,
             is_undirected,

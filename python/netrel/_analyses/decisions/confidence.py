@@ -165,9 +165,6 @@ class AttackResult(RunResult):
     def _figures(self) -> dict[str, Any]:
         return {"waves": [wave.to_dict() for wave in self.waves]}
 
-    def _has_proof(self) -> bool:
-        return all(wave.guaranteed for wave in self.waves)
-
     def _interval(self, tail: float) -> Interval:
         return side_by_side(wave._interval(tail) for wave in self.waves)
 

@@ -10,6 +10,10 @@ const FEW_OUTCOMES: u64 = 10;
 const FEW_TERMS: u64 = 24;
 const DOMINANT_SHARE: f64 = 0.1;
 
+/// Under a ceiling nearly every trial may count, and a short run then sees too few of the others.
+/// With so many more, one run in 100,000 is off by over five standard errors, and not one in 150.
+const UNSEEN_MISSES: u64 = 10;
+
 /// What lies this many standard errors below an estimate counts as surely found.
 const SURE_ERRORS: f64 = 3.0;
 
@@ -150,9 +154,11 @@ impl Estimate {
     /// From a count of failures among trials that each stand for `ceiling`, which is at most one.
     pub fn under_ceiling(counts: &Moments, ceiling: f64) -> Self {
         let (failures, trials, share) = (counts.positive, counts.count, Self::binomial(counts));
+        let smoothed = |count: u64, more: u64| (count + more) as f64 / (trials + 1 + more) as f64;
+        let missed = smoothed(trials - failures, UNSEEN_MISSES);
         Self {
             chance: Chance::failing(ceiling).branch(share.chance, Chance::UP),
-            std_error: ceiling * share.std_error,
+            std_error: ceiling * (smoothed(failures, 1) * missed / trials as f64).sqrt(),
             law: ErrorLaw::Binomial { failures, trials, settled: Chance::UP, ceiling },
             doubt: share.doubt.filter(|_| failures < FEW_OUTCOMES),
         }
