@@ -11,7 +11,6 @@ SUITES = (
     "rare",
     "correlated",
     "ducts",
-    "traps",
     "time",
     "decisions",
     "traffic",
@@ -23,15 +22,15 @@ SUITES = (
     "traps",
     "open_problem",
 )
-# It needs `make baseline`, so it runs only by name.
-AGAINST_RELEASE = "release"
+# These need `make baseline`, so they run only by name.
+AGAINST_RELEASE = ("release", "proofs")
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "suites", nargs="*", metavar="SUITE", help=", ".join([*SUITES, AGAINST_RELEASE])
+        "suites", nargs="*", metavar="SUITE", help=", ".join([*SUITES, *AGAINST_RELEASE])
     )
     for suite in parser.parse_args().suites or SUITES:
-        if suite not in (*SUITES, AGAINST_RELEASE):
+        if suite not in (*SUITES, *AGAINST_RELEASE):
             parser.error(f"no suite {suite!r}")
         importlib.import_module(f"suites.{suite}").main()

@@ -99,6 +99,10 @@ def test_a_run_of_version_1_can_be_extended_under_every_model(name, is_rebuilt):
     longer = netrel.reliability(net, asked.ENDS, samples=50_000, resume=earlier)
     assert (longer.samples, longer.seed, longer.method) == (50_000, 1, earlier.method)
     assert abs(longer.unreliability - earlier.unreliability) <= 4 * earlier.std_error
+    is_corrected = earlier.method == "resampled-frontier" or (
+        earlier.method == "cuts" and model in ("groups", "signals")
+    )
+    assert any("started afresh" in warning for warning in longer.warnings) == is_corrected
 
 
 @pytest.mark.parametrize("name", CHECKPOINTS)
@@ -112,6 +116,17 @@ def test_a_checkpoint_of_version_1_is_for_the_same_question(name, tmp_path):
 def test_a_checkpoint_of_version_1_is_taken_up(tmp_path):
     (path := tmp_path / "checkpoint").write_bytes(CHECKPOINTS["settings"])
     call, args, options = asked.checkpointed_calls()["settings"]
-    call(*args, **options, checkpoint=path)
+    assert not call(*args, **options, checkpoint=path).warnings
     runs = json.loads(CHECKPOINTS["settings"])["runs"]
     assert json.loads(path.read_text())["runs"].keys() == runs.keys()
+
+
+def test_a_checkpoint_of_a_sampler_that_is_gone_starts_afresh_and_says_so_once(tmp_path):
+    stored = json.loads(CHECKPOINTS["settings"])
+    stored["runs"] = {"0" * 16: next(iter(stored["runs"].values()))}
+    (path := tmp_path / "checkpoint").write_text(json.dumps(stored))
+    call, args, options = asked.checkpointed_calls()["settings"]
+    first, second = (call(*args, **options, checkpoint=path) for _ in range(2))
+    assert first.converged
+    assert ["started afresh" in warning for warning in first.warnings] == [True]
+    assert not second.warnings

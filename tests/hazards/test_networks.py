@@ -52,7 +52,7 @@ def test_a_sampled_mixture_has_an_honest_error():
     truth = mixture.reliability().unreliability
     runs = [mixture.reliability(method="bitstream", samples=2000, rng=seed) for seed in range(200)]
     covered = [low <= truth <= high for low, high in (r.unreliability_interval() for r in runs)]
-    assert 0.91 <= np.mean(covered) < 1
+    assert np.mean(covered) >= 0.95
     assert mixture.reliability(method="bitstream", samples=2000, rng=runs[3].seed) == runs[3]
 
 

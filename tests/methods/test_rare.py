@@ -229,7 +229,7 @@ def test_extending_what_auto_sampled_keeps_the_exact_part():
     graph = grid(25)
     nx.add_cycle(graph, [0, "a", "b"])
     net = netrel.Network(graph, edge_failure=1e-4)
-    first = netrel.reliability(net, rng=1)
+    first = netrel.reliability(net, samples=1024, rng=1)
     second = netrel.reliability(net, rel_error=2e-4, resume=first)
     assert (
         second.std_error <= 2e-4 * second.unreliability == close(2e-4 * (7e-8 + 104e-12), rel=2e-3)

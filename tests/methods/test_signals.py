@@ -209,12 +209,9 @@ def test_methods_that_assume_independence_refuse(method):
         netrel.reliability(bridge(3), method=method)
 
 
-@pytest.mark.parametrize(
-    "analysis", [netrel.bounds, netrel.pairwise, netrel.minimal_cuts, netrel.reliability_function]
-)
-def test_analyses_that_assume_independence_refuse(analysis):
-    with pytest.raises(netrel.InputError, match="assumes independent"):
-        analysis(bridge(3))
+def test_a_compiled_function_refuses_and_says_why():
+    with pytest.raises(netrel.InputError, match="no exact answer"):
+        netrel.reliability_function(bridge(3))
 
 
 @pytest.mark.parametrize(
@@ -271,8 +268,9 @@ def test_geometry_on_the_sphere_with_log_distance_loss():
         GaussianSignals.from_geometry(graph, **options | {"position": "plac"})
 
 
+@pytest.mark.parametrize(("asked", "used"), [("auto", "cover"), ("cuts", "cuts")])
 @pytest.mark.parametrize("correlation", [0.5, 0.9])
-def test_strong_correlation_spreads_failure_over_thousands_of_cuts(correlation):
+def test_strong_correlation_spreads_failure_over_thousands_of_cuts(correlation, asked, used):
     graph, threshold = nx.dodecahedral_graph(), stats.norm.ppf(1e-6)
     polynomial = netrel.reliability_function(netrel.Network(graph, edge_failure=0.5)).polynomial()
     # Given the signals' common part, the links are independent.
@@ -281,6 +279,6 @@ def test_strong_correlation_spreads_failure_over_thousands_of_cuts(correlation):
     down = [polynomial.unreliability(own) for own in q]
     truth = 0.01 * stats.norm.pdf(common) @ down
     signals = netrel.GaussianSignals.from_marginals([1e-6] * 30, correlation)
-    result = netrel.reliability(netrel.Network(graph, edge_failure=signals), rng=1)
-    assert (result.method, result.converged) == ("cuts", True)
+    result = netrel.reliability(netrel.Network(graph, edge_failure=signals), method=asked, rng=1)
+    assert (result.method, result.converged) == (used, True)
     assert abs(result.unreliability - truth) < 4 * result.std_error

@@ -10,6 +10,7 @@ from .interval import Interval, bernstein_margin, clopper_pearson, tail_of
 from .result_base import RunResult
 
 _LEAST_DIGITS, _MOST_DIGITS = 4, 12
+_ROUNDING = 1e-11
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -120,6 +121,9 @@ class ReliabilityResult(RunResult):
             shares = clopper_pearson(failures if of_failure else trials - failures, trials, tail)
             sure = settled_down if of_failure else settled_up * (1 - self._ceiling)
             low, high = (sure + settled_up * self._ceiling * share for share in shares)
+            # Where every trial counts, an end is the ceiling itself, which is rounded.
+            if self._ceiling < 1 or settled_up < 1:
+                low, high = low * (1 - _ROUNDING), high * (1 + _ROUNDING)
         elif self._bounded is not None:
             step, slack = self._bounded
             margin = slack + bernstein_margin(max(self.std_error - slack, 0), step, tail)

@@ -20,14 +20,15 @@ pub fn methods(question: &str, traits: Option<[bool; 5]>) -> PyResult<Vec<&'stat
         "upgrades" => Question::Upgrades,
         _ => return Err(InputError::new_err(format!("unknown question {question:?}"))),
     };
-    let traits =
-        traits.map(|[is_discrete, is_independent, is_connectivity, is_undirected, has_one_factor]| Traits {
+    let traits = traits.map(
+        |[is_discrete, is_independent, is_connectivity, is_undirected, has_one_factor]| Traits {
             is_discrete,
             has_one_factor,
             is_independent,
             is_connectivity,
             is_undirected,
-        });
+        },
+    );
     let serving = DECLARATIONS.iter().filter(|own| own.serves.contains(&question));
     let mut names = Vec::from_iter(
         serving.filter(|own| traits.is_none_or(|traits| own.fits(traits))).map(|own| own.name),

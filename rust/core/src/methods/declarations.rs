@@ -63,6 +63,9 @@ pub(crate) const CUT_TREE: Declaration =
 pub(crate) const DESIGN_POINTS: Declaration =
     sampler("cuts", &[Dependent], &[Reliability, Reach, Importance, Upgrades]);
 pub(crate) const COVER: Declaration = sampler("cover", &[OneFactor], &[Reliability]);
+/// Only ever chosen, and never named.
+pub(crate) const SPANNING_TREES: Declaration =
+    sampler("spanning-trees", &[Independent, Connectivity, Undirected], &[]);
 pub(crate) const TURNIP: Declaration =
     sampler("turnip", &[Independent, Connectivity, Undirected], &[Reliability, Importance]);
 pub(crate) const SPECTRUM: Declaration = sampler("spectrum", &[Independent], &[Reliability]);

@@ -164,6 +164,13 @@ impl Estimate {
         }
     }
 
+    /// From a count of trials that work, which nearly all may do.
+    pub fn of_survivals(counts: &Moments) -> Self {
+        let Self { std_error, doubt, .. } = Self::under_ceiling(counts, 1.0);
+        let plain = Self::binomial(&Moments::of_hits(counts.count - counts.positive, counts.count));
+        Self { std_error, doubt: doubt.and(plain.doubt), ..plain }
+    }
+
     /// The relative error that [`Self::binomial`] would give.
     pub fn binomial_error(failures: u64, trials: u64) -> f64 {
         let smoothed = |count: u64| (count + 1) as f64 / (trials + 2) as f64;

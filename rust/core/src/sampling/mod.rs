@@ -16,6 +16,7 @@ mod run_loop;
 mod sampler;
 mod splitting;
 mod tally;
+mod trees;
 mod turnip;
 
 pub use bitstream::Sequences;

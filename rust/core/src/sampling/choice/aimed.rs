@@ -1,14 +1,17 @@
 //! Chooses a sampler where the cut tree cannot rank the failures: under signals, or groups that are
 //! large or meet a hop limit.
 
+use super::audit::{audit_by, start_splitting};
 use super::checks::Witness;
+use super::recipe::prepare_designs;
 use super::trial::Trial;
 use super::{Choice, CrossChecks, Job, Recipe};
 use crate::bounds::by_holder;
 use crate::error::within_limits;
 use crate::model::Bounds;
 use crate::run::Meter;
-use crate::sampling::{ErrorLaw, Estimate, Move, Sequences, Target};
+use crate::sampling::{ErrorLaw, Estimate, Sequences, Target};
+use crate::service::Case;
 use crate::{Error, Result};
 
 /// The pilots get this share of the time, and the longest of them this share of the limit's work.
@@ -29,16 +32,11 @@ const DIRECT_WITNESS_WORK: f64 = 2e8;
 /// The bound from Hölder's inequality gets this much work.
 const BOUND_WORK: f64 = 3e7;
 
-/// Direct sampling if that is quick, or else the cuts. Unless they are all listed, a run of
-/// splitting must confirm them. Splitting itself is the last resort, and needs the cuts to agree.
-pub(super) fn choose_aimed(job: &Job, mut bounds: Bounds) -> Result<Choice> {
+/// Direct sampling if that is quick, or else the cuts. Unless they are all listed, a second
+/// method must confirm them. Splitting itself is the last resort, and needs the cuts to agree.
+pub(super) fn choose_aimed(job: &Job, case: &Case, mut bounds: Bounds) -> Result<Choice> {
     let control = &job.control.for_share(TIME_SHARE);
     let job = &Job { control, ..*job };
-    let start = |recipe: Recipe, purpose: u64, budget: f64| {
-        let choice =
-            within_limits(recipe.prepare_within(job, &mut Meter::with_budget(control, budget)))?;
-        Ok(choice.map(|choice| Trial::new(choice, purpose, job)))
-    };
     let predicted = |trial: &Option<Trial>| {
         let is_sound = |estimate: Estimate| {
             let is_count = matches!(estimate.law, ErrorLaw::Binomial { .. });
@@ -51,16 +49,22 @@ pub(super) fn choose_aimed(job: &Job, mut bounds: Bounds) -> Result<Choice> {
         trial.iter_mut().try_for_each(|trial| trial.extend(work, None, job))
     };
 
-    let mut direct = start(Recipe::Bitstream(Sequences::Independent), 0, f64::INFINITY)?;
+    let mut direct = within_limits(
+        Recipe::Bitstream(Sequences::Independent).prepare_within(job, &mut Meter::new(control)),
+    )?
+    .map(|choice| Trial::new(choice, 0, job));
     extend(&mut direct, PILOT_WORK)?;
     let row_work = direct.as_ref().map_or(PILOT_WORK, |trial| trial.run.tally.work);
     let is_poor = direct
         .as_ref()
         .and_then(Trial::estimate)
         .is_some_and(|estimate| estimate.chance.down > 0.5);
-    let (mut cuts, mut splitting) = (None, None);
-    if predicted(&direct) > QUICK_WORK && !is_poor {
-        cuts = start(Recipe::Designs { extent: None }, 1, f64::INFINITY)?;
+    let (mut cuts, mut aiming, mut splitting, mut audit) = (None, None, None, None);
+    if predicted(&direct) > QUICK_WORK
+        && !is_poor
+        && let Some((choice, own)) = within_limits(prepare_designs(case, None, job))?
+    {
+        (cuts, aiming) = (Some(Trial::new(choice, 1, job)), Some(own));
         extend(&mut cuts, CUTS_PILOT * row_work)?;
     }
     let most = control.work_in(WORK_SHARE).min(MOST_WORK);
@@ -74,21 +78,31 @@ pub(super) fn choose_aimed(job: &Job, mut bounds: Bounds) -> Result<Choice> {
     } else {
         predicted(&direct) < 2.0 * most
     };
-    if let Some(case) = job.case.filter(|case| case.has_signals() && cuts.is_some()) {
+    if case.has_signals() && cuts.is_some() {
         bounds = bounds.within(by_holder(case, BOUND_WORK, control)?);
     }
     bounds = cuts.iter().fold(bounds, |all, trial| all.within(trial.choice.checks.bounds));
     if !is_settled {
+        if cuts_lead {
+            make_witness(&mut cuts, most * SECOND_PILOT, job)?;
+        }
         let direct_witness = predicted(&direct) * (job.target.rel_error / WITNESS_ERROR).powi(2);
         if cuts_lead && direct_witness < DIRECT_WITNESS_WORK {
             make_witness(&mut direct, most, job)?;
         } else {
-            splitting = start(Recipe::Splitting { factor: 2, kind: Move::Fastest }, 2, 2.0 * most)?;
-            make_witness(&mut splitting, 2.0 * most, job)?;
-            make_witness(&mut cuts, most * SECOND_PILOT, job)?;
+            let leader = cuts.as_ref().zip(aiming).filter(|_| cuts_lead);
+            splitting = within_limits(start_splitting(case, leader.clone(), 2.0 * most, job))?;
+            if let (Some((cuts, _)), Some(splitting)) = (leader, &mut splitting) {
+                audit = audit_by(splitting, cuts, 2.0 * most, job)?;
+            }
+            if audit.is_none() {
+                make_witness(&mut splitting, 2.0 * most, job)?;
+                make_witness(&mut cuts, most * SECOND_PILOT, job)?;
+            }
         }
     }
 
+    const CUTS: usize = 1;
     let mut trials: Vec<_> =
         [direct, cuts, splitting].into_iter().map(|trial| (predicted(&trial), trial)).collect();
     let checks = |own: usize, trials: &[(f64, Option<Trial>)]| {
@@ -104,7 +118,7 @@ pub(super) fn choose_aimed(job: &Job, mut bounds: Bounds) -> Result<Choice> {
                 .1
                 .as_ref()
                 .is_some_and(|own| !own.choice.checks.is_exhaustive),
-            witnesses: others.collect(),
+            witnesses: others.chain(audit.clone().filter(|_| own == CUTS)).collect(),
             ..CrossChecks::default()
         }
     };

@@ -1,6 +1,7 @@
 //! Prepares samplers, chooses among them, and keeps what can be held against an estimate.
 
 mod aimed;
+mod audit;
 mod checks;
 mod proof;
 mod race;
@@ -77,10 +78,11 @@ pub(crate) enum Chosen {
 /// that an independent problem is reduced.
 pub(crate) fn choose(job: &Job, bounds: Bounds, may_bound: bool) -> Result<Chosen> {
     let mut known = CrossChecks { bounds, ..CrossChecks::default() };
+    let has_cover = COVER.fits(job.traits());
     if may_bound && job.target.is_met_between(bounds) {
-        return Ok(Chosen::Bounds(bounds));
+        return Ok(Chosen::Bounds(if has_cover { proof::polished(job, bounds)? } else { bounds }));
     }
-    if COVER.fits(job.traits()) {
+    if has_cover {
         match proof::prove(job, bounds, may_bound)? {
             Outcome::Bounds(bounds) => return Ok(Chosen::Bounds(bounds)),
             Outcome::Sampler(choice) => return Ok(Chosen::Sampler(choice)),
@@ -96,9 +98,9 @@ fn by_pilots(job: &Job, bounds: Bounds) -> Result<Choice> {
     /// Groups of many members make the cut tree rank poorly, which shows within a tenth of a race.
     const EFFORT_WITH_GROUPS: f64 = 0.1;
     let traits = job.traits();
-    if !DESIGN_POINTS.fits(traits) {
+    let Some(case) = job.case.filter(|_| DESIGN_POINTS.fits(traits)) else {
         return Ok(race::race(job, bounds, 1.0)?.0);
-    }
+    };
     let mut bounds = bounds;
     if CUT_TREE.fits(traits) {
         let (choice, is_sound) = race::race(job, bounds, EFFORT_WITH_GROUPS)?;
@@ -107,7 +109,7 @@ fn by_pilots(job: &Job, bounds: Bounds) -> Result<Choice> {
         }
         bounds = choice.checks.bounds;
     }
-    aimed::choose_aimed(job, bounds)
+    aimed::choose_aimed(job, case, bounds)
 }
 
 pub(crate) struct Choice {

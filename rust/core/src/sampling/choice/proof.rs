@@ -13,11 +13,13 @@ use crate::methods::COVER;
 use crate::model::{Bounds, Chance};
 use crate::run::{Control, Meter};
 use crate::sampling::covered::{Covered, Stepped};
-use crate::sampling::{Estimate, Sampler, Sequences};
+use crate::sampling::{Estimate, Sampler, Sequences, Target};
 use crate::service::Case;
 use crate::{Error, Result};
 
 const FIRST_PILOT_WORK: f64 = 2e5;
+/// Rounds of up to this much work are not noticed.
+const QUICK_WORK: f64 = 5e6;
 /// A run of up to this many times a round's work is started without further rounds.
 const AFFORDABLE_ROUNDS: f64 = 3.0;
 /// A pilot gets this share of a round's work.
@@ -77,7 +79,7 @@ pub(super) fn prove(job: &Job, bounds: Bounds, may_bound: bool) -> Result<Outcom
     let (is_covered, predicted) = search.quickest();
     let checks = CrossChecks { bounds: search.bounds, was_chosen: true, ..CrossChecks::default() };
     Ok(if may_bound && search.is_answer(search.bounds) {
-        Outcome::Bounds(search.bounds)
+        Outcome::Bounds(polished(&job, search.bounds)?)
     } else if predicted <= preferred {
         let trial = search.covered.filter(|_| is_covered).unwrap_or(search.direct);
         Outcome::Sampler(Choice { checks, ..trial.choice })
@@ -257,6 +259,18 @@ fn first_cover(job: &Job, most: f64, control: &Control) -> Result<(Covering, Bou
     let is_enough = |own: Bounds| own.worst.down <= GOOD_RATIO * own.best.down;
     let bounds = covering.bounds(Bounds::NONE, is_enough, control)?;
     Ok((covering, bounds))
+}
+
+/// Bounds that meet the target only because the rest of the network dwarfs this part may be far
+/// apart. A few milliseconds of a cover then give many more digits.
+pub(super) fn polished(job: &Job, bounds: Bounds) -> Result<Bounds> {
+    let is_quick = Tightening::work_of(0, job.problem.chances.len()) <= QUICK_WORK;
+    if job.target.term.is_some() || bounds.meet(job.target.rel_error) || !is_quick {
+        return Ok(bounds);
+    }
+    let alone = Job { target: Target { settled: Chance::UP, ..job.target }, ..*job };
+    let found = within_limits(first_cover(&alone, QUICK_WORK, job.control))?;
+    Ok(found.map_or(bounds, |(_, own)| bounds.within(own)))
 }
 
 /// The cover's sampler by name, or again as a stored run had it.

@@ -1,13 +1,15 @@
 //! Chooses a sampler from short pilots.
 //!
-//! Only the bitstream can be trusted on its own. The samplers get ever longer pilots, until one is
+//! Only a count of plain trials can be trusted on its own. The samplers get ever longer pilots, until one is
 //! both quick and confirmed by another. Every decision rests on counted work.
 
 use super::checks::Witness;
 use super::trial::Trial;
 use super::tuning::Tuner;
 use super::{Choice, CrossChecks, Job, Recipe};
-use crate::methods::{BITSTREAM, CUT_TREE, Declaration, RESAMPLED_FRONTIER, SPLITTING, TURNIP};
+use crate::methods::{
+    BITSTREAM, CUT_TREE, Declaration, RESAMPLED_FRONTIER, SPANNING_TREES, SPLITTING, TURNIP,
+};
 use crate::model::Bounds;
 use crate::run::Meter;
 use crate::sampling::cuts::CutList;
@@ -50,7 +52,13 @@ pub(super) fn race(job: &Job, bounds: Bounds, effort: f64) -> Result<(Choice, bo
     let last_round = effort * control.work_in(LAST_ROUND_SHARE).min(MOST_ROUND_WORK);
     let mut race = Race::new(Job { control: &control, ..*job }, bounds)?;
     let mut work = FIRST_ROUND_WORK + WORK_PER_COMPONENT * job.problem.chances.len() as f64;
-    let stages = [Race::try_bitstream, Race::try_cuts, Race::try_sweeps, Race::try_slow_samplers];
+    let stages = [
+        Race::try_bitstream,
+        Race::try_trees,
+        Race::try_cuts,
+        Race::try_sweeps,
+        Race::try_slow_samplers,
+    ];
     loop {
         for stage in stages {
             stage(&mut race, work)?;
@@ -73,6 +81,7 @@ pub(super) fn race(job: &Job, bounds: Bounds, effort: f64) -> Result<(Choice, bo
 #[derive(Clone, Copy, PartialEq)]
 enum Entrant {
     Bitstream,
+    Trees,
     Cuts,
     Sweeps,
     Turnip,
@@ -80,12 +89,13 @@ enum Entrant {
 }
 
 impl Entrant {
-    const ALL: [Self; 5] =
-        [Self::Bitstream, Self::Cuts, Self::Sweeps, Self::Turnip, Self::Splitting];
+    const ALL: [Self; 6] =
+        [Self::Bitstream, Self::Trees, Self::Cuts, Self::Sweeps, Self::Turnip, Self::Splitting];
 
     fn declaration(self) -> &'static Declaration {
         match self {
             Self::Bitstream => &BITSTREAM,
+            Self::Trees => &SPANNING_TREES,
             Self::Cuts => &CUT_TREE,
             Self::Sweeps => &RESAMPLED_FRONTIER,
             Self::Turnip => &TURNIP,
@@ -98,6 +108,7 @@ struct Race<'a> {
     job: Job<'a>,
     bounds: Bounds,
     bitstream: Trial,
+    trees: Option<Trial>,
     listing: Option<CutList>,
     cuts: Option<Trial>,
     tuner: Option<Tuner>,
@@ -124,7 +135,18 @@ impl<'a> Race<'a> {
         };
         let withdrawn = Entrant::ALL.into_iter().filter(cannot_serve).collect();
         let (listing, cuts, tuner, turnip, splitting) = (None, None, None, None, None);
-        Ok(Self { job, bounds, bitstream, listing, cuts, tuner, turnip, splitting, withdrawn })
+        Ok(Self {
+            job,
+            bounds,
+            bitstream,
+            trees: None,
+            listing,
+            cuts,
+            tuner,
+            turnip,
+            splitting,
+            withdrawn,
+        })
     }
 
     /// Sets something up, unless that has failed for good. Running over `budget` is not for good.
@@ -168,6 +190,16 @@ impl<'a> Race<'a> {
             self.bitstream.extend(QUICK_PILOT * work, None, &self.job)?;
         }
         Ok(())
+    }
+
+    fn try_trees(&mut self, work: f64) -> Result<()> {
+        let is_poor = self.bitstream.estimate().is_some_and(|own| own.chance.down > 0.5);
+        if is_poor && self.trees.is_none() {
+            let prepare = |job: &Job, meter: &mut Meter| Recipe::Trees.prepare_within(job, meter);
+            let choice = self.admit(Entrant::Trees, work, prepare)?;
+            self.trees = choice.map(|choice| Trial::new(choice, 8, &self.job));
+        }
+        self.trees.iter_mut().try_for_each(|own| own.extend(QUICK_PILOT * work, None, &self.job))
     }
 
     fn try_cuts(&mut self, work: f64) -> Result<()> {
@@ -266,6 +298,7 @@ impl<'a> Race<'a> {
             .map(|trial| (Entrant::Sweeps, Some(trial)));
         let others = [
             (Entrant::Bitstream, Some(&self.bitstream)),
+            (Entrant::Trees, self.trees.as_ref()),
             (Entrant::Cuts, self.cuts.as_ref()),
             (Entrant::Turnip, self.turnip.as_ref()),
             (Entrant::Splitting, self.splitting.as_ref()),
@@ -278,7 +311,7 @@ impl<'a> Race<'a> {
         let others = self.trials().filter(|(_, trial)| !std::ptr::eq(*trial, own));
         let witnesses = others.filter_map(|(_, trial)| Witness::of(trial));
         let needs_witness = match entrant {
-            Entrant::Bitstream => false,
+            Entrant::Bitstream | Entrant::Trees => false,
             Entrant::Cuts => self.listing.as_ref().is_none_or(|list| list.open().next().is_some()),
             Entrant::Sweeps => Resampled::variation(&own.run.tally) > 0.0,
             Entrant::Turnip | Entrant::Splitting => true,
@@ -311,7 +344,7 @@ impl<'a> Race<'a> {
                 _ if estimate.doubt.is_none() || (is_count && self.job.target.has_rest()) => {
                     trial.predicted_work(&self.job)
                 }
-                _ if is_count => self.bitstream_work_by_others()?,
+                _ if entrant == Entrant::Bitstream => self.bitstream_work_by_others()?,
                 _ => return None,
             };
             (predicted.is_finite() && self.stands(entrant, trial, &estimate))
@@ -353,6 +386,7 @@ impl<'a> Race<'a> {
         let checks = self.checks_on(winner, own);
         let choice = match winner {
             Entrant::Bitstream => None,
+            Entrant::Trees => self.trees.map(|trial| trial.choice),
             Entrant::Cuts => self.cuts.map(|trial| trial.choice),
             Entrant::Sweeps => self.tuner.map(|tuner| tuner.choice()),
             Entrant::Turnip => self.turnip.map(|trial| trial.choice),

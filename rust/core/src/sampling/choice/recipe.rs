@@ -1,18 +1,21 @@
 //! A sampler in a few numbers, from which it can be built again.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::tuning::Tuner;
 use super::{Choice, CrossChecks, Job, proof};
 use crate::methods::{
     BITSTREAM, COVER, CUT_TREE, DESIGN_POINTS, Declaration, ENUMERATION, FACTORING,
-    RESAMPLED_FRONTIER, SPECTRUM, SPLITTING, TURNIP,
+    RESAMPLED_FRONTIER, SPANNING_TREES, SPECTRUM, SPLITTING, TURNIP,
 };
 use crate::run::Meter;
 use crate::sampling::bitstream::Bitstream;
-use crate::sampling::correlated::{Aimed, Designs, Direct, Extent, Integration};
+use crate::sampling::correlated::{Aimed, Aiming, Designs, Direct, Extent, Integration};
 use crate::sampling::resampled::{Resampled, Routes};
 use crate::sampling::splitting::{Births, Field, Splitting};
+use crate::sampling::trees::Trees;
 use crate::sampling::turnip::Turnip;
 use crate::sampling::{Move, Sampler, Sequences, Spectrum};
 use crate::service::Case;
@@ -51,6 +54,8 @@ pub(crate) enum Recipe {
     Covered {
         rounds: Option<(u32, u64, u64)>,
     },
+    /// For rare survival, where every node is a terminal.
+    Trees,
     Turnip,
     Spectrum,
     Splitting {
@@ -78,6 +83,7 @@ impl Recipe {
             Self::Cuts { .. } | Self::ForcedCuts { .. } => &CUT_TREE,
             Self::Designs { .. } => &DESIGN_POINTS,
             Self::Covered { .. } => &COVER,
+            Self::Trees => &SPANNING_TREES,
             Self::Turnip => &TURNIP,
             Self::Spectrum => &SPECTRUM,
             Self::Integration { by_factoring: true } => &FACTORING,
@@ -116,7 +122,7 @@ impl Recipe {
     }
 
     fn prepare_dependent(mut self, case: &Case, job: &Job, meter: &mut Meter) -> Result<Choice> {
-        let mut checks = CrossChecks::default();
+        let checks = CrossChecks::default();
         let sampler: Box<dyn Sampler> = match &mut self {
             Self::Bitstream(Sequences::Independent) => Box::new(Direct::new(case, job.vectors)?),
             Self::Integration { by_factoring } => {
@@ -127,19 +133,9 @@ impl Recipe {
                 return Self::prepare_cut_tree(*expansions, job, meter);
             }
             Self::Cuts { .. } => return Self::Designs { extent: None }.prepare_within(job, meter),
-            Self::Designs { extent } => {
-                let budget = job.control.work_in(PREPARATION).min(MOST_DESIGN_WORK);
-                let budget = if extent.is_some() { f64::INFINITY } else { budget };
-                let designs =
-                    Designs::new(case, *extent, &mut Meter::with_budget(job.control, budget))?;
-                (*extent, checks.is_exhaustive) = (Some(designs.extent), designs.is_complete);
-                checks.bounds = designs.bounds(case);
-                Box::new(Aimed::new(case, designs, job.vectors, &mut Meter::new(job.control))?)
-            }
+            Self::Designs { extent } => return Ok(prepare_designs(case, *extent, job)?.0),
             Self::Splitting { factor, kind } => {
-                let rng = &mut job.streams.family(LEVELS).block(0);
-                let field = Field::new(case, *kind, job.vectors, rng, meter)?;
-                Box::new(Splitting::new(field, (*factor).max(2) as usize, rng, meter)?)
+                Box::new(prepare_splitting(case, (*factor, *kind), job, meter)?)
             }
             // The chooser admits no other, so only a damaged checkpoint can ask for one.
             _ => return Err(Error::Input("that sampler assumes independent components".into())),
@@ -168,6 +164,7 @@ impl Recipe {
         let checks = CrossChecks::default();
         let sampler: Box<dyn Sampler> = match &mut self {
             Self::Bitstream(sequences) => Box::new(Bitstream::new(problem, *sequences, vectors)),
+            Self::Trees => Box::new(Trees::new(problem, meter)?),
             Self::Turnip => Box::new(Turnip::new(problem, vectors)?),
             Self::Spectrum => Box::new(Spectrum::new(problem, USUAL_ORDERS, control)?),
             Self::Cuts { expansions } | Self::ForcedCuts { expansions } => {
@@ -205,4 +202,36 @@ impl Recipe {
         };
         Ok(Choice { sampler, recipe: self, checks })
     }
+}
+
+/// Also returns what gives any state its weight under the designs.
+pub(super) fn prepare_designs(
+    case: &Case,
+    extent: Option<Extent>,
+    job: &Job,
+) -> Result<(Choice, Arc<Aiming>)> {
+    let designs = if extent.is_some() {
+        Designs::new(case, extent, &mut Meter::new(job.control))?
+    } else {
+        let budget = job.control.work_in(PREPARATION).min(MOST_DESIGN_WORK);
+        let early = job.control.for_share(PREPARATION_TIME);
+        Designs::new(case, None, &mut Meter::with_budget(&early, budget))?
+    };
+    let recipe = Recipe::Designs { extent: Some(designs.extent) };
+    let (bounds, is_exhaustive) = (designs.bounds(case), designs.is_complete);
+    let checks = CrossChecks { bounds, is_exhaustive, ..CrossChecks::default() };
+    let sampler = Aimed::new(case, designs, job.vectors, &mut Meter::new(&job.control.untimed()))?;
+    let aiming = Arc::clone(&sampler.aiming);
+    Ok((Choice { sampler: Box::new(sampler), recipe, checks }, aiming))
+}
+
+pub(super) fn prepare_splitting(
+    case: &Case,
+    (factor, kind): (u32, Move),
+    job: &Job,
+    meter: &mut Meter,
+) -> Result<Splitting<Field>> {
+    let rng = &mut job.streams.family(LEVELS).block(0);
+    let field = Field::new(case, kind, job.vectors, rng, meter)?;
+    Splitting::new(field, factor.max(2) as usize, rng, meter)
 }

@@ -1,5 +1,7 @@
 //! Importance sampling from a mixture with one design for each likely cut.
 
+use std::sync::Arc;
+
 use fearless_simd::{Simd, dispatch};
 
 use super::{Aiming, Designs, Draw, Simulation};
@@ -14,7 +16,7 @@ const SHORT_ROW_WORK: usize = 100_000;
 /// Series 0 holds the likelihood ratio of each failed sample, and zero for the others.
 pub(in crate::sampling) struct Aimed {
     simulation: Simulation,
-    aiming: Aiming,
+    pub aiming: Arc<Aiming>,
     doubt: Option<String>,
     vectors: VectorPath,
 }
@@ -29,7 +31,7 @@ impl Aimed {
         Ok(Self {
             simulation: Simulation::new(case, &case.marginal),
             doubt: designs.doubt(),
-            aiming: Aiming::new(case, designs.list, meter)?,
+            aiming: Arc::new(Aiming::new(case, designs.list, meter)?),
             vectors,
         })
     }

@@ -5,7 +5,7 @@ use fearless_simd::Simd;
 use super::design_points::Design;
 use super::integration::known_probability;
 use crate::Result;
-use crate::model::{Drawing, Scenario, States};
+use crate::model::{ComponentId, Drawing, EventId, Scenario, States};
 use crate::run::{LANES, Lanes, Meter, Stream};
 use crate::sampling::Lottery;
 
@@ -70,6 +70,18 @@ impl Aiming {
 
     /// What a lane's state counts for: the mean of this times any figure is that figure's mean.
     pub fn weight(&self, states: &States, lane: usize, meter: &mut Meter) -> Result<f64> {
+        let has_struck = |event: EventId| !states.events[event].get(lane);
+        self.weight_of(has_struck, |component| states.signal(component, lane), meter)
+    }
+
+    /// The same for any state.
+    #[inline(always)]
+    pub fn weight_of(
+        &self,
+        has_struck: impl Fn(EventId) -> bool,
+        signal: impl Fn(ComponentId) -> f64 + Copy,
+        meter: &mut Meter,
+    ) -> Result<f64> {
         let (mut largest, mut sum) = (f64::NEG_INFINITY, 0.0);
         let mut add = |share: f64, term: f64| {
             if term > largest {
@@ -80,8 +92,7 @@ impl Aiming {
         };
         let mut work = self.ratio_work;
         for (design, log_share) in self.designs.iter().zip(&self.log_shares) {
-            if !design.events.iter().any(|&event| states.events[event].get(lane)) {
-                let signal = |component| states.signal(component, lane);
+            if design.events.iter().all(|&event| has_struck(event)) {
                 work += design.densities(signal, |share, ratio| add(share, log_share + ratio));
             }
         }

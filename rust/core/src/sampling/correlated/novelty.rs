@@ -85,8 +85,7 @@ impl<'a> DesignSearch<'a> {
     }
 
     fn novelty(&self, design: &Design, rng: &mut Stream, meter: &mut Meter) -> Result<f64> {
-        let rivals = self.rivals(design, &design.cut.1);
-        meter.spend(20 * rivals.len())?;
+        let rivals = self.rivals(design, meter)?;
         let mut new = 0;
         for _ in 0..PROBES {
             new += usize::from(rivals.is_empty() || self.probe(design, &rivals, rng, meter)?);
@@ -95,14 +94,15 @@ impl<'a> DesignSearch<'a> {
     }
 
     /// The designs that may draw failures of this one.
-    fn rivals(&self, design: &Design, components: &[ComponentId]) -> Vec<usize> {
-        let sharing = components.iter().flat_map(|&component| &self.holders[component]).copied();
+    fn rivals(&self, design: &Design, meter: &mut Meter) -> Result<Vec<usize>> {
+        let sharing = design.cut.1.iter().flat_map(|&component| &self.holders[component]).copied();
         let mut rivals: Vec<_> = (0..self.designs.len().min(LEADERS)).chain(sharing).collect();
+        meter.spend(20 * rivals.len())?;
         rivals.sort_unstable();
         rivals.dedup();
         rivals
             .retain(|&other| self.designs[other].events.iter().all(|e| design.events.contains(e)));
-        rivals
+        Ok(rivals)
     }
 
     /// Draws a failure of `design`, and returns whether it is new.

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use super::Landscape;
 use super::bottleneck::{Bottleneck, Scratch};
 use crate::Result;
-use crate::model::{Chance, Scenario, normal_quantile};
+use crate::model::{Chance, ComponentId, EventId, Scenario, normal_quantile};
 use crate::run::{Meter, Stream, VectorPath};
 use crate::sampling::correlated::require_drawable;
 use crate::service::Case;
@@ -91,6 +91,21 @@ impl Field {
         Ok(field)
     }
 
+    pub fn has_struck(&self, point: &Point, event: EventId) -> bool {
+        self.margin(&point.normals, event) < 0.0
+    }
+
+    pub fn signal(&self, point: &Point, component: ComponentId) -> f64 {
+        let signals = &self.scenario.signals;
+        signals.signal(component, &point.normals[..signals.rank])
+    }
+
+    #[inline(always)]
+    fn margin(&self, normals: &[f64], event: EventId) -> f64 {
+        let (margin, position) = self.events[event];
+        margin + position.map_or(0.0, |position| normals[position])
+    }
+
     /// Works out the times from the normals. Returns whether the known signals hold.
     fn settle(&self, point: &mut Point, meter: &mut Meter) -> Result<bool> {
         let signals = &self.scenario.signals;
@@ -98,9 +113,7 @@ impl Field {
         meter.spend(
             5 * (self.dimensions + self.events.len()) + signals.row_count() * signals.shared / 6,
         )?;
-        let event = |id: usize| {
-            self.events[id].0 + self.events[id].1.map_or(0.0, |position| normals[position])
-        };
+        let event = |id| self.margin(normals, id);
         let behind = &normals[..signals.rank];
         times.resize(self.scenario.component_count(), 0.0);
         dispatch!(self.vectors.level, _ => for (component, time) in times.iter_mut().enumerate() {

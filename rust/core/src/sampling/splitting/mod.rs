@@ -61,13 +61,18 @@ pub(super) trait Landscape: Sync {
     ) -> Result<bool>;
 }
 
-/// Series 0 holds each root's estimate of the rare event's probability.
-pub(super) struct Splitting<L> {
+/// Tells some of the states that reach the goal from the others.
+type Mark<L> = Box<dyn Fn(&L, &<L as Landscape>::State, &mut Meter) -> Result<bool> + Send + Sync>;
+
+/// Series 0 holds each root's estimate of the rare event's probability. With a mark, series 1 holds
+/// the part of that in marked states.
+pub(super) struct Splitting<L: Landscape> {
     landscape: L,
     factor: usize,
     /// Falling, and ending at the goal.
     levels: Vec<f64>,
     root_work: f64,
+    mark: Option<Mark<L>>,
 }
 
 impl<L: Landscape> Splitting<L> {
@@ -110,26 +115,42 @@ impl<L: Landscape> Splitting<L> {
             }
         }
         levels.push(landscape.goal());
-        Ok(Self { landscape, factor, levels, root_work: (meter.spent() - began) / size as f64 })
+        Ok(Self {
+            landscape,
+            factor,
+            levels,
+            root_work: (meter.spent() - began) / size as f64,
+            mark: None,
+        })
     }
 
-    /// How many descendants of one fresh state reach the goal, in depth-first order.
+    pub fn marking(self, mark: Mark<L>) -> Self {
+        Self { mark: Some(mark), ..self }
+    }
+
+    /// Counts a state that has reached the goal, and again if it is marked.
+    fn arrival(&self, state: &L::State, meter: &mut Meter) -> Result<[u64; 2]> {
+        let mark = self.mark.as_ref().map(|mark| mark(&self.landscape, state, meter));
+        Ok([1, u64::from(mark.transpose()? == Some(true))])
+    }
+
+    /// How many descendants of one fresh state reach the goal, and how many of those are marked.
     fn descendants(
         &self,
         stack: &mut [(L::State, usize)],
         scratch: &mut L::Scratch,
         rng: &mut Stream,
         meter: &mut Meter,
-    ) -> Result<u64> {
+    ) -> Result<[u64; 2]> {
         let Self { landscape, levels, .. } = self;
         landscape.draw(&mut stack[0].0, rng, meter)?;
         if !landscape.is_below(&stack[0].0, levels[0], scratch, meter)? {
-            return Ok(0);
+            return Ok([0; 2]);
         }
         if levels.len() == 1 {
-            return Ok(1);
+            return self.arrival(&stack[0].0, meter);
         }
-        let (mut depth, mut count) = (0, 0);
+        let (mut depth, mut count) = (0, [0; 2]);
         stack[0].1 = self.factor;
         loop {
             let (chains, deeper) = stack.split_at_mut(depth + 1);
@@ -143,7 +164,8 @@ impl<L: Landscape> Splitting<L> {
             landscape.step(state, levels[depth], scratch, rng, meter)?;
             if landscape.is_below(state, levels[depth + 1], scratch, meter)? {
                 if depth + 2 == levels.len() {
-                    count += 1;
+                    let own = self.arrival(state, meter)?;
+                    count = [count[0] + own[0], count[1] + own[1]];
                 } else {
                     deeper[0].0.clone_from(state);
                     deeper[0].1 = self.factor;
@@ -173,9 +195,11 @@ impl<L: Landscape> Sampler for Splitting<L> {
         Box::new(move |rng, samples, meter| {
             let mut tally = Tally { samples, ..Tally::default() };
             for _ in 0..samples {
-                tally.series[0].add(
-                    self.descendants(&mut stack, &mut scratch, rng, meter)? as f64 * self.weight(),
-                );
+                let [all, marked] = self.descendants(&mut stack, &mut scratch, rng, meter)?;
+                tally.series[0].add(all as f64 * self.weight());
+                if self.mark.is_some() {
+                    tally.series[1].add(marked as f64 * self.weight());
+                }
             }
             Ok(tally)
         })
