@@ -100,7 +100,7 @@ def test_a_run_of_version_1_can_be_extended_under_every_model(name, is_rebuilt):
     assert (longer.samples, longer.seed, longer.method) == (50_000, 1, earlier.method)
     assert abs(longer.unreliability - earlier.unreliability) <= 4 * earlier.std_error
     is_corrected = earlier.method == "resampled-frontier" or (
-        earlier.method == "cuts" and model in ("groups", "signals")
+        earlier.method == "cuts" and ("groups" in model or "signals" in model)
     )
     assert any("started afresh" in warning for warning in longer.warnings) == is_corrected
 

@@ -136,7 +136,11 @@ pub(super) fn run(sampler: &dyn Sampler, mut checkpoint: Checkpoint, job: &Job) 
         guaranteed: warnings.is_empty() && (has_ceiling || target.is_met_between(checks.bounds)),
         chance,
         exact: false,
-        std_error: estimate.std_error * shrinkage,
+        std_error: if is_open {
+            estimate.std_error.min(bounds.gap())
+        } else {
+            estimate.std_error * shrinkage
+        },
         law: Some(estimate.law),
         bounds,
         method: checkpoint.recipe.name().into(),

@@ -32,6 +32,8 @@ const COMMON_POLISHING: f64 = 0.05;
 /// The last round at the default accuracy. More accuracy raises it in proportion, up to a share of
 /// the time limit. Past `FINE_ERROR` no sampler can help, and the bounds get most of the time.
 const LAST_ROUND: f64 = 1e9;
+/// Nothing else is quicker than a cover of this much work, so even a small share of a run affords it.
+const LEAST_LAST_ROUND: f64 = 5e7;
 const DEFAULT_ERROR: f64 = 0.01;
 const FINE_ERROR: f64 = 1e-4;
 const WORK_SHARES: [f64; 2] = [0.1, 1.0];
@@ -72,10 +74,11 @@ pub(super) fn prove(job: &Job, bounds: Bounds, may_bound: bool) -> Result<Outcom
     let job = Job { control, ..*job };
     let mut search = Search { job, bounds, direct, covering: None, covered: None, sweeps: None };
     let last_round = LAST_ROUND * (DEFAULT_ERROR / job.target.rel_error).max(1.0);
-    let most = last_round.min(control.work_in(WORK_SHARES[fine]));
+    let most = last_round.min(control.work_in(WORK_SHARES[fine]).max(LEAST_LAST_ROUND));
     within_limits(search.run(most, may_bound))?;
 
-    let preferred = control.work_in(PREFERRED_SHARE).min(PREFERRED_ROUNDS * last_round);
+    let preferred =
+        control.work_in(PREFERRED_SHARE).max(LEAST_LAST_ROUND).min(PREFERRED_ROUNDS * last_round);
     let (is_covered, predicted) = search.quickest();
     let checks = CrossChecks { bounds: search.bounds, was_chosen: true, ..CrossChecks::default() };
     Ok(if may_bound && search.is_answer(search.bounds) {
