@@ -10,7 +10,7 @@ use crate::bounds::by_holder;
 use crate::error::within_limits;
 use crate::model::Bounds;
 use crate::run::Meter;
-use crate::sampling::{ErrorLaw, Estimate, Sequences, Target};
+use crate::sampling::{Sequences, Target};
 use crate::service::Case;
 use crate::{Error, Result};
 
@@ -38,11 +38,10 @@ pub(super) fn choose_aimed(job: &Job, case: &Case, mut bounds: Bounds) -> Result
     let control = &job.control.for_share(TIME_SHARE);
     let job = &Job { control, ..*job };
     let predicted = |trial: &Option<Trial>| {
-        let is_sound = |estimate: Estimate| {
-            let is_count = matches!(estimate.law, ErrorLaw::Binomial { .. });
-            estimate.doubt.is_none() || (is_count && job.target.has_rest())
+        let is_sound = |trial: &&Trial| {
+            trial.estimate().is_some_and(|own| own.doubt.is_none()) || trial.can_do_with_few(job)
         };
-        let sound = trial.as_ref().filter(|trial| trial.estimate().is_some_and(is_sound));
+        let sound = trial.as_ref().filter(is_sound);
         sound.map_or(f64::INFINITY, |trial| trial.predicted_work(job))
     };
     let extend = |trial: &mut Option<Trial>, work: f64| {

@@ -121,7 +121,7 @@ impl Search<'_> {
             }
             let needs_sweeps = work >= LEAST_SWEEP_WORK
                 && self.quickest().1 > SWEEPS_JOIN * work
-                && self.job.target.rel_error < DEFAULT_ERROR;
+                && (self.job.target.rel_error < DEFAULT_ERROR || !has_cover);
             if may_bound && needs_sweeps && self.job.case.is_none() {
                 self.sweep(work)?;
             }

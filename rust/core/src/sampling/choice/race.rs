@@ -14,7 +14,7 @@ use crate::model::Bounds;
 use crate::run::Meter;
 use crate::sampling::cuts::CutList;
 use crate::sampling::resampled::Resampled;
-use crate::sampling::{ErrorLaw, Estimate, Move, Sequences};
+use crate::sampling::{Estimate, Move, Sequences};
 use crate::{Error, Result};
 
 const FIRST_PILOT_WORK: f64 = 2e5;
@@ -42,6 +42,8 @@ const QUICK_PILOT: f64 = 0.125;
 const SLOW_PILOT: f64 = 0.5;
 /// The bitstream is tried further only if a round can be expected to see this many outcomes.
 const ENOUGH_OUTCOMES: f64 = 10.0;
+/// A pilot that has found less than this share of what is certain gets no more work.
+const HOPELESS: f64 = 1e-6;
 /// Another pilot must be this precise to predict the bitstream's work.
 const TELLING_ERROR: f64 = 0.2;
 
@@ -239,9 +241,10 @@ impl<'a> Race<'a> {
                 Tuner::new(job.problem, meter)
             })?;
         }
-        self.tuner
-            .iter_mut()
-            .try_for_each(|tuner| tuner.refine(TUNING_ROUNDS * work, &self.job))?;
+        if let Some(tuner) = &mut self.tuner {
+            tuner.bounds = self.bounds;
+            tuner.refine(TUNING_ROUNDS * work, &self.job)?;
+        }
         // Sweeps that agree with each other may all miss the same thing, which more states mend.
         while self.sweeps_are_disputed()
             && let Some(tuner) = &mut self.tuner
@@ -280,8 +283,12 @@ impl<'a> Race<'a> {
                 })?;
                 trial = choice.map(|choice| Trial::new(choice, entrant as u64, &self.job));
             }
+            let least = HOPELESS * self.bounds.best.down.min(self.bounds.worst.up);
+            let has_hope =
+                |own: &&mut Trial| own.estimate().is_none_or(|own| own.chance.smaller() >= least);
             trial
                 .iter_mut()
+                .filter(has_hope)
                 .try_for_each(|trial| trial.extend(SLOW_PILOT * work, None, &self.job))?;
             *if entrant == Entrant::Turnip { &mut self.turnip } else { &mut self.splitting } =
                 trial;
@@ -316,13 +323,10 @@ impl<'a> Race<'a> {
             Entrant::Sweeps => Resampled::variation(&own.run.tally) > 0.0,
             Entrant::Turnip | Entrant::Splitting => true,
         };
-        let smaller_sweeps = self.tuner.iter().filter(|_| entrant == Entrant::Sweeps);
         CrossChecks {
             bounds: self.bounds,
             was_chosen: true,
-            witnesses: witnesses
-                .chain(smaller_sweeps.filter_map(Tuner::witness_of_survival))
-                .collect(),
+            witnesses: witnesses.collect(),
             needs_witness,
             ..CrossChecks::default()
         }
@@ -337,11 +341,9 @@ impl<'a> Race<'a> {
     fn leader(&self) -> Option<(Entrant, f64)> {
         let credible = self.first_trials().filter_map(|(entrant, trial)| {
             let estimate = trial.estimate()?;
-            let is_count = matches!(estimate.law, ErrorLaw::Binomial { .. });
             let predicted = match &self.tuner {
                 Some(tuner) if entrant == Entrant::Sweeps => tuner.predicted_work(&self.job),
-                // Beside a settled part, even a count of zero may be all that is needed.
-                _ if estimate.doubt.is_none() || (is_count && self.job.target.has_rest()) => {
+                _ if estimate.doubt.is_none() || trial.can_do_with_few(&self.job) => {
                     trial.predicted_work(&self.job)
                 }
                 _ if entrant == Entrant::Bitstream => self.bitstream_work_by_others()?,

@@ -6,6 +6,9 @@ use crate::error::within_limits;
 use crate::run::Streams;
 use crate::sampling::{Estimate, Run, Target};
 
+/// With no time limit, a run of more than about a day is still no choice.
+const MOST_WORK: f64 = 1e14;
+
 pub(super) struct Trial {
     pub choice: Choice,
     pub run: Run,
@@ -28,6 +31,14 @@ impl Trial {
     /// For the sampled problem alone.
     pub fn estimate(&self) -> Option<Estimate> {
         (self.run.tally.samples > 0).then(|| self.choice.sampler.estimate(&self.run.tally))
+    }
+
+    /// Beside a settled part, even a count of zero may meet the target within the time limit.
+    pub fn can_do_with_few(&self, job: &Job) -> bool {
+        let is_count = self.estimate().is_some_and(|own| own.ceiling().is_finite());
+        // Its error falls with the number of samples itself, and not with the root.
+        let work = (self.predicted_work(job) * self.run.tally.work).sqrt();
+        is_count && job.target.has_rest() && work <= job.control.work_in(1.0).min(MOST_WORK)
     }
 
     /// The work that a fresh run would need to meet the target.

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::checks::Witness;
 use super::trial::Trial;
 use super::{Choice, CrossChecks, Job, Recipe};
 use crate::Result;
+use crate::model::Bounds;
 use crate::run::Meter;
 use crate::sampling::resampled::{MOST_VARIATION, Resampled, Routes};
 use crate::service::Problem;
@@ -13,6 +13,9 @@ use crate::service::Problem;
 const FIRST_POPULATION: usize = 24;
 const GROWTH: usize = 4;
 const SWEEPS: u64 = 8;
+/// Sweeps that all miss the same thing agree well. They count as varying this much, which is more
+/// than eight sweeps can.
+const REFUTED: f64 = 5.0;
 /// A final run has about this many sweeps at least.
 const FINAL_SWEEPS: f64 = 40.0;
 
@@ -23,8 +26,8 @@ pub(super) struct Tuner {
     /// Of the last round.
     population: usize,
     pub trials: Vec<Trial>,
-    /// The best trial of each round before the last.
-    earlier: Vec<Witness>,
+    /// What is certain already. A route that falls outside this drops what matters.
+    pub bounds: Bounds,
     work: f64,
 }
 
@@ -37,7 +40,7 @@ impl Tuner {
             candidates,
             population: FIRST_POPULATION / GROWTH,
             trials: Vec::new(),
-            earlier: Vec::new(),
+            bounds: Bounds::NONE,
             work: 0.0,
         })
     }
@@ -89,17 +92,6 @@ impl Tuner {
         Ok(can_gain && self.work + GROWTH as f64 * last <= work && self.round(work, job)?)
     }
 
-    /// The sweeps of two rounds ago, if survival is the rare side. No list of cuts can check that
-    /// side, but what a population misses shows when it grows.
-    pub fn witness_of_survival(&self) -> Option<Witness> {
-        self.earlier
-            .iter()
-            .rev()
-            .nth(1)
-            .filter(|witness| witness.chance.up < witness.chance.down)
-            .cloned()
-    }
-
     /// Returns whether it finished.
     fn round(&mut self, work: f64, job: &Job) -> Result<bool> {
         let population = self.population * GROWTH;
@@ -122,8 +114,13 @@ impl Tuner {
             |trial: &Trial| trial.estimate().map_or(0.0, |estimate| estimate.chance.smaller());
         let highest =
             trials.iter().map(|(_, trial)| rarer(trial)).fold(f64::MIN_POSITIVE, f64::max);
+        let checks = CrossChecks { bounds: self.bounds, ..CrossChecks::default() };
         let flaw = |trial: &Trial| {
-            Resampled::variation(&trial.run.tally) + 0.1 * (highest / rarer(trial)).ln().max(0.0)
+            let is_refuted =
+                trial.estimate().is_some_and(|own| !checks.objections("", &own).is_empty());
+            let variation = Resampled::variation(&trial.run.tally);
+            let shortfall = 0.1 * (highest / rarer(trial)).ln().max(0.0);
+            shortfall + if is_refuted { variation.max(REFUTED) } else { variation }
         };
         trials.sort_by(|a, b| flaw(&a.1).total_cmp(&flaw(&b.1)));
         let best = flaw(&trials[0].1);
@@ -134,7 +131,6 @@ impl Tuner {
             .filter(|(rank, (_, trial))| *rank == 0 || is_close(trial))
             .map(|(_, (route, _))| *route)
             .collect();
-        self.earlier.extend(self.trials.first().and_then(Witness::of));
         (self.population, self.trials) =
             (population, trials.into_iter().map(|(_, trial)| trial).collect());
         Ok(true)
