@@ -85,8 +85,10 @@ def digits() -> None:
     distances = nx.shortest_path_length(graph, far)
     ends = [far, max(distances, key=distances.get)]
     heading("gabriel/500/0 at q = 0.01, two far nodes", "nodes", "rel_error", "time", "digits")
-    for q, rel_error in ((0, 1e-9), (0.001, 1e-6), (0.001, 1e-9)):
-        net = netrel.Network(graph, edge_failure=0.01, node_failure=q)
+    for q, rel_error in ((0, 1e-9), (0.001, 1e-9)):
+        # Terminals that failed would add a large part that is known exactly.
+        nodes = {node: 0 if node in ends else q for node in graph}
+        net = netrel.Network(graph, edge_failure=0.01, node_failure=nodes)
         call = partial(netrel.reliability, net, ends, rel_error=rel_error, threads=1, rng=1)
         found = measure(call, repeat_for=0)
         certain = -math.log10(max((gap(found.value) - 1) / 2, 1e-16))

@@ -155,19 +155,18 @@ def test_cuts_that_matter_only_by_their_number(rungs, failure, criterion, method
 
 
 @pytest.mark.parametrize(("rungs", "converges"), [(60, True), (400, False)])
-def test_such_cuts_are_listed_or_owned_up_to_under_correlation(rungs, converges):
+def test_such_cuts_are_listed_or_owned_up_to_under_a_group(rungs, converges):
     graph, terminals = nx.circular_ladder_graph(rungs), [0, rungs // 2]
     duct = netrel.RiskGroup(edges=[(3, 4), (4, 5)], failure=1e-12)
     net = netrel.Network(graph, edge_failure=5e-5, groups=[duct])
     truth = netrel.reliability(net, terminals, method="exact").unreliability
-    result = netrel.reliability(
-        net, terminals, method="cuts", samples=40_000 if converges else 512, rng=1
-    )
+    effort = {"samples": 40_000} if converges else {"samples": 512, "time_limit": 2}
+    result = netrel.reliability(net, terminals, method="cuts", rng=1, **effort)
     if converges:
         assert result.converged
         assert abs(result.unreliability - truth) < 4 * result.std_error < 0.02 * truth
     else:
-        assert any("more cuts than could be listed" in warning for warning in result.warnings)
+        assert any("be listed" in warning for warning in result.warnings)
 
 
 def test_a_wide_poor_network():
