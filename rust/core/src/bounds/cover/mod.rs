@@ -158,7 +158,7 @@ impl Cover {
                     return Ok(false);
                 }
                 open -= self.stages[stage].slack();
-                self.refine_stage(stage, budget, meter)?;
+                self.refine_stage(stage, (share, budget), meter)?;
                 if open + stuck <= allowed / 2.0 {
                     break;
                 }
@@ -166,14 +166,19 @@ impl Cover {
         }
     }
 
-    fn refine_stage(&mut self, position: usize, budget: f64, meter: &mut Meter) -> Result<()> {
+    fn refine_stage(
+        &mut self,
+        position: usize,
+        (share, budget): (f64, f64),
+        meter: &mut Meter,
+    ) -> Result<()> {
         let (layout, stage) = (&self.layout, &mut self.stages[position]);
         let before = stage.chain.chance.down;
         let chain = if let Some(subnetwork) = &mut stage.subnetwork {
             let detours = self.detours.get_or_insert_with(|| Detours::new(layout));
             let size = subnetwork.edges.len();
             let (chain, true_share) =
-                match subnetwork.round((layout, position), detours, budget, meter) {
+                match subnetwork.round((layout, position), detours, (share, budget), meter) {
                     Err(Error::TooLarge(_) | Error::MemoryLimit(_)) => {
                         stage.needs = RETRY * budget;
                         return Ok(());

@@ -28,6 +28,9 @@ const RECORDING: f64 = 6.0;
 const QUIET_DRAWS: usize = 24;
 const QUIET_SHARE: f64 = 0.25;
 const MOST_DRAWING: f64 = 6.0;
+/// They also end once so many were true failures for each one that the slack allows. A failure that
+/// has not come up by then is not worth the width that its detour adds.
+const CUTS_PER_SLACK: f64 = 10.0;
 
 #[derive(Default)]
 pub(super) struct Subnetwork {
@@ -39,12 +42,13 @@ pub(super) struct Subnetwork {
 
 impl Subnetwork {
     /// Solves it as it is, and then grows it. Returns its chain from before it grew, and about the
-    /// share of that chain's failures that the whole network has too.
+    /// share of that chain's failures that the whole network has too. `slack` is the share by which
+    /// it may be too high.
     pub fn round(
         &mut self,
         (layout, stage): (&Layout, usize),
         detours: &mut Detours,
-        budget: f64,
+        (slack, budget): (f64, f64),
         meter: &mut Meter,
     ) -> Result<(Chain, f64)> {
         let began = meter.spent();
@@ -81,7 +85,8 @@ impl Subnetwork {
             let is_quiet = draws > last_growth.0 + QUIET_DRAWS
                 && meter.spent() - last_growth.1 > QUIET_SHARE * solving;
             let is_long = draws > QUIET_DRAWS && meter.spent() - began > MOST_DRAWING * solving;
-            if is_quiet || is_long || down.is_empty() {
+            let is_enough = cuts as f64 * slack > CUTS_PER_SLACK;
+            if is_quiet || is_long || is_enough || down.is_empty() {
                 // Draws that all agree still leave room for one that does not.
                 return Ok((chain, cuts as f64 / (draws as f64 + 0.5)));
             }

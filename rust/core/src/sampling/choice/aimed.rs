@@ -4,13 +4,13 @@
 use super::audit::{audit_by, start_splitting};
 use super::checks::Witness;
 use super::recipe::prepare_designs;
-use super::trial::Trial;
+use super::trial::{Trial, WITNESS_ERROR};
 use super::{Choice, CrossChecks, Job, Recipe};
 use crate::bounds::by_holder;
 use crate::error::within_limits;
 use crate::model::Bounds;
 use crate::run::Meter;
-use crate::sampling::{Sequences, Target};
+use crate::sampling::Sequences;
 use crate::service::Case;
 use crate::{Error, Result};
 
@@ -25,8 +25,6 @@ const CUTS_PILOT: f64 = 4.0;
 const PILOT_WORK: f64 = 5e5;
 /// A run this short is not worth looking for a better one.
 const QUICK_WORK: f64 = 1e7;
-/// A witness runs until its relative error is this small.
-const WITNESS_ERROR: f64 = 0.08;
 /// Direct sampling is the witness if it takes less than this, and else splitting.
 const DIRECT_WITNESS_WORK: f64 = 2e8;
 /// The bound from Hölder's inequality gets this much work.
@@ -46,6 +44,10 @@ pub(super) fn choose_aimed(job: &Job, case: &Case, mut bounds: Bounds) -> Result
     };
     let extend = |trial: &mut Option<Trial>, work: f64| {
         trial.iter_mut().try_for_each(|trial| trial.extend(work, None, job))
+    };
+
+    let make_witness = |trial: &mut Option<Trial>, most: f64| {
+        trial.iter_mut().try_for_each(|trial| trial.make_witness(most, job))
     };
 
     let mut direct = within_limits(
@@ -83,11 +85,11 @@ pub(super) fn choose_aimed(job: &Job, case: &Case, mut bounds: Bounds) -> Result
     bounds = cuts.iter().fold(bounds, |all, trial| all.within(trial.choice.checks.bounds));
     if !is_settled {
         if cuts_lead {
-            make_witness(&mut cuts, most * SECOND_PILOT, job)?;
+            make_witness(&mut cuts, most * SECOND_PILOT)?;
         }
         let direct_witness = predicted(&direct) * (job.target.rel_error / WITNESS_ERROR).powi(2);
         if cuts_lead && direct_witness < DIRECT_WITNESS_WORK {
-            make_witness(&mut direct, most, job)?;
+            make_witness(&mut direct, most)?;
         } else {
             let leader = cuts.as_ref().zip(aiming).filter(|_| cuts_lead);
             splitting = within_limits(start_splitting(case, leader.clone(), 2.0 * most, job))?;
@@ -95,8 +97,8 @@ pub(super) fn choose_aimed(job: &Job, case: &Case, mut bounds: Bounds) -> Result
                 audit = audit_by(splitting, cuts, 2.0 * most, job)?;
             }
             if audit.is_none() {
-                make_witness(&mut splitting, 2.0 * most, job)?;
-                make_witness(&mut cuts, most * SECOND_PILOT, job)?;
+                make_witness(&mut splitting, 2.0 * most)?;
+                make_witness(&mut cuts, most * SECOND_PILOT)?;
             }
         }
     }
@@ -135,11 +137,4 @@ pub(super) fn choose_aimed(job: &Job, case: &Case, mut bounds: Bounds) -> Result
     let checks = checks(winner, &trials);
     let choice = trials.swap_remove(winner).1.ok_or(Error::TimeLimit)?.choice;
     Ok(Choice { checks, ..choice })
-}
-
-/// Runs a trial until it is accurate enough to confirm another, or has done `most` work.
-fn make_witness(trial: &mut Option<Trial>, most: f64, job: &Job) -> Result<()> {
-    let Some(trial) = trial else { return Ok(()) };
-    let target = Target { rel_error: WITNESS_ERROR, samples: None, ..job.target };
-    trial.extend(most, None, &Job { target, ..*job })
 }

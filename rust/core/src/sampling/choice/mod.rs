@@ -89,27 +89,26 @@ pub(crate) fn choose(job: &Job, bounds: Bounds, may_bound: bool) -> Result<Chose
             Outcome::Unproved(checks) => known = checks,
         }
     }
-    let mut choice = by_pilots(job, known.bounds)?;
-    choice.checks.witnesses.append(&mut known.witnesses);
-    Ok(Chosen::Sampler(choice))
+    by_pilots(job, known).map(Chosen::Sampler)
 }
 
-fn by_pilots(job: &Job, bounds: Bounds) -> Result<Choice> {
+fn by_pilots(job: &Job, mut known: CrossChecks) -> Result<Choice> {
     /// Groups of many members make the cut tree rank poorly, which shows within a tenth of a race.
     const EFFORT_WITH_GROUPS: f64 = 0.1;
     let traits = job.traits();
     let Some(case) = job.case.filter(|_| DESIGN_POINTS.fits(traits)) else {
-        return Ok(race::race(job, bounds, 1.0)?.0);
+        return Ok(race::race(job, known, 1.0)?.0);
     };
-    let mut bounds = bounds;
     if CUT_TREE.fits(traits) {
-        let (choice, is_sound) = race::race(job, bounds, EFFORT_WITH_GROUPS)?;
+        let (choice, is_sound) = race::race(job, known.clone(), EFFORT_WITH_GROUPS)?;
         if is_sound {
             return Ok(choice);
         }
-        bounds = choice.checks.bounds;
+        known.bounds = choice.checks.bounds;
     }
-    aimed::choose_aimed(job, case, bounds)
+    let mut choice = aimed::choose_aimed(job, case, known.bounds)?;
+    choice.checks.witnesses.append(&mut known.witnesses);
+    Ok(choice)
 }
 
 pub(crate) struct Choice {

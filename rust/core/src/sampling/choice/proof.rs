@@ -5,7 +5,7 @@
 //! join in, since they gain digits where a sampler would gain a little.
 
 use super::checks::Witness;
-use super::trial::Trial;
+use super::trial::{Trial, WITNESS_ERROR};
 use super::{Choice, CrossChecks, Job, Recipe};
 use crate::bounds::{Covering, Tightening, Truncated};
 use crate::error::within_limits;
@@ -87,6 +87,10 @@ pub(super) fn prove(job: &Job, bounds: Bounds, may_bound: bool) -> Result<Outcom
         let trial = search.covered.filter(|_| is_covered).unwrap_or(search.direct);
         Outcome::Sampler(Choice { checks, ..trial.choice })
     } else {
+        // Too slow for the target, it may still be the quickest second method.
+        if predicted * (job.target.rel_error / WITNESS_ERROR).powi(2) <= preferred && is_covered {
+            search.covered.iter_mut().try_for_each(|own| own.make_witness(preferred, &job))?;
+        }
         let witnesses = search.covered.iter().filter_map(Witness::of).collect();
         Outcome::Unproved(CrossChecks { witnesses, ..checks })
     })

@@ -47,12 +47,12 @@ const HOPELESS: f64 = 1e-6;
 /// Another pilot must be this precise to predict the bitstream's work.
 const TELLING_ERROR: f64 = 0.2;
 
-/// `bounds` are certain bounds that are known already. `effort` is the share of the usual work and
+/// `known` holds the bounds and the witnesses so far. `effort` is the share of the usual work and
 /// time that it may take. Also returns whether the choice is one against which nothing speaks.
-pub(super) fn race(job: &Job, bounds: Bounds, effort: f64) -> Result<(Choice, bool)> {
+pub(super) fn race(job: &Job, known: CrossChecks, effort: f64) -> Result<(Choice, bool)> {
     let control = job.control.for_share(TIME_SHARE * effort.sqrt());
     let last_round = effort * control.work_in(LAST_ROUND_SHARE).min(MOST_ROUND_WORK);
-    let mut race = Race::new(Job { control: &control, ..*job }, bounds)?;
+    let mut race = Race::new(Job { control: &control, ..*job }, known)?;
     let mut work = FIRST_ROUND_WORK + WORK_PER_COMPONENT * job.problem.chances.len() as f64;
     let stages = [
         Race::try_bitstream,
@@ -109,6 +109,8 @@ impl Entrant {
 struct Race<'a> {
     job: Job<'a>,
     bounds: Bounds,
+    /// From before the race.
+    witnesses: Vec<Witness>,
     bitstream: Trial,
     trees: Option<Trial>,
     listing: Option<CutList>,
@@ -121,7 +123,7 @@ struct Race<'a> {
 }
 
 impl<'a> Race<'a> {
-    fn new(job: Job<'a>, bounds: Bounds) -> Result<Self> {
+    fn new(job: Job<'a>, CrossChecks { bounds, witnesses, .. }: CrossChecks) -> Result<Self> {
         let mut bitstream = Trial::new(
             Recipe::Bitstream(Sequences::Independent)
                 .prepare_within(&job, &mut Meter::new(job.control))?,
@@ -140,6 +142,7 @@ impl<'a> Race<'a> {
         Ok(Self {
             job,
             bounds,
+            witnesses,
             bitstream,
             trees: None,
             listing,
@@ -326,7 +329,7 @@ impl<'a> Race<'a> {
         CrossChecks {
             bounds: self.bounds,
             was_chosen: true,
-            witnesses: witnesses.collect(),
+            witnesses: witnesses.chain(self.witnesses.iter().cloned()).collect(),
             needs_witness,
             ..CrossChecks::default()
         }

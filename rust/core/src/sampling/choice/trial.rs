@@ -6,6 +6,8 @@ use crate::error::within_limits;
 use crate::run::Streams;
 use crate::sampling::{Estimate, Run, Target};
 
+/// A witness runs until its relative error is this small.
+pub(super) const WITNESS_ERROR: f64 = 0.08;
 /// With no time limit, a run of more than about a day is still no choice.
 const MOST_WORK: f64 = 1e14;
 
@@ -26,6 +28,12 @@ impl Trial {
         let target = Target { work, samples, ..job.target };
         within_limits(self.run.extend(&*self.choice.sampler, self.streams, &target, job.control))
             .map(drop)
+    }
+
+    /// Goes on until it is accurate enough to confirm another, or has done `most` work.
+    pub fn make_witness(&mut self, most: f64, job: &Job) -> Result<()> {
+        let target = Target { rel_error: WITNESS_ERROR, samples: None, ..job.target };
+        self.extend(most, None, &Job { target, ..*job })
     }
 
     /// For the sampled problem alone.
