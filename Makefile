@@ -17,7 +17,7 @@ demo: build
 
 test: build
 	cargo test --locked
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto
 
 lint: build
 	cargo fmt --all --check

@@ -15,13 +15,13 @@ import random
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
+import netrel
 import networkx as nx
 import numpy as np
 from scipy import special
-
-import netrel
 
 CORE_NODES = 24
 # The relative error allowed for rounding and quadrature.
@@ -778,13 +778,6 @@ def correlated_routes(d):
     d.decoy()
 
 
-def new_fallible(d: Draft, build: Callable[[], Any]) -> list[int]:
-    """The components that `build` adds, and that can fail."""
-    first = len(d.failure)
-    build()
-    return [c for c in d.fallible() if c >= first]
-
-
 @family
 def storm_and_signals(d):
     """Cuts fail by a mix of weak signals and a group's hits."""
@@ -817,9 +810,69 @@ def hidden_sections(d):
 @family
 def two_factors(d):
     """No single factor explains the correlation of a small part."""
-    pool = new_fallible(d, lambda: routes(d, d.between(1e-4, 0.01), size=10))
+    routes(d, d.between(1e-4, 0.01), size=10)
+    pool = d.fallible()
     size = math.sqrt(d.rng.uniform(0.1, 0.7))
     angles = {c: d.rng.uniform(0, math.pi / 2) for c in pool}
     d.correlate_part(*({c: size * f(a) for c, a in angles.items()} for f in (math.cos, math.sin)))
     d.relative_error = 1e-5
     d.decoy()
+
+
+@family
+def hop_limit_in_a_mesh(d):
+    """A hop limit, failing nodes and ducts at once."""
+    G, q = nx.grid_2d_graph(d.rng.randint(3, 5), 3), d.between(1e-7, 1e-2)
+    far, end = max(G), d.node()
+    lay(d, G.edges, {(0, 0): d.start, far: end}, d.around(q), d.around(q / 10))
+    d.question = {"terminals": [d.start, end], "max_hops": sum(far) + d.rng.choice([0, 2])}
+    pool = d.fallible()
+    for _ in range(d.rng.randint(1, 3)):
+        d.group(d.rng.sample(pool, 3), q * d.between(1e-4, 0.1), d.rng.choice([1, 0.3]))
+    d.add_narrow(end, **d.question)
+
+
+@family
+def poor_clique(d):
+    """All nodes, where survival is rare and the network too wide for the exact engine."""
+    size, p = d.rng.randint(17, 30), d.between(1e-6, 0.02)
+    nodes = [d.start, *(d.node() for _ in range(size - 1))]
+    q = 1 - p
+    for u, v in itertools.combinations(nodes, 2):
+        d.edge(u, v, q)
+    # Exact fractions, since the recursion subtracts.
+    exact, joined = Fraction(q), {}
+    for n in range(1, size + 1):
+        parts = (math.comb(n - 1, k - 1) * joined[k] * exact ** (k * (n - k)) for k in range(1, n))
+        joined[n] = 1 - sum(parts)
+    d.question, up = {"terminals": None}, float(joined[size])
+    d.add(lambda _: (np.array([1 - up]), np.array([up])), d.end)
+
+
+@family
+def factor_on_nodes_and_arcs(d):
+    """One factor, on a directed network whose nodes fail."""
+    routes(d, d.between(1e-5, 0.01), size=12, nodes=True, arcs=True)
+    d.correlate({c: math.sqrt(d.rng.uniform(0.05, 0.9)) for c in d.fallible()})
+    d.decoy()
+
+
+@family
+def correlated_blocks(d):
+    """Small grids in series, each with a factor of its own."""
+    for _ in range(d.rng.randint(2, 3)):
+        G, end, first = nx.grid_2d_graph(d.rng.randint(2, 4), 3), d.node(), len(d.failure)
+        lay(d, G.edges, {(0, 1): d.end, max(G): end}, d.around(d.between(1e-7, 1e-3)))
+        d.add_narrow(end)
+        own = [c for c in d.fallible() if c >= first]
+        d.correlate_part(dict.fromkeys(own, math.sqrt(d.rng.uniform(0.1, 0.9))))
+    d.decoy()
+
+
+@family
+def sources_in_a_storm(d):
+    """Several sources and failing nodes, under a mixture whose severe scenario spares some."""
+    counts = {"terminals": d.rng.randint(1, 4), "sources": d.rng.randint(2, 3)}
+    mesh(d, d.between(1e-8, 1e-3), **counts, nodes=True)
+    factors = np.array([d.rng.choice([1, 100]) for _ in d.failure])
+    d.mix([np.array(d.failure) * factors], [d.between(1e-8, 0.01)])

@@ -158,7 +158,9 @@ def test_importance_sees_what_no_list_of_cuts_holds(method):
     exact = netrel.importance(net, ["s", "t"], method="exact")
     result = netrel.importance(net, ["s", "t"], method=method, rng=1)
     assert result.converged
-    assert agrees(result.network.unreliability, result.network.std_error, exact.network.unreliability)
+    assert agrees(
+        result.network.unreliability, result.network.std_error, exact.network.unreliability
+    )
     for edge in [("s", "x"), ((0, 5), (0, 6)), ((4, 58), (4, 59))]:
         own = result.edges[edge]
         assert agrees(own.birnbaum, own.std_error, exact.edges[edge].birnbaum)

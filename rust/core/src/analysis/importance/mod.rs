@@ -18,6 +18,8 @@ use crate::{Error, Result};
 
 /// A pass for the impacts takes this many nanoseconds for each node of the diagram.
 const PASS_WORK: usize = 10;
+/// Groups multiply a diagram's size, which shows only once it is compiled. So `auto` risks less on it.
+const SHARE_WITH_GROUPS: f64 = 0.25;
 /// The pieces aim at the target by each other's estimates, so their sum may miss it by a little.
 const TOLERANCE: f64 = 1.25;
 
@@ -53,7 +55,9 @@ pub fn importance(
     let method = request.method.admitted(Question::Importance, traits)?;
     let repairs = |position: usize| repairs.get(position).unwrap_or(&none);
     let asked = Asked { model, shared: &shared, is_variable, repairs: &repairs };
-    if let Some(found) = exactly(method, control, |budget, control| asked.exactly(budget, control))?
+    let has_choice = method == Method::Auto && !shared.is_independent();
+    let share = if has_choice { SHARE_WITH_GROUPS } else { 1.0 };
+    if let Some(found) = exactly(method, control, |budget, own| asked.exactly(share * budget, own))?
     {
         return Ok(found);
     }

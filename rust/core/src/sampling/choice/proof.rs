@@ -42,6 +42,11 @@ const TIME_SHARES: [f64; 2] = [0.4, 0.95];
 /// and this many last rounds, at most.
 const PREFERRED_SHARE: f64 = 0.25;
 const PREFERRED_ROUNDS: f64 = 15.0;
+/// A cover is given up only after a round of this much work. Its bound is taken to fall at least
+/// with this power of the work, and the truth to lie up to e to this power above the lower bound.
+const LEAST_HOPELESS_WORK: f64 = 3e7;
+const LEAST_PACE: f64 = 4.0;
+const HOPE: f64 = 12.0;
 /// The sweeps join once the sampler would take this many times a round's work.
 const SWEEPS_JOIN: f64 = 1000.0;
 const LEAST_SWEEP_WORK: f64 = 2e7;
@@ -108,7 +113,7 @@ impl Search<'_> {
         };
         // A cover is no help where the network is mostly down.
         let has_cover = self.direct.estimate().is_none_or(|own| own.chance.down < own.chance.up);
-        let mut done = 0.0;
+        let (mut done, mut first_bound) = (0.0, None);
         loop {
             let predicted = self.quickest().1;
             let is_polished = work > polishing || !has_cover || self.is_good(self.bounds);
@@ -130,6 +135,10 @@ impl Search<'_> {
                 self.sweep(work)?;
             }
             self.job.control.check()?;
+            let first = *first_bound.get_or_insert((work, self.bounds.worst.down));
+            if has_cover && self.sweeps.is_none() && self.is_hopeless(first, work, most) {
+                return Ok(());
+            }
             (done, work) = (work, Tightening::ROUND_GROWTH * work);
         }
     }
@@ -182,6 +191,17 @@ impl Search<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Whether the cover would stay far too loose even if it went on at its pace since the first
+    /// round, which had `first_work` and left `first_bound`.
+    fn is_hopeless(&self, (first_work, first_bound): (f64, f64), work: f64, most: f64) -> bool {
+        if work < LEAST_HOPELESS_WORK || work <= first_work {
+            return false;
+        }
+        let pace = (first_bound / self.bounds.worst.down).ln() / (work / first_work).ln();
+        let gain = pace.max(LEAST_PACE) * (Tightening::ROUND_GROWTH * most / work).ln();
+        (self.quickest().1 / most).ln() > gain + HOPE
     }
 
     fn is_answer(&self, bounds: Bounds) -> bool {

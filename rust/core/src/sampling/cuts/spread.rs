@@ -33,6 +33,8 @@ pub(in crate::sampling) struct SpreadCuts {
     covered: Vec<f64>,
     /// The least probability that the listed cuts add up to.
     listed: f64,
+    /// The sum of their weights, by which they are drawn.
+    total: f64,
 }
 
 impl SpreadCuts {
@@ -82,7 +84,7 @@ impl SpreadCuts {
         let weights =
             favours.iter().map(|favour| draws.scale * draws.lottery.total() / favour).collect();
         let listed = cuts.draws.scale * list.listed_weight;
-        Ok(Self { cuts, weights, covered, listed })
+        Ok(Self { cuts, weights, covered, listed, total })
     }
 
     /// What the listed cuts add up to, if they seem to hold most of the weight.
@@ -121,6 +123,11 @@ impl SpreadCuts {
     /// The probability of a component's listed cuts.
     pub fn covered(&self, component: ComponentId) -> f64 {
         self.cuts.draws.scale * self.covered[component]
+    }
+
+    /// Half of the draws from the list go by probability, and descents take half of all at most.
+    pub fn least_share(&self, covered: f64) -> f64 {
+        covered / (4.0 * self.cuts.draws.scale * self.total).max(f64::MIN_POSITIVE)
     }
 
     /// The probability that a few more descents than those of `rows` might have found.

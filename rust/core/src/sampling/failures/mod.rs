@@ -167,6 +167,14 @@ impl WeightedFailures {
         }
     }
 
+    /// The share of the draws that is sure to go to listed cuts of this probability.
+    pub fn least_share(&self, covered: f64) -> f64 {
+        match &self.source {
+            Source::Cuts(spread) => spread.least_share(covered),
+            _ => 0.0,
+        }
+    }
+
     /// The unreliability, from each row's [`FailureRow::unreliability`].
     pub fn estimate(&self, rows: &Moments) -> Estimate {
         let mut estimate = Estimate::from_terms(rows, true, 2.0 / LANES as f64);

@@ -118,7 +118,8 @@ impl<'a> WeightedImportance<'a> {
         };
         // Its share of the draws, any of which may be missed.
         let rows = self.failures.simulation().circuit.components().len();
-        let draws = (tally.samples as f64 / rows as f64).max(1.0);
+        let share = (rows as f64).recip().max(self.failures.least_share(covered));
+        let draws = (tally.samples as f64 * share).max(1.0);
         self.failures.unseen(tally.series[0].count)
             + covered / if is_scarce { draws.sqrt() } else { draws }
     }
