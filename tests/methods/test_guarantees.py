@@ -142,7 +142,7 @@ def test_rare_survival_of_all_nodes_is_proved_by_trees(seed):
 
 
 def corridors():
-    """Long parallel routes, whose cuts are too many to list, behind a decoy that is easily found."""
+    """Long parallel routes with too many cuts to list, behind a decoy that is easily found."""
     graph = nx.Graph()
     for route in range(5):
         nx.add_path(graph, ["a", *((route, step) for step in range(60)), "t"], q=1e-4)

@@ -144,8 +144,9 @@ def valuation(
     notes = [note for criterion in criteria for note in criterion.notes]
     if np.isnan(worth[events.covered]).any():
         notes.append(f"{fields['method']} gives NaN for components that never fail or never work")
+    fields["warnings"] = tuple(dict.fromkeys((*fields["warnings"], *notes)))
     return Valuation(
-        **fields | {"warnings": tuple(dict.fromkeys((*fields["warnings"], *notes)))},
+        **fields,
         seed=request.seed if fields["samples"] else None,
         _events=events,
         _values=worth,

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Unpack
 
+import numpy as np
+
 from ..._checks import one_of
 from ..._methods.checkpointing import checkpointed
 from ..._methods.options import RunOptions, run_of
@@ -193,7 +195,9 @@ def availability(
     criterion = criterion_of(net, terminals, sources, max_hops)
     rates = repair_rates(net)
     return availability_from(
-        impacts_of(net, rates.any(axis=0), criterion, run_of(method, METHODS, options), rates)
+        impacts_of(
+            net, np.asarray(rates.any(axis=0)), criterion, run_of(method, METHODS, options), rates
+        )
     )
 
 

@@ -139,7 +139,7 @@ def exit_time_bounds(
         and max_hops is None
         and all(map(_has_independent_edges_alone, possible_scenarios(net)))
     )
-    covered, steady_run = rates.any(axis=0), run.part(0, 4)
+    covered, steady_run = np.asarray(rates.any(axis=0)), run.part(0, 4)
     steady = impacts_of(net, covered, criterion, steady_run, rates, at.tolist())
     runs, recoveries = [steady.network], np.zeros((len(at), 2))
     if has_low and steady.outage_rate[0] > 0:

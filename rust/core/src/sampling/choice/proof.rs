@@ -22,6 +22,8 @@ const FIRST_PILOT_WORK: f64 = 2e5;
 const QUICK_WORK: f64 = 5e6;
 /// A run of up to this many times a round's work is started without further rounds.
 const AFFORDABLE_ROUNDS: f64 = 3.0;
+/// Under a common factor a round tightens several covers, and weighs each for many steps.
+const FACTOR_COST: f64 = 20.0;
 /// A pilot gets this share of a round's work.
 const PILOT_SHARE: f64 = 0.1;
 /// Bounds within this factor are good enough to go with a sampled answer. The rounds that only
@@ -113,12 +115,14 @@ impl Search<'_> {
         };
         // A cover is no help where the network is mostly down.
         let has_cover = self.direct.estimate().is_none_or(|own| own.chance.down < own.chance.up);
+        let affordable =
+            AFFORDABLE_ROUNDS * if self.job.traits().is_discrete { 1.0 } else { FACTOR_COST };
         let (mut done, mut first_bound) = (0.0, None);
         loop {
             let predicted = self.quickest().1;
             let is_polished = work > polishing || !has_cover || self.is_good(self.bounds);
             let is_quick =
-                predicted <= AFFORDABLE_ROUNDS * work || (direct.is_some() && predicted <= most);
+                predicted <= affordable * work || (direct.is_some() && predicted <= most);
             if (may_bound && self.is_answer(self.bounds))
                 || (is_quick && is_polished)
                 || done >= most

@@ -96,13 +96,8 @@ fn charged(
     charged
 }
 
-/// Counts the lanes that `row` charges, given how many of them to use.
-fn count_rows(samples: u64, mut row: impl FnMut(usize) -> Result<Lanes>) -> Result<Tally> {
-    let mut hits = 0;
-    for done in (0..samples).step_by(LANES) {
-        hits += row((samples - done).min(LANES as u64) as usize)?.count();
-    }
-    Ok(Tally::of(samples, [Moments::of_hits(hits, samples), Moments::default()]))
+fn tally_of(hits: u64, samples: u64) -> Tally {
+    Tally::of(samples, [Moments::of_hits(hits, samples), Moments::default()])
 }
 
 impl Sampler for Covered {
@@ -117,10 +112,12 @@ impl Sampler for Covered {
     fn worker(&self) -> Worker<'_> {
         let mut draw = self.simulation.new_draw();
         Box::new(move |rng, samples, meter| {
-            count_rows(samples, |lanes| {
-                dispatch!(self.vectors.level, simd => self.row(simd, &mut draw, lanes, rng, meter))
-                    .map(|row| row.0)
-            })
+            let mut hits = 0;
+            for done in (0..samples).step_by(LANES) {
+                let lanes = (samples - done).min(LANES as u64) as usize;
+                hits += dispatch!(self.vectors.level, simd => self.row(simd, &mut draw, lanes, rng, meter))?.0.count();
+            }
+            Ok(tally_of(hits, samples))
         })
     }
 

@@ -10,7 +10,7 @@ use fearless_simd::{Simd, dispatch};
 use rand::RngExt;
 use rand_distr::Exp1;
 
-use super::{LANE_WORK, STEP_WORK, charged, count_rows};
+use super::{LANE_WORK, STEP_WORK, charged, tally_of};
 use crate::Result;
 use crate::bounds::{Chain, Staircase};
 use crate::model::{Chance, EventId, OneFactor, normal_cdf, normal_quantile};
@@ -27,6 +27,18 @@ const DECISION_WORK: usize = 4;
 const MOST_HAZARD: f64 = 50.0;
 /// Stands for the stage of a sample that is drawn by its own law, and counts whenever it fails.
 const ANY_STAGE: usize = usize::MAX;
+/// A run to 1% takes some tens of rows.
+const MOST_ROWS: usize = 16;
+
+/// A step and a stage.
+type Pick = (usize, usize);
+
+/// The chain that was last weighed under its step's ceilings.
+#[derive(Default)]
+struct Weighed {
+    pick: Option<Pick>,
+    sums: Vec<f64>,
+}
 
 struct StepTable {
     span: [f64; 2],
@@ -45,7 +57,8 @@ pub(crate) struct Stepped {
     terminals: Vec<NodeId>,
     steps: Vec<StepTable>,
     lottery: Lottery,
-    row_work: usize,
+    /// In a block.
+    rows: usize,
     vectors: VectorPath,
 }
 
@@ -68,15 +81,25 @@ impl Stepped {
         }
         let (simulation, lottery) =
             (Simulation::new(&factor.rest, structure), Lottery::new(masses.into_iter()));
-        let mut own = Self { simulation, factor, terminals, steps, lottery, row_work: 0, vectors };
+        let mut own = Self { simulation, factor, terminals, steps, lottery, rows: 1, vectors };
         if own.ceiling() > 0.0 {
-            let (draw, rng) = (&mut own.simulation.new_draw(), &mut Streams::new(0).block(0));
-            let before = meter.spent();
-            own.pick(draw, LANES, rng, meter)?;
-            own.row_work = (meter.spent() - before) as usize;
+            own.rows = own.rows_per_block(meter)?;
         }
-        own.row_work += own.simulation.work() + 1;
         Ok(own)
+    }
+
+    /// Enough to make light of weighing the chains, which a block does once for each of its picks.
+    fn rows_per_block(&self, meter: &mut Meter) -> Result<usize> {
+        let (draw, rng) = (&mut self.simulation.new_draw(), &mut Streams::new(0).block(0));
+        let (mut picks, weighed) = (self.picks(LANES, rng), &mut Weighed::default());
+        let began = meter.spent();
+        self.impose(draw, (&picks, weighed), rng, meter)?;
+        picks.dedup();
+        let size = |&pick: &Pick| self.chain(pick).map_or(0, Chain::decision_count);
+        let weighing = DECISION_WORK * picks.iter().map(size).sum::<usize>();
+        let row =
+            ((meter.spent() - began) as usize).saturating_sub(weighing) + self.simulation.work();
+        Ok((BLOCK_WORK / row.max(1)).max((weighing / row.max(1)).min(MOST_ROWS)).max(1))
     }
 
     /// What a sample that is charged stands for.
@@ -84,39 +107,48 @@ impl Stepped {
         self.lottery.total()
     }
 
-    /// Gives the first `lanes` their signals and their stages, and returns the stages.
-    fn pick(
-        &self,
-        draw: &mut Draw,
-        lanes: usize,
-        rng: &mut Stream,
-        meter: &mut Meter,
-    ) -> Result<[usize; LANES]> {
-        let mut picks = Vec::from_iter((0..lanes).map(|_| {
+    fn chain(&self, (step, stage): Pick) -> Option<&Chain> {
+        self.steps[step].stages.as_ref().map(|own| &*own.1[stage])
+    }
+
+    /// In order, so that samples with one pick follow each other.
+    fn picks(&self, count: usize, rng: &mut Stream) -> Vec<Pick> {
+        let mut picks = Vec::from_iter((0..count).map(|_| {
             let step = self.lottery.draw(rng);
             (step, self.steps[step].stages.as_ref().map_or(ANY_STAGE, |own| own.0.draw(rng)))
         }));
-        // Lanes with one pick share the work of weighing its chain.
         picks.sort_unstable();
-        let (events, sums) = (&mut draw.states.events, &mut Vec::new());
-        for (lane, &(step, stage)) in picks.iter().enumerate() {
-            let table = &self.steps[step];
+        picks
+    }
+
+    /// Gives a lane for each pick its signals, and a state given its stage.
+    fn impose(
+        &self,
+        draw: &mut Draw,
+        (picks, weighed): (&[Pick], &mut Weighed),
+        rng: &mut Stream,
+        meter: &mut Meter,
+    ) -> Result<()> {
+        let events = &mut draw.states.events;
+        for (lane, &pick) in picks.iter().enumerate() {
+            let table = &self.steps[pick.0];
             let value = table.draw_factor(rng);
             let weak = self.draw_signals(table, value, rng, |own| events[own].set(lane, false));
             meter.spend(LANE_WORK + SIGNAL_WORK * (1 + weak))?;
-            let Some((_, chains)) = &table.stages else { continue };
-            if lane == 0 || picks[lane - 1] != (step, stage) {
-                meter.spend(DECISION_WORK * chains[stage].decision_count())?;
-                chains[stage].failing_weight(|own| Chance::failing(table.down[own]), sums);
+            let Some(chain) = self.chain(pick) else { continue };
+            if weighed.pick.replace(pick) != Some(pick) {
+                meter.spend(DECISION_WORK * chain.decision_count())?;
+                chain.failing_weight(|own| Chance::failing(table.down[own]), &mut weighed.sums);
             }
             let set = |event: EventId, is_up: bool, rng: &mut Stream| {
                 let is_mended =
                     !is_up && rng.random::<f64>() * table.down[event] >= self.down(event, value);
                 events[event].set(lane, is_up || is_mended);
             };
-            meter.spend(3 * STEP_WORK * chains[stage].draw_under((&table.down, sums), rng, set))?;
+            meter
+                .spend(2 * STEP_WORK * chain.draw_under((&table.down, &weighed.sums), rng, set))?;
         }
-        Ok(std::array::from_fn(|lane| picks.get(lane).map_or(ANY_STAGE, |own| own.1)))
+        Ok(())
     }
 
     /// An event's chance to be down at a value of the factor.
@@ -154,16 +186,17 @@ impl Stepped {
         &self,
         simd: S,
         draw: &mut Draw,
-        lanes: usize,
+        (picks, weighed): (&[Pick], &mut Weighed),
         rng: &mut Stream,
         meter: &mut Meter,
     ) -> Result<Lanes> {
         self.simulation.drawing.draw(simd, &mut draw.states, rng, meter)?;
-        let picks = self.pick(draw, lanes, rng, meter)?;
+        self.impose(draw, (picks, weighed), rng, meter)?;
+        let stages = std::array::from_fn(|lane| picks.get(lane).map_or(ANY_STAGE, |own| own.1));
         let failed = !self.simulation.judge(simd, draw, meter)?;
         meter.spend(2 * self.terminals.len())?;
-        let mut counted = charged(&self.simulation, draw, self.terminals.iter().copied(), &picks);
-        for lane in (0..lanes).filter(|&lane| picks[lane] == ANY_STAGE) {
+        let mut counted = charged(&self.simulation, draw, self.terminals.iter().copied(), &stages);
+        for lane in (0..picks.len()).filter(|&lane| stages[lane] == ANY_STAGE) {
             counted.set(lane, failed.get(lane));
         }
         Ok(counted)
@@ -203,7 +236,7 @@ impl StepTable {
 
 impl Sampler for Stepped {
     fn block_samples(&self) -> u64 {
-        ((BLOCK_WORK / self.row_work).max(1) * LANES) as u64
+        (self.rows * LANES) as u64
     }
 
     fn worker_bytes(&self) -> usize {
@@ -213,10 +246,13 @@ impl Sampler for Stepped {
     fn worker(&self) -> Worker<'_> {
         let mut draw = self.simulation.new_draw();
         Box::new(move |rng, samples, meter| {
-            count_rows(
-                samples,
-                |lanes| dispatch!(self.vectors.level, simd => self.row(simd, &mut draw, lanes, rng, meter)),
-            )
+            let (picks, mut weighed) = (self.picks(samples as usize, rng), Weighed::default());
+            let mut hits = 0;
+            for picks in picks.chunks(LANES) {
+                let own = (picks, &mut weighed);
+                hits += dispatch!(self.vectors.level, simd => self.row(simd, &mut draw, own, rng, meter))?.count();
+            }
+            Ok(tally_of(hits, samples))
         })
     }
 
