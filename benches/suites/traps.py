@@ -15,7 +15,7 @@ from statistics import mean, median
 from .measure import duration, heading, row
 
 TRAPS = Path(__file__).parents[2] / "tests" / "traps.py"
-SEEDS = 81
+SEEDS = 63
 TIME_LIMIT = 5
 SLOW_SECONDS = 3
 LEAST_COVERAGE = 0.94

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::tuning::Tuner;
 use super::{Choice, CrossChecks, Job, proof};
+use crate::error::within_limits;
 use crate::methods::{
     BITSTREAM, COVER, CUT_TREE, DESIGN_POINTS, Declaration, ENUMERATION, FACTORING,
     RESAMPLED_FRONTIER, SPANNING_TREES, SPECTRUM, SPLITTING, TURNIP,
@@ -152,9 +153,14 @@ impl Recipe {
                 &control.for_share(PREPARATION_TIME),
             )?,
         }
-        if job.case.is_some() && expansions.is_none() && !list.is_enough() {
-            // The ceilings of large groups rank cuts poorly.
-            return Self::Designs { extent: None }.prepare_within(job, meter);
+        // The ceilings of large groups rank cuts poorly, so designs serve better if there is time.
+        if job.case.is_some()
+            && expansions.is_none()
+            && !list.is_enough()
+            && let Some(choice) =
+                within_limits(Self::Designs { extent: None }.prepare_within(job, meter))?
+        {
+            return Ok(choice);
         }
         job.sampler_of(&mut list)
     }
