@@ -17,3 +17,9 @@ def test_no_trap_gives_a_confident_wrong_answer(family, seed):
     assert verdict.result.converged or family in UNPROVED, str(verdict)
     assert not verdict.is_wrong, str(verdict)
     assert verdict.is_bounded, str(verdict)
+
+
+@pytest.mark.parametrize("seed", [38, 44])
+def test_a_vast_family_of_light_cuts_is_not_lost_behind_a_decoy(seed):
+    verdict = traps.judge(traps.case("wide_grid_and_routes", seed), time_limit=3)
+    assert not verdict.is_wrong, str(verdict)

@@ -7,6 +7,7 @@ use super::checks::Witness;
 use super::trial::Trial;
 use super::tuning::Tuner;
 use super::{Choice, CrossChecks, Job, Recipe};
+use crate::error::within_limits;
 use crate::methods::{
     BITSTREAM, CUT_TREE, Declaration, RESAMPLED_FRONTIER, SPANNING_TREES, SPLITTING, TURNIP,
 };
@@ -27,6 +28,10 @@ const AFFORDABLE_ROUNDS: f64 = 6.0;
 /// The last round, as a share of the time limit and at most.
 const LAST_ROUND_SHARE: f64 = 0.1;
 const MOST_ROUND_WORK: f64 = 2e10;
+/// A vast family of light cuts shows only once the list has gone well into it, however little seems
+/// to be left after the first few. So it goes on for this many expansions, or this much work.
+const LEAST_EXPANSIONS: u64 = 2048;
+const LEAST_LISTING_WORK: f64 = 6e7;
 /// The slower samplers join once a round has this much work.
 const SWEEPS_JOIN: f64 = 1.5e7;
 const ALL_JOIN: f64 = 1.5e8;
@@ -221,6 +226,7 @@ impl<'a> Race<'a> {
         }
         let (Some(listing), job) = (&mut self.listing, &self.job) else { return Ok(()) };
         let before = listing.expansions;
+        within_limits(listing.expand_to(LEAST_EXPANSIONS, LEAST_LISTING_WORK, job.control))?;
         listing.grow(work, job.control)?;
         // An unfinished list is sampled only as a witness, which the first rounds do not need.
         if listing.is_enough() || work >= SWEEPS_JOIN {
