@@ -202,3 +202,31 @@ def test_rare_entries_of_reach_are_guaranteed_one_by_one():
     assert (found.exact, found.guaranteed) == (False, True)
     for node in range(1, 16):
         assert holds(found.unreliability_interval(node, 0.999), exact.unreliability[node])
+
+
+def crossed(length, width):
+    graph = nx.grid_2d_graph(length, width)
+    graph.add_edges_from(("s", (0, row)) for row in range(width))
+    graph.add_edges_from(("t", (length - 1, row)) for row in range(width))
+    return graph
+
+
+@pytest.mark.parametrize("method", ["auto", "sampling"])
+def test_a_wide_grid_is_crossed_with_a_guarantee(method):
+    net = netrel.Network(crossed(24, 20), edge_failure=1e-7)
+    result = netrel.reliability(net, ["s", "t"], method=method, rng=1)
+    # A straight cut in any of 25 places, or one with a step aside after any of 19 rows.
+    truth = 25 * 1e-140 + 2 * 24 * 19 * 1e-147
+    assert result.guaranteed
+    assert result.unreliability == close(truth, 1e-3)
+    low, high = result.unreliability_bounds
+    assert low <= truth * (1 + 1e-9)
+    assert truth <= high <= truth * 1.0001
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_sections_between_dense_cores_are_solved_apart(seed):
+    verdict = traps.judge(traps.case("wide_grid_and_routes", seed))
+    assert verdict.result.guaranteed
+    assert verdict.is_bounded
+    assert not verdict.is_wrong

@@ -62,7 +62,7 @@ pub(crate) fn with_perfect_edges_merged(mut problem: Problem) -> Problem {
 }
 
 fn merge_perfect_edges(problem: &mut Problem) {
-    let Problem { graph, criterion, chances } = problem;
+    let Problem { graph, chances, .. } = &*problem;
     let (edge_chances, node_chances) = chances.split_at(graph.edges.len());
     if !edge_chances.iter().any(|chance| chance.never_fails()) {
         return;
@@ -74,9 +74,5 @@ fn merge_perfect_edges(problem: &mut Problem) {
             merged.unite(edge.tail, edge.head);
         }
     }
-    let ends = graph.edges.iter_mut().flat_map(|edge| [&mut edge.tail, &mut edge.head]);
-    for node in ends.chain(&mut criterion.sources).chain(&mut criterion.terminals) {
-        *node = merged.find(*node);
-    }
-    criterion.deduplicate(graph.node_count);
+    *problem = problem.with_nodes_merged(&mut merged);
 }

@@ -1,12 +1,14 @@
 //! Rewrites a problem as smaller ones with the same answer.
 
 mod contract;
+mod cores;
 mod local;
 mod part;
 mod prune;
 mod split;
 
 pub(crate) use contract::{pair_opposite_arcs, with_perfect_edges_merged};
+pub(crate) use cores::{Merged, with_cores_merged};
 pub(crate) use part::Part;
 pub(crate) use prune::{Pruned, prune, without_irrelevant};
 pub(crate) use split::{split, with_one_source};

@@ -2,7 +2,7 @@
 
 use super::{Criterion, Routes};
 use crate::model::{Chance, ComponentId, FailureModel, check_chances, fingerprint_of};
-use crate::topology::{Graph, NodeId};
+use crate::topology::{DisjointSets, Graph, NodeId};
 use crate::{Error, Result};
 
 /// Inner loops index with 32 bits, and split each node and edge into a few arcs.
@@ -95,6 +95,18 @@ impl Problem {
 
     pub(crate) fn with_chances(&self, chances: Vec<Chance>) -> Self {
         Self { graph: self.graph.clone(), criterion: self.criterion.clone(), chances }
+    }
+
+    /// Each node gives way to the one that stands for its set. Every component keeps its number.
+    pub(crate) fn with_nodes_merged(&self, sets: &mut DisjointSets) -> Self {
+        let mut merged = self.clone();
+        let Self { graph, criterion, .. } = &mut merged;
+        let ends = graph.edges.iter_mut().flat_map(|edge| [&mut edge.tail, &mut edge.head]);
+        for node in ends.chain(&mut criterion.sources).chain(&mut criterion.terminals) {
+            *node = sets.find(*node);
+        }
+        criterion.deduplicate(graph.node_count);
+        merged
     }
 
     /// Tells problems apart, alike on every platform and in every release.

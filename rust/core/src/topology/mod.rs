@@ -2,12 +2,14 @@
 
 mod blocks;
 mod disjoint_sets;
+mod faces;
 mod graph;
 mod lists;
 pub(crate) mod ordering;
 
 pub(crate) use blocks::blocks_from;
 pub(crate) use disjoint_sets::DisjointSets;
+pub(crate) use faces::Faces;
 pub use graph::{Edge, EdgeId, Graph, NodeId};
 pub(crate) use graph::{UNREACHED, hop_distances};
 pub(crate) use lists::Lists;

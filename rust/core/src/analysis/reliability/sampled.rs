@@ -126,6 +126,10 @@ pub(super) fn run(sampler: &dyn Sampler, mut checkpoint: Checkpoint, job: &Job) 
         1.0
     };
     let is_open = checkpoint.checks.was_chosen && target.samples.is_none() && !warnings.is_empty();
+    if is_open && target.is_met_between(checks.bounds) && control.check() != Err(Error::Interrupted)
+    {
+        return Ok(by_bounds(checks.bounds, job));
+    }
     if is_open && bounds.gap() / 2.0 < estimate.std_error && bounds.meet(1.0) {
         // The run got less far than the bounds.
         let stop = "the bounds did not meet the target error in time".into();

@@ -11,6 +11,8 @@ use crate::sampling::{ErrorLaw, Estimate};
 const SIGNIFICANT: f64 = 4.0;
 /// A witness with a larger relative error confirms nothing.
 const VAGUE: f64 = 0.1;
+/// A certain bound confirms an estimate that it exceeds by no more than this share.
+pub(super) const CONFIRMING: f64 = 0.1;
 
 /// Another sampler's estimate.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -84,7 +86,10 @@ impl CrossChecks {
                 && witness.std_error <= VAGUE * value
                 && (side(witness.chance) - value).abs() <= margin(witness)
         };
-        if self.needs_witness && objections.is_empty() && !self.witnesses.iter().any(confirms) {
+        let most = if of_failure { self.bounds.worst.down } else { self.bounds.best.up };
+        let is_capped = most - value <= (SIGNIFICANT * estimate.std_error).min(CONFIRMING * value);
+        let is_confirmed = is_capped || self.witnesses.iter().any(confirms);
+        if self.needs_witness && objections.is_empty() && !is_confirmed {
             objections.push(format!("no second estimator could confirm the result of {method}"));
         }
         objections

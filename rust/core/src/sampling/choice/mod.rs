@@ -6,6 +6,7 @@ mod checks;
 mod proof;
 mod race;
 mod recipe;
+mod sections;
 mod trial;
 mod tuning;
 
@@ -23,6 +24,9 @@ use crate::methods::{COVER, CUT_TREE, DESIGN_POINTS, Traits};
 use crate::model::Bounds;
 use crate::run::{Control, Meter, Streams, VectorPath};
 use crate::service::{Case, Problem};
+
+/// The share of a race that samplers get where the bounds meet the target already.
+const EFFORT_BESIDE_BOUNDS: f64 = 0.03;
 
 /// What is to be estimated, and how well. The problem is pruned, and its outcome is uncertain.
 #[derive(Clone, Copy)]
@@ -88,6 +92,13 @@ pub(crate) fn choose(job: &Job, bounds: Bounds, may_bound: bool) -> Result<Chose
             Outcome::Sampler(choice) => return Ok(Chosen::Sampler(choice)),
             Outcome::Unproved(checks) => known = checks,
         }
+    }
+    if job.case.is_none() && job.target.samples.is_none() && job.target.is_met_between(known.bounds)
+    {
+        // A sampler was asked for, but a slow or doubtful one is no better than these bounds.
+        let (bounds, (choice, is_sound)) =
+            (known.bounds, race::race(job, known, EFFORT_BESIDE_BOUNDS)?);
+        return Ok(if is_sound { Chosen::Sampler(choice) } else { Chosen::Bounds(bounds) });
     }
     by_pilots(job, known).map(Chosen::Sampler)
 }

@@ -4,7 +4,8 @@
 //! quick beside the next round. Where that is far off, sweeps that drop their least likely states
 //! join in, since they gain digits where a sampler would gain a little.
 
-use super::checks::Witness;
+use super::checks::{CONFIRMING, Witness};
+use super::sections::{by_merging, of_mesh};
 use super::trial::{Trial, WITNESS_ERROR};
 use super::{Choice, CrossChecks, Job, Recipe};
 use crate::bounds::{Covering, Tightening, Truncated};
@@ -52,6 +53,11 @@ const HOPE: f64 = 12.0;
 /// The sweeps join once the sampler would take this many times a round's work.
 const SWEEPS_JOIN: f64 = 1000.0;
 const LEAST_SWEEP_WORK: f64 = 2e7;
+/// Crossings and merged cores join once the sampler would take this many times a round's work. They
+/// get so many times that work. Once they are close, they get a last round of this much.
+const SECTIONS_JOIN: f64 = 1000.0;
+const SECTIONS_ROUNDS: f64 = 3.0;
+const LAST_SECTIONS: f64 = 1e8;
 /// The share of the time limit that the method may spend on its cover if it was named.
 const NAMED_SHARE: f64 = 0.05;
 
@@ -132,6 +138,18 @@ impl Search<'_> {
             if has_cover {
                 self.tighten(work, may_bound)?;
             }
+            if self.quickest().1 > SECTIONS_JOIN * work && !self.is_answer(self.bounds) {
+                self.try_sections(work)?;
+                // A cover that is far behind such bounds only delays the cuts, which they confirm.
+                if self.bounds.meet(CONFIRMING) && self.covering_is_loose() {
+                    let may_meet = may_bound && !self.is_answer(self.bounds);
+                    return if may_meet {
+                        self.try_sections(LAST_SECTIONS.min(most))
+                    } else {
+                        Ok(())
+                    };
+                }
+            }
             let needs_sweeps = work >= LEAST_SWEEP_WORK
                 && self.quickest().1 > SWEEPS_JOIN * work
                 && (self.job.target.rel_error < DEFAULT_ERROR || !has_cover);
@@ -178,6 +196,22 @@ impl Search<'_> {
                 .try_for_each(|own| own.extend(PILOT_SHARE * work, None, job))?;
         }
         Ok(())
+    }
+
+    fn try_sections(&mut self, work: f64) -> Result<()> {
+        let Job { problem, case, target, control, .. } = self.job;
+        let (Some(own), None) = (problem.connectivity(), case) else { return Ok(()) };
+        let aim = (target.rel_error, SECTIONS_ROUNDS * work);
+        self.bounds = of_mesh(problem, self.bounds, aim, control)?;
+        if !self.is_answer(self.bounds) {
+            self.bounds = by_merging(own, self.bounds, aim, control)?;
+        }
+        Ok(())
+    }
+
+    fn covering_is_loose(&self) -> bool {
+        let upper = self.covering.as_ref().map_or(1.0, |own| own.upper_bound().worst.down);
+        upper > SECTIONS_JOIN * self.bounds.worst.down
     }
 
     fn sweep(&mut self, work: f64) -> Result<()> {
