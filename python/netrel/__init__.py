@@ -20,6 +20,7 @@ from ._analyses.importance.result import ComponentImportance, ImportanceResult
 from ._analyses.importance.spectra import ComponentSpectrum, ImportanceSpectrum, importance_spectrum
 from ._analyses.interval import Interval
 from ._analyses.open_short import OpenShortResult, open_short
+from ._analyses.partners import Partners, partners
 from ._analyses.per_component import Measure
 from ._analyses.polynomial import ReliabilityPolynomial
 from ._analyses.products import Product, ProductSums, disjoint_products
@@ -80,6 +81,7 @@ __all__ = [
     "Network",
     "NetworkMixture",
     "OpenShortResult",
+    "Partners",
     "Plan",
     "Product",
     "ProductSums",
@@ -124,6 +126,7 @@ __all__ = [
     "most_reliable_paths",
     "open_short",
     "pairwise",
+    "partners",
     "plot",
     "rank_upgrades",
     "reach",

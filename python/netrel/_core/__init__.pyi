@@ -31,6 +31,7 @@ __all__ = [
     "methods",
     "most_reliable_paths",
     "open_short",
+    "partners",
     "reach",
     "recoveries",
     "reinforce",
@@ -121,6 +122,9 @@ def reliability_of_any(
 def reach(
     question: Question, from_every_node: bool, request: Request, limits: Limits
 ) -> dict[str, Any]: ...
+def partners(
+    question: Question, weights: Sequence[float], request: Request, limits: Limits
+) -> tuple[list[float], list[float]] | None: ...
 def bounds(question: Question, method: str, limits: Limits) -> _Ranges: ...
 def burtin_pittel(problem: Problem, limits: Limits) -> tuple[float, int, int]: ...
 def disjoint_products(

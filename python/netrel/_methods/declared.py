@@ -9,6 +9,7 @@ QUESTIONS = {
     "reliability": "reliability",
     "reach": "reach",
     "pairwise": "reach",
+    "partners": "reach",
     "bounds": "bounds",
     "minimal_cuts": "minimal_cuts",
     "importance": "importance",

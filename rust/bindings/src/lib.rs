@@ -37,6 +37,7 @@ mod _core {
         model::PyModel,
         orders::{destruction_spectrum, importance_spectrum, sampled_chances},
         question::{PyProblem, PyQuestion},
+        reach::partners,
         reach::reach,
         reliability::{reliability, reliability_of_any},
         run::PyLimits,

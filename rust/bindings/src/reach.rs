@@ -36,3 +36,19 @@ pub fn reach<'py>(
     fields.set_item("warnings", table.warnings)?;
     Ok(fields)
 }
+
+/// The weights that each node misses and reaches, or `None` if the table of pairs has to give them.
+#[pyfunction]
+pub fn partners(
+    py: Python<'_>,
+    question: &PyQuestion,
+    weights: Vec<f64>,
+    request: PyRequest,
+    limits: &PyLimits,
+) -> PyResult<Option<(Vec<f64>, Vec<f64>)>> {
+    let request = Request::try_from(request)?;
+    let (model, criterion) = (question.model(), &question.criterion);
+    let sums = limits
+        .run(py, |control| netrel_core::partners(model, criterion, &weights, &request, control))?;
+    Ok(sums.map(|sums| sums.iter().map(|own| (own.down, own.up)).unzip()))
+}

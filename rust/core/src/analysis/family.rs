@@ -2,7 +2,7 @@
 
 use super::{Method, Request};
 use crate::error::within_limits;
-use crate::exact::diagram::Diagram;
+use crate::exact::diagram::{Diagram, Shape};
 use crate::exact::{AUTO_TIME_SHARE, auto_budget, full_budget};
 use crate::run::{Control, Meter, Streams};
 use crate::sampling::{Run, Sampler, Tally, Target};
@@ -47,6 +47,7 @@ pub(super) fn affordable_diagram(
         let diagram = Diagram::of_events(
             case,
             is_variable,
+            Shape::Tree,
             budget / (uses as f64 / 200.0).max(1.0),
             &mut Meter::new(control),
         )?;

@@ -5,12 +5,12 @@ use std::ops::Range;
 use fearless_simd::dispatch;
 use num_bigint::BigUint;
 
-use crate::exact::diagram::{Diagram, Effect};
+use crate::exact::diagram::{Diagram, Effect, Shape};
 use crate::exact::frontier::{DOWN, UP};
 use crate::exact::full_budget;
 use crate::model::{Chance, ComponentId, EventId, FailureModel};
 use crate::run::{Control, Meter, VectorPath};
-use crate::service::{Case, Criterion};
+use crate::service::{Case, Criterion, Problem};
 use crate::{Error, Result};
 
 /// Scenarios that go through the diagram together.
@@ -52,7 +52,7 @@ impl Scenarios for FailureModel {
 pub struct ReliabilityFunction {
     model: FailureModel,
     diagram: Diagram,
-    variables: usize,
+    structure: Problem,
 }
 
 /// Every scenario of a model under one row of a table, and then under the next.
@@ -97,16 +97,15 @@ impl ReliabilityFunction {
         }
         let case = Case::new(&model.graph, criterion, model.averaged())?;
         let meter = &mut Meter::new(control);
-        let diagram = Diagram::of_events(&case, is_variable, full_budget(control), meter).map_err(
-            |error| {
-                error.explained(
-                    "cannot compile the function",
-                    "Raise the limit, or call reliability for each scenario",
-                )
-            },
-        )?;
-        let variables = case.structure(is_variable).uncertain().count();
-        Ok(Self { model: model.clone(), diagram, variables })
+        let diagram =
+            Diagram::of_events(&case, is_variable, Shape::Tree, full_budget(control), meter)
+                .map_err(|error| {
+                    error.explained(
+                        "cannot compile the function",
+                        "Raise the limit, or call reliability for each scenario",
+                    )
+                })?;
+        Ok(Self { model: model.clone(), diagram, structure: case.structure(is_variable) })
     }
 
     /// The probability of being down, or else up, for each row of `table`. A row gives the own
@@ -141,7 +140,14 @@ impl ReliabilityFunction {
         if !self.model.layout().groups().is_empty() {
             return Err(Error::Input("a network with risk groups has no polynomial".into()));
         }
-        self.diagram.failing_sets(self.variables, None, control)
+        let variables = self.structure.uncertain().count();
+        if self.diagram.is_path() {
+            return self.diagram.failing_sets(variables, None, control);
+        }
+        let meter = &mut Meter::new(control);
+        Diagram::compile(&self.structure, Shape::Path, full_budget(control), meter)
+            .map_err(|error| error.explained("no polynomial", "Raise the limit"))?
+            .failing_sets(variables, None, control)
     }
 
     /// For each row, the means over the model's scenarios of the `width` values that `find` gives.

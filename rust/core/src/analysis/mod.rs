@@ -30,7 +30,7 @@ pub use importance::{Importance, importance};
 pub use lifetime::{LifetimeFunction, SampledLifetimes, lifetimes};
 pub use open_short::{OpenShort, open_short};
 pub use orders::{Either, Sampled, destruction_spectrum, importance_spectrum};
-pub use reach::{Origins, ReachTable, reach};
+pub use reach::{Origins, ReachTable, partners, reach};
 pub use recoveries::recoveries;
 pub use reliability::{
     Answer, Method, Request, independent_reliability, reliability, reliability_of_any,

@@ -1,6 +1,6 @@
 //! Edges that fail in two ways, open or short (Gertsbakh and Shpungin 2012).
 
-use crate::exact::diagram::Diagram;
+use crate::exact::diagram::{Diagram, Shape};
 use crate::exact::{by_frontier, full_budget};
 use crate::model::Chance;
 use crate::run::{Control, Meter};
@@ -51,8 +51,13 @@ pub fn open_short(problem: &Problem, shares: &[[f64; 3]], control: &Control) -> 
         let working = if whole - part >= SAFE_SHARE * whole {
             whole - part
         } else {
-            Diagram::compile(&conducting(|_| VARIABLE)?, budget, &mut Meter::new(control))?
-                .probability_between(shares, control)?
+            Diagram::compile(
+                &conducting(|_| VARIABLE)?,
+                Shape::Path,
+                budget,
+                &mut Meter::new(control),
+            )?
+            .probability_between(shares, control)?
         };
         Ok(OpenShort { open: not_open.down, short: shorted.up, working })
     };

@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 
 use super::Request;
 use super::family::{exactly, sample, samples_for_distribution};
-use crate::exact::diagram::Diagram;
+use crate::exact::diagram::{Diagram, Shape};
 use crate::reduce::{Pruned, prune};
 use crate::run::{Control, Meter};
 use crate::sampling::{ImportanceSpectrum, Spectrum, Strata};
@@ -42,6 +42,7 @@ fn countable(problem: &Problem, passes: usize, budget: f64, control: &Control) -
     let work_per_node = passes as f64 * (NODE_WORK + count * count / SQUARES_PER_WORK);
     let diagram = Diagram::compile(
         problem,
+        Shape::Path,
         budget / (work_per_node / COMPILING_WORK).max(1.0),
         &mut Meter::new(control),
     )?;

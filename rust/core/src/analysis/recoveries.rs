@@ -3,7 +3,7 @@
 
 use super::Method;
 use super::function::{Scenarios, probabilities};
-use crate::exact::diagram::Diagram;
+use crate::exact::diagram::{Diagram, Shape};
 use crate::exact::full_budget;
 use crate::model::{Chance, ComponentId, FailureModel};
 use crate::run::{Control, Meter};
@@ -73,7 +73,7 @@ pub fn recoveries(
     // The empty cut says that the network is never up.
     cuts.retain(|cut| !cut.is_empty());
     let meter = &mut Meter::new(control);
-    let diagram = Diagram::compile(&problem, full_budget(control), meter)?;
+    let diagram = Diagram::compile(&problem, Shape::Tree, full_budget(control), meter)?;
     let mut totals = vec![0.0; times.len()];
     for ((weight, scenario), rates) in scenarios.iter().zip(rates) {
         let chances = &scenario.events;

@@ -3,7 +3,7 @@
 use super::Method;
 use super::family::affordable_diagram;
 use crate::Result;
-use crate::exact::diagram::Diagram;
+use crate::exact::diagram::{Diagram, Shape};
 use crate::methods::{Question, Traits};
 use crate::model::FailureModel;
 use crate::run::{Control, Meter};
@@ -34,7 +34,7 @@ pub(super) fn diagram_of_structure(
     budget: f64,
     meter: &mut Meter,
 ) -> Result<Diagram> {
-    Diagram::of_events(&opened(structure, is_variable), is_variable, budget, meter)
+    Diagram::of_events(&opened(structure, is_variable), is_variable, Shape::Tree, budget, meter)
 }
 
 /// The same if it pays for one who will evaluate each scenario about `uses` times.

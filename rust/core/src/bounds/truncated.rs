@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::error::within_limits;
-use crate::exact::frontier::{Plan, Program};
+use crate::exact::frontier::{Plan, Program, Purpose};
 use crate::model::Bounds;
 use crate::run::Meter;
 use crate::service::Problem;
@@ -23,7 +23,7 @@ pub(crate) fn sweep_orders(
         meter.spend(400 * problem.chances.len())?;
         programs.extend(within_limits(Plan::along(problem, route))?.map(|plan| plan.program()));
     }
-    let narrowest = Plan::search(problem, false, ordering_work, meter);
+    let narrowest = Plan::search(problem, Purpose::Path, ordering_work, meter);
     match narrowest {
         Ok(plan) => programs.push(plan.program()),
         Err(error) if programs.is_empty() || !error.is_limit() => return Err(error),

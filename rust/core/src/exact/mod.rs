@@ -1,12 +1,19 @@
 //! Methods that give the probability itself.
 
+mod acyclic;
+mod choice;
 pub(crate) mod diagram;
 mod disjoint_products;
 mod enumeration;
 mod factoring;
 pub(crate) mod frontier;
 mod inclusion_exclusion;
+mod subsets;
+#[cfg(test)]
+mod tests;
 
+use choice::solve_part;
+pub(crate) use choice::{Dense, unless_beaten};
 pub use disjoint_products::{Labelling, Product};
 pub(crate) use enumeration::enumerate;
 pub(crate) use factoring::{factor, pivot_among};
@@ -53,7 +60,7 @@ pub(crate) fn work_of_frontier(problem: &Problem, budget: f64, control: &Control
 fn sweep_parts(problem: &Problem, budget: &mut f64, meter: &mut Meter) -> Result<Chance> {
     let Reduced { mut settled, parts } = reduce(problem, meter)?;
     for part in &parts {
-        settled = settled.and(frontier::solve_part(part, budget, meter)?);
+        settled = settled.and(solve_part(part, budget, meter)?);
     }
     Ok(settled)
 }
@@ -72,7 +79,7 @@ pub(crate) fn solve_what_fits(
         let began = meter.spent();
         let is_worth_trying = budget > 0.0 && control.has_time()?;
         let solved = if is_worth_trying {
-            within_limits(frontier::solve_part(&part, &mut budget, meter))?
+            within_limits(solve_part(&part, &mut budget, meter))?
         } else {
             None
         };

@@ -29,5 +29,6 @@ pub(crate) use gaussian::{
 };
 pub use impact::Impact;
 pub(crate) use lowered::{Damage, Departures, Events};
+pub(crate) use scenario::Exposure;
 pub use scenario::{ComponentId, RiskGroup, Scenario};
 pub(crate) use scenario::{EventId, check_chances};

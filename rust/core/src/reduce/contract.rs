@@ -13,7 +13,7 @@ pub(super) fn contract(mut problem: Problem) -> Problem {
         undirect_outer_arcs(&mut problem);
     }
     if problem.connectivity().is_some() {
-        merge_perfect_edges(&mut problem);
+        problem = with_perfect_edges_merged(problem);
     }
     without_loops(problem)
 }
@@ -37,7 +37,7 @@ pub(crate) fn pair_opposite_arcs(mut problem: Problem) -> Problem {
 }
 
 /// It is of no use to go back to a source, or on from the only terminal.
-fn undirect_outer_arcs(problem: &mut Problem) {
+pub(crate) fn undirect_outer_arcs(problem: &mut Problem) {
     let Problem { graph, criterion, .. } = problem;
     let is_source = criterion.source_mask(graph.node_count);
     let mut distant = criterion.terminals.iter().filter(|&&node| !is_source[node]);
@@ -56,17 +56,15 @@ fn without_loops(mut problem: Problem) -> Problem {
 }
 
 /// Every component keeps its number.
-pub(crate) fn with_perfect_edges_merged(mut problem: Problem) -> Problem {
-    merge_perfect_edges(&mut problem);
-    problem
+pub(crate) fn with_perfect_edges_merged(problem: Problem) -> Problem {
+    if !problem.chances[..problem.graph.edges.len()].iter().any(|chance| chance.never_fails()) {
+        return problem;
+    }
+    problem.with_nodes_merged(&mut perfectly_joined(&problem))
 }
 
-fn merge_perfect_edges(problem: &mut Problem) {
-    let Problem { graph, chances, .. } = &*problem;
+pub(super) fn perfectly_joined(Problem { graph, chances, .. }: &Problem) -> DisjointSets {
     let (edge_chances, node_chances) = chances.split_at(graph.edges.len());
-    if !edge_chances.iter().any(|chance| chance.never_fails()) {
-        return;
-    }
     let mut merged = DisjointSets::new(graph.node_count);
     for (edge, chance) in graph.edges.iter().zip(edge_chances) {
         let involved = [*chance, node_chances[edge.tail], node_chances[edge.head]];
@@ -74,5 +72,5 @@ fn merge_perfect_edges(problem: &mut Problem) {
             merged.unite(edge.tail, edge.head);
         }
     }
-    *problem = problem.with_nodes_merged(&mut merged);
+    merged
 }

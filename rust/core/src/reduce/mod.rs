@@ -5,12 +5,14 @@ mod cores;
 mod local;
 mod part;
 mod prune;
+mod rooted;
 mod split;
 
-pub(crate) use contract::{pair_opposite_arcs, with_perfect_edges_merged};
+pub(crate) use contract::{pair_opposite_arcs, undirect_outer_arcs, with_perfect_edges_merged};
 pub(crate) use cores::{Merged, with_cores_merged};
 pub(crate) use part::Part;
 pub(crate) use prune::{Pruned, prune, without_irrelevant};
+pub(crate) use rooted::Trimmed;
 pub(crate) use split::{split, with_one_source};
 
 use crate::Result;

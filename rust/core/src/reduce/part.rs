@@ -4,6 +4,7 @@ use crate::model::ComponentId;
 use crate::service::{Criterion, Problem};
 use crate::topology::{Edge, EdgeId, Graph, NodeId};
 
+#[derive(Clone)]
 pub(crate) struct Part {
     pub problem: Problem,
     /// Each component's id in the problem that this was cut from; `None` for a made-up one.

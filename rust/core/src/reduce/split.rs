@@ -12,10 +12,14 @@ pub(crate) struct Pieces {
 }
 
 /// Feeds several sources from one new node that never fails. A hop limit keeps its sources.
-pub(crate) fn with_one_source(mut part: Part) -> Part {
+pub(crate) fn with_one_source(part: Part) -> Part {
     if part.problem.criterion.sources.len() == 1 || part.problem.connectivity().is_none() {
         return part;
     }
+    with_root(part)
+}
+
+pub(super) fn with_root(mut part: Part) -> Part {
     let Problem { graph, criterion, chances } = &mut part.problem;
     let (root, end) = (graph.node_count, graph.edges.len());
     let sources = std::mem::replace(&mut criterion.sources, vec![root]);

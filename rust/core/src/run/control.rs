@@ -216,6 +216,14 @@ impl Control {
         }
     }
 
+    /// The same call for one of so many parts that run at once.
+    pub(crate) fn with_memory_shared(&self, parts: usize) -> Self {
+        Self {
+            limits: Limits { memory: self.limits.memory / parts, ..self.limits },
+            ..self.clone()
+        }
+    }
+
     /// The same call without a deadline, for the least work that gives any answer.
     pub(crate) fn untimed(&self) -> Self {
         Self { deadline: None, ..self.clone() }

@@ -6,6 +6,7 @@ mod faces;
 mod graph;
 mod lists;
 pub(crate) mod ordering;
+mod strong;
 
 pub(crate) use blocks::blocks_from;
 pub(crate) use disjoint_sets::DisjointSets;
@@ -13,3 +14,4 @@ pub(crate) use faces::Faces;
 pub use graph::{Edge, EdgeId, Graph, NodeId};
 pub(crate) use graph::{UNREACHED, hop_distances};
 pub(crate) use lists::Lists;
+pub(crate) use strong::strong_components;

@@ -8,7 +8,8 @@ use sum::Sum;
 use super::family::{exactly, samples_for_distribution};
 use super::pieces::{Piece, over_pieces};
 use super::{Answer, Method, Request};
-use crate::exact::diagram::Diagram;
+use crate::error::within_limits;
+use crate::exact::diagram::{Diagram, Shape};
 use crate::methods::{Question, Traits};
 use crate::model::{Chance, FailureModel, Impact};
 use crate::run::{Control, Meter};
@@ -115,10 +116,31 @@ struct Asked<'a> {
 }
 
 impl Asked<'_> {
-    /// One diagram serves all scenarios.
+    /// A tree cannot keep every digit of a tiny slope for a node or a group that its legs share.
     fn exactly(&self, budget: f64, control: &Control) -> Result<Importance> {
+        let compiled = |shape| {
+            Diagram::of_events(
+                self.shared,
+                self.is_variable,
+                shape,
+                budget,
+                &mut Meter::new(control),
+            )
+        };
+        let diagram = compiled(Shape::Tree)?;
+        let found = self.by_diagram(&diagram, budget, control)?;
+        if found.network.warnings.is_empty() || diagram.is_path() {
+            return Ok(found);
+        }
+        drop(diagram);
+        let sharper =
+            compiled(Shape::Path).and_then(|path| self.by_diagram(&path, budget, control));
+        Ok(within_limits(sharper)?.filter(|own| own.network.warnings.is_empty()).unwrap_or(found))
+    }
+
+    /// One diagram serves all scenarios.
+    fn by_diagram(&self, diagram: &Diagram, budget: f64, control: &Control) -> Result<Importance> {
         let (scenarios, meter) = (&self.model.scenarios, &mut Meter::new(control));
-        let diagram = Diagram::of_events(self.shared, self.is_variable, budget, meter)?;
         let more_passes = PASS_WORK * diagram.node_count() * (scenarios.len() - 1);
         Meter::with_budget(control, PASS_WORK as f64 * budget).spend(more_passes)?;
         let (mut sum, mut whole) = (Sum::default(), Chance::default());

@@ -10,7 +10,7 @@ use crate::analysis::reach::every_pair;
 use crate::analysis::{Answer, Method, Request, reliability};
 use crate::error::within_limits;
 use crate::exact::by_frontier;
-use crate::exact::diagram::Diagram;
+use crate::exact::diagram::{Diagram, Shape};
 use crate::run::{Control, Meter, Streams};
 use crate::sampling::length;
 use crate::service::{Case, Criterion, Routes, Service};
@@ -185,11 +185,13 @@ fn unreliabilities(
             return Ok(by_frontier(&problem(only.marginal.chances())?, share, control)?.down);
         }
         let meter = &mut Meter::with_budget(control, share);
-        let diagram = Diagram::compile(&problem(&structure)?, share, meter)?;
-        let in_scenario = |(weight, case): &(f64, Case)| {
-            Ok(weight * diagram.probability_with_groups(case, &[], meter)?.down)
-        };
-        cases.iter().map(in_scenario).sum()
+        Diagram::for_groups(&problem(&structure)?, Shape::Tree, share, meter, |diagram| {
+            let meter = &mut Meter::with_budget(control, share);
+            let in_scenario = |(weight, case): &(f64, Case)| {
+                Ok(weight * diagram.probability_with_groups(case, &[], meter)?.down)
+            };
+            cases.iter().map(in_scenario).sum()
+        })
     };
     criteria.iter().enumerate().map(one).collect()
 }

@@ -4,11 +4,11 @@ mod exactly;
 mod sampled;
 mod selectors;
 mod singly;
+mod within_hops;
 
-use selectors::Selectors;
+use exactly::Exactly;
 
 use super::{Method, Request};
-use crate::Result;
 use crate::error::within_limits;
 use crate::exact::{AUTO_TIME_SHARE, auto_budget, full_budget};
 use crate::methods::{Question, Traits};
@@ -17,6 +17,11 @@ use crate::reduce::pair_opposite_arcs;
 use crate::run::Control;
 use crate::sampling::known_probability;
 use crate::service::{Case, Criterion, Problem};
+use crate::{Error, Result};
+
+/// A network of so few nodes, with this many edges to each, may be left to the recursion over subsets.
+const FEW_NODES: usize = 24;
+const DENSE_DEGREE: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origins {
@@ -54,27 +59,62 @@ pub fn reach(
     reserve_table(&shared.marginal, origins, control).map_err(|error| {
         error.explained("no room for every pair", "Ask for the reach of a few sources")
     })?;
-    let traits = Traits::of_model(model).under(&shared.marginal.criterion);
-    let exactly = |budget, control| {
-        let structure =
-            if shared.is_independent() { shared.marginal.clone() } else { shared.structure(&[]) };
-        exactly::shared(model, &Selectors::new(&structure, origins), budget, control)
-    };
-    let early = control.for_share(AUTO_TIME_SHARE);
-    let chances = match request.method.admitted(Question::Reach, traits)? {
-        Method::Auto => within_limits(exactly(auto_budget(control), &early))?,
-        Method::Exact | Method::Frontier => {
-            Some(exactly(full_budget(control), control).map_err(|error| {
-                error.explained("no exact answer", "Raise the limit, or use method=\"auto\"")
-            })?)
-        }
-        _ => None,
-    };
+    let chances = exactly(model, shared, request, control, |own, budget, control| {
+        own.table(origins, budget, control)
+    })?;
     match chances {
         Some(chances) => {
             Ok(ReachTable { chances, methods: vec!["frontier".into()], ..ReachTable::default() })
         }
         None => sampled::sample(model, &shared.marginal, origins, request, control),
+    }
+}
+
+/// For each node, the expected weight of the others that it misses, as `down`, and of those that it
+/// reaches. `None` says to sum the table of every pair, which is no dearer where routes have a direction
+/// or a limit, and is the only way to sample.
+pub fn partners(
+    model: &FailureModel,
+    criterion: &Criterion,
+    weights: &[f64],
+    request: &Request,
+    control: &Control,
+) -> Result<Option<Vec<Chance>>> {
+    if weights.len() != model.graph.node_count {
+        return Err(Error::Input("the weights do not fit the nodes".into()));
+    }
+    let (model, shared) = &simplest(model, criterion)?;
+    let is_dense =
+        |nodes: usize| nodes <= FEW_NODES && model.graph.edges.len() >= DENSE_DEGREE * nodes;
+    if !shared.marginal.is_plain_connectivity() || is_dense(model.graph.node_count) {
+        return Ok(None);
+    }
+    exactly(model, shared, request, control, |own, budget, control| {
+        own.partners(weights, budget, control)
+    })
+}
+
+/// `None` says to sample.
+fn exactly<T>(
+    model: &FailureModel,
+    shared: &Case,
+    request: &Request,
+    control: &Control,
+    solve: impl Fn(Exactly, f64, &Control) -> Result<T>,
+) -> Result<Option<T>> {
+    let traits = Traits::of_model(model).under(&shared.marginal.criterion);
+    let structure =
+        &if shared.is_independent() { shared.marginal.clone() } else { shared.structure(&[]) };
+    let solve = |budget, control| solve(Exactly { model, structure }, budget, control);
+    let early = control.for_share(AUTO_TIME_SHARE);
+    match request.method.admitted(Question::Reach, traits)? {
+        Method::Auto => within_limits(solve(auto_budget(control), &early)),
+        Method::Exact | Method::Frontier => {
+            solve(full_budget(control), control).map(Some).map_err(|error| {
+                error.explained("no exact answer", "Raise the limit, or use method=\"auto\"")
+            })
+        }
+        _ => Ok(None),
     }
 }
 
@@ -95,7 +135,11 @@ fn simplest(model: &FailureModel, criterion: &Criterion) -> Result<(FailureModel
 pub(super) fn every_pair(problem: &Problem, budget: f64, control: &Control) -> Result<Vec<Chance>> {
     reserve_table(problem, Origins::EveryNode, control)?;
     let paired = pair_opposite_arcs(problem.clone());
-    exactly::shared(&paired.model(), &Selectors::new(&paired, Origins::EveryNode), budget, control)
+    Exactly { model: &paired.model(), structure: &paired }.table(
+        Origins::EveryNode,
+        budget,
+        control,
+    )
 }
 
 fn reserve_table(problem: &Problem, origins: Origins, control: &Control) -> Result<()> {

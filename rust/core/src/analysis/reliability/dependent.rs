@@ -7,7 +7,7 @@ use crate::Result;
 use crate::analysis::pieces::{Piece, is_rare, over_pieces};
 use crate::bounds::{cheap_budget, dependent_bounds};
 use crate::error::within_limits;
-use crate::exact::diagram::Diagram;
+use crate::exact::diagram::{Diagram, Shape};
 use crate::exact::{AUTO_TIME_SHARE, auto_budget, full_budget};
 use crate::methods::{CUT_TREE, Question, Traits};
 use crate::model::Chance;
@@ -109,8 +109,9 @@ pub(super) fn of_pieces(pieces: &[Piece], request: &Request, control: &Control) 
 /// `None` says to sample, or to integrate.
 fn exactly(case: &Case, request: &Request, control: &Control) -> Result<Option<Chance>> {
     let solve = |budget, evaluation, control: &Control| {
-        let diagram = Diagram::compile(&case.marginal, budget, &mut Meter::new(control))?;
-        diagram.probability_with_groups(case, &[], &mut Meter::with_budget(control, evaluation))
+        Diagram::for_groups(&case.marginal, Shape::Tree, budget, &mut Meter::new(control), |own| {
+            own.probability_with_groups(case, &[], &mut Meter::with_budget(control, evaluation))
+        })
     };
     match request.method {
         _ if case.has_signals() => Ok(None),

@@ -6,7 +6,7 @@ use crate::Result;
 use crate::analysis::function::probabilities;
 use crate::analysis::pieces::Piece;
 use crate::error::within_limits;
-use crate::exact::diagram::Diagram;
+use crate::exact::diagram::{Diagram, Shape};
 use crate::exact::{AUTO_TIME_SHARE, auto_budget, work_of_frontier};
 use crate::model::{Chance, FailureModel};
 use crate::run::{Control, Meter};
@@ -52,7 +52,7 @@ fn by_one_diagram(model: &FailureModel, shared: &Case, control: &Control) -> Res
             budget.min(count * work_of_frontier(&shared.marginal, budget / RECORDING, control)?);
     }
     let meter = &mut Meter::with_budget(control, budget);
-    let diagram = Diagram::of_events(shared, &[], budget / RECORDING, meter)?;
+    let diagram = Diagram::of_events(shared, &[], Shape::Tree, budget / RECORDING, meter)?;
     Meter::with_budget(control, RECORDING * budget).spend(diagram.node_count() * count as usize)?;
     let mean = |of_failure| -> Result<f64> {
         let each = probabilities(&diagram, model, of_failure, control)?;

@@ -75,12 +75,12 @@ impl Chain {
     pub(super) fn of_diagram(diagram: &Diagram, events: &[Chance]) -> Self {
         let mut builder = ChainBuilder::new(events, diagram.node_count());
         let mut later = vec![FAILS, HOLDS];
-        for (event, children) in diagram.layers().rev() {
+        for decision in diagram.path().rev() {
             let link = |&children: &[u32; 2]| {
                 let [if_down, if_up] = children.map(|child| later[child as usize]);
-                event.map_or(if_up, |event| builder.decide(event, if_down, if_up))
+                decision.event().map_or(if_up, |event| builder.decide(event, if_down, if_up))
             };
-            later = children.iter().map(link).collect();
+            later = decision.children.iter().map(link).collect();
         }
         builder.finish(later[1])
     }

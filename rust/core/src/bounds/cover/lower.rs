@@ -4,7 +4,7 @@ use super::Cover;
 use crate::Result;
 use crate::error::within_limits;
 use crate::exact::by_frontier;
-use crate::exact::diagram::Diagram;
+use crate::exact::diagram::{Diagram, Shape};
 use crate::model::{Bounds, Chance, ComponentId};
 use crate::reduce::with_perfect_edges_merged;
 use crate::run::{Control, Meter};
@@ -50,8 +50,13 @@ impl Cover {
             by_frontier(&better, budget, control)
         } else {
             let meter = &mut Meter::with_budget(control, budget);
-            Diagram::compile(&with_perfect_edges_merged(better), budget / RECORDING, meter)
-                .and_then(|diagram| diagram.probability_with_groups(case, &[], meter))
+            Diagram::compile(
+                &with_perfect_edges_merged(better),
+                Shape::RatherPath,
+                budget / RECORDING,
+                meter,
+            )
+            .and_then(|diagram| diagram.probability_with_groups(case, &[], meter))
         };
         let best = within_limits(exact)?.unwrap_or(Chance::UP);
         Ok(Bounds { best, ..Bounds::NONE }.rounded_outwards(case.events.len()))

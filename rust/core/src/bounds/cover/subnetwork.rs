@@ -11,7 +11,7 @@ use super::chain::Chain;
 use super::detour::{Detours, Outcome};
 use super::stages::Layout;
 use crate::Result;
-use crate::exact::diagram::Diagram;
+use crate::exact::diagram::{Diagram, Shape};
 use crate::model::{Chance, ComponentId, fingerprint_of};
 use crate::run::{Meter, Streams};
 use crate::service::{Criterion, Problem};
@@ -105,7 +105,7 @@ impl Subnetwork {
         meter.spend(EDGE_WORK * self.edges.len())?;
         let (problem, origin) = self.problem(layout, stage)?;
         let own = &mut Meter::with_budget(meter.control(), budget);
-        let diagram = Diagram::compile(&problem, budget / RECORDING, own)
+        let diagram = Diagram::compile(&problem, Shape::Path, budget / RECORDING, own)
             .and_then(|diagram| diagram.renamed(&origin).with_groups(layout.scenario(), own));
         meter.spend(own.spent() as usize)?;
         let diagram = diagram?;

@@ -1,32 +1,77 @@
 //! A recorded sweep: the structure of a problem, apart from its probabilities.
 
+mod compile;
 mod evaluate;
 mod events;
 mod impacts;
+mod masses;
+mod pairs;
+mod partners;
 mod polynomial;
+mod sharpen;
 mod strikes;
+mod tracing;
 
+pub(crate) use compile::Shape;
 pub(crate) use evaluate::Effect;
-use rustc_hash::FxHashMap;
+pub(crate) use partners::Partners;
+pub(crate) use tracing::NOT_NEARLY_CERTAIN;
 
-use super::frontier::{DOWN, Decision, Plan, Recorder, UP};
-use crate::Result;
+use super::frontier::{Cause, Decision, Recorder, Step};
 use crate::model::ComponentId;
-use crate::reduce::{Part, Pruned, prune, split, with_one_source};
-use crate::run::{Control, Meter};
-use crate::service::Problem;
 
-/// Evaluation starts at node 1 of the first layer, and ends at node 0 or 1 after the last.
+/// One sweep. It starts at node 1 of its first layer.
+struct Leg {
+    steps: Vec<Step>,
+    /// The number of nodes in its last layer, and how many the earlier side legs have in theirs.
+    width: usize,
+    first_end: usize,
+}
+
+impl Default for Leg {
+    fn default() -> Self {
+        Self { steps: Vec::new(), width: 2, first_end: 0 }
+    }
+}
+
+impl Leg {
+    /// The number of nodes in the layer after `level`.
+    fn width_after(&self, level: usize) -> usize {
+        self.steps.get(level + 1).map_or(self.width, Step::width)
+    }
+}
+
+/// The network is up if the trunk ends at node 1. Each side leg comes before the one that joins it.
 #[derive(Default)]
 pub(crate) struct Diagram {
-    decisions: Vec<Decision>,
+    sides: Vec<Leg>,
+    trunk: Leg,
+    /// The sums over all steps of their sizes, their widths, and their number.
+    size: usize,
     nodes: usize,
+    steps: usize,
+    /// The nodes in the last layers of the side legs.
+    ends: usize,
     widest: usize,
 }
 
 impl Recorder for Diagram {
-    fn record(&mut self, decision: Decision) {
-        self.push(decision);
+    fn side_legs(&self) -> usize {
+        self.sides.len()
+    }
+
+    fn record(&mut self, mut steps: Vec<Step>, width: usize, is_trunk: bool) {
+        self.size += steps.iter().map(Step::size).sum::<usize>();
+        self.nodes += steps.iter().map(Step::width).sum::<usize>();
+        self.steps += steps.len();
+        self.widest = steps.iter().map(Step::width).fold(self.widest.max(width), usize::max);
+        if is_trunk {
+            self.trunk.steps.append(&mut steps);
+            self.trunk.width = width;
+        } else {
+            self.sides.push(Leg { steps, width, first_end: self.ends });
+            self.ends += width;
+        }
     }
 
     fn recorded_bytes(&self) -> usize {
@@ -35,84 +80,43 @@ impl Recorder for Diagram {
 }
 
 impl Diagram {
-    /// Decides every component that is uncertain in `problem` and can matter.
-    pub fn compile(problem: &Problem, budget: f64, meter: &mut Meter) -> Result<Self> {
-        let mut diagram = Self::default();
-        let whole = match prune(problem) {
-            Pruned::Open(part) => with_one_source(part),
-            Pruned::Certain(chance) => {
-                let verdict = if chance.never_fails() { UP } else { DOWN } as u32;
-                diagram.push(Decision { component: None, children: vec![[0, 0], [verdict; 2]] });
-                return Ok(diagram);
-            }
-        };
-        let pieces = split(&whole.problem);
-        for component in pieces.required {
-            diagram.push(Decision {
-                component: whole.origin[component],
-                children: vec![[0, 0], [0, 1]],
-            });
-        }
-        for Part { problem, origin } in pieces.parts {
-            let origin: Vec<_> = origin.iter().map(|own| whole.origin[(*own)?]).collect();
-            let plan = Plan::search(&problem, false, budget, meter)?;
-            plan.refuse_beyond(budget, meter.control())?;
-            plan.program().record(&mut diagram, &origin, budget, meter)?;
-        }
-        Ok(diagram)
+    fn legs(&self) -> impl DoubleEndedIterator<Item = &Leg> + Clone {
+        self.sides.iter().chain([&self.trunk])
     }
 
-    pub fn push(&mut self, decision: Decision) {
-        self.nodes += decision.children.len();
-        self.widest = self.widest.max(decision.children.len());
-        self.decisions.push(decision);
+    /// The trunk is the last.
+    fn leg(&self, index: usize) -> &Leg {
+        self.sides.get(index).unwrap_or(&self.trunk)
     }
 
-    /// Each layer's component, and its nodes' successors if that is down and up.
-    pub fn layers(&self) -> impl DoubleEndedIterator<Item = (Option<ComponentId>, &[[u32; 2]])> {
-        self.decisions.iter().map(|decision| (decision.component, &decision.children[..]))
+    pub fn is_path(&self) -> bool {
+        self.sides.is_empty()
+    }
+
+    /// The layers of a diagram that was compiled as a path.
+    pub fn path(&self) -> impl DoubleEndedIterator<Item = &Decision> {
+        self.trunk.steps.iter().map(|step| match step {
+            Step::Decision(decision) => decision,
+            Step::Join(_) => unreachable!("a path joins nothing"),
+        })
     }
 
     /// The same with each component's number in `origin`.
     pub fn renamed(mut self, origin: &[ComponentId]) -> Self {
-        let components = self.decisions.iter_mut().filter_map(|own| own.component.as_mut());
-        components.for_each(|component| *component = origin[*component]);
+        for step in self.sides.iter_mut().chain([&mut self.trunk]).flat_map(|leg| &mut leg.steps) {
+            if let Step::Decision(Decision { cause: Cause::Event(event), .. }) = step {
+                *event = origin[*event];
+            }
+        }
         self
     }
 
+    /// A join counts as one node for each two of its arcs.
     pub fn node_count(&self) -> usize {
-        self.nodes
+        self.size
     }
 
     pub fn bytes(&self) -> usize {
-        8 * self.nodes + 48 * self.decisions.len()
-    }
-
-    /// The number of nodes in the layer after `level`.
-    fn width_after(&self, level: usize) -> usize {
-        self.decisions.get(level + 1).map_or(2, |next| next.children.len())
-    }
-
-    /// The probability of being up in a better state and down in a worse one, without subtracting.
-    /// Each component is down in both, up in the better only, or up in both, with its `shares`.
-    pub fn probability_between(&self, shares: &[[f64; 3]], control: &Control) -> Result<f64> {
-        let mut meter = Meter::new(control);
-        let mut pairs = FxHashMap::from_iter([([UP as u32; 2], 1.0)]);
-        for Decision { component, children } in &self.decisions {
-            let shares = component.map_or([1.0, 0.0, 0.0], |component| shares[component]);
-            control.reserve(self.bytes() + 150 * pairs.len())?;
-            for ([better, worse], mass) in std::mem::take(&mut pairs) {
-                meter.spend(60)?;
-                let (better, worse) = (children[better as usize], children[worse as usize]);
-                let outcomes =
-                    [[better[0], worse[0]], [better[1], worse[0]], [better[1], worse[1]]];
-                for (pair, share) in
-                    outcomes.into_iter().zip(shares).filter(|&(_, share)| share > 0.0)
-                {
-                    *pairs.entry(pair).or_default() += mass * share;
-                }
-            }
-        }
-        Ok(pairs.get(&[UP as u32, DOWN as u32]).copied().unwrap_or(0.0))
+        8 * self.size + 48 * self.steps
     }
 }

@@ -11,6 +11,7 @@ use crate::run::{Control, Meter};
 impl Diagram {
     /// For each `k`, how many sets of `k` failures among `components` bring the network down. They
     /// include all that the diagram decides. Only sets without the `spared` one are counted.
+    /// The diagram is a path.
     pub fn failing_sets(
         &self,
         components: usize,
@@ -26,10 +27,10 @@ impl Diagram {
         let mut counts = vec![BigUint::ZERO; 2];
         counts[UP] = BigUint::from(1u8);
         let mut undecided = components - usize::from(spared.is_some());
-        for (level, decision) in self.decisions.iter().enumerate() {
-            control.report("counting", level as f64 / self.decisions.len() as f64);
-            let may_fail = decision.component.is_some() && decision.component != spared;
-            let mut next = vec![BigUint::ZERO; self.width_after(level)];
+        for (level, decision) in self.path().enumerate() {
+            control.report("counting", level as f64 / self.steps as f64);
+            let may_fail = decision.event().is_some() && decision.event() != spared;
+            let mut next = vec![BigUint::ZERO; self.trunk.width_after(level)];
             for (count, &[down, up]) in counts.into_iter().zip(&decision.children) {
                 meter.spend(50 + count.bits() as usize / 32)?;
                 next[up as usize] += &count;

@@ -1,6 +1,10 @@
 //! Turns one layer of states into the next.
 
-use super::spec::{Spec, State};
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::spec::{PROBED, Spec, State};
 use super::table::{DOWN, FIRST_OPEN, Table, UP};
 use crate::Result;
 use crate::model::Chance;
@@ -14,16 +18,15 @@ pub(super) const RUN: usize = 512;
 #[inline(always)]
 pub(super) fn expand<P: Spec>(
     spec: &P,
-    level: usize,
+    (level, branches): (usize, Range<usize>),
     states: &[P::State],
     run: &mut Vec<P::State>,
     meter: &mut Meter,
     mut visit: impl FnMut(usize, usize, &[P::State]) -> Result<()>,
 ) -> Result<()> {
-    let decision = &spec.levels()[level];
-    let step_work = decision.step_work();
+    let step_work = spec.levels()[level].step_work;
     for (index, parents) in states.chunks(RUN).enumerate() {
-        for branch in 0..decision.weights.len() {
+        for branch in branches.clone() {
             meter.spend(20 + step_work * parents.len())?;
             parents.clone_into(run);
             spec.step(level, branch, run);
@@ -31,6 +34,30 @@ pub(super) fn expand<P: Spec>(
         }
     }
     Ok(())
+}
+
+/// The positions of the states that have one key, with the branches that they meet, for each key.
+pub(super) fn meetings<P: Spec>(
+    spec: &P,
+    level: usize,
+    states: &[P::State],
+) -> Vec<(Vec<u32>, Range<usize>)> {
+    let own = &spec.levels()[level];
+    let keys = own.role.keys();
+    if keys.is_empty() {
+        return vec![((0..states.len() as u32).collect(), 0..own.weights.len())];
+    }
+    let mut positions = FxHashMap::<_, Vec<u32>>::default();
+    for (state, position) in states.iter().zip(0..) {
+        positions.entry(spec.key(level, state)).or_default().push(position);
+    }
+    let mut positions = Vec::from_iter(positions);
+    positions.sort_unstable_by_key(|own| own.0);
+    let meeting = |(key, positions)| {
+        let (least, most) = (key & !PROBED, key ^ PROBED);
+        (positions, keys.partition_point(|&k| k < least)..keys.partition_point(|&k| k <= most))
+    };
+    positions.into_iter().map(meeting).filter(|own| !own.1.is_empty()).collect()
 }
 
 /// Distinct states, each with the probability of getting there.
@@ -102,7 +129,7 @@ impl<S: State> Layer<S> {
         self.masses[..FIRST_OPEN].fill(0.0);
         self.masses[FIRST_OPEN..][..count].iter_mut().for_each(|mass| *mass *= staying);
         for (start, before) in (0..).step_by(RUN).zip(before.chunks_mut(RUN)) {
-            meter.spend(20 + decision.step_work() * before.len())?;
+            meter.spend(20 + decision.step_work * before.len())?;
             let parents = &self.table.open()[start..][..before.len()];
             parents.clone_into(&mut run);
             spec.step(level, 1 - idle, &mut run);
@@ -128,9 +155,9 @@ impl<S: State> Layer<S> {
         meter: &mut Meter,
     ) -> Result<Option<usize>> {
         let decision = &spec.levels()[level];
-        'branches: for branch in (0..2).filter(|_| decision.weights.len() == 2) {
+        'branches: for branch in (0..2).filter(|_| decision.is_binary()) {
             for parents in self.table.open().chunks(RUN) {
-                meter.spend(decision.step_work() * parents.len() / 4)?;
+                meter.spend(decision.step_work * parents.len() / 4)?;
                 parents.clone_into(&mut self.run);
                 spec.step(level, branch, &mut self.run);
                 if self.run != parents {
@@ -152,9 +179,29 @@ impl<S: State> Layer<S> {
         meter: &mut Meter,
     ) -> Result<()> {
         self.reset(states.len());
+        let own = &spec.levels()[level];
+        if own.role.keys().is_empty() {
+            return self.add_successors(spec, (level, 0..own.weights.len()), states, masses, meter);
+        }
+        for (positions, branches) in meetings(spec, level, states) {
+            let pick = |&own: &u32| (states[own as usize].clone(), masses[own as usize]);
+            let (states, masses): (Vec<_>, Vec<_>) = positions.iter().map(pick).unzip();
+            self.add_successors(spec, (level, branches), &states, &masses, meter)?;
+        }
+        Ok(())
+    }
+
+    fn add_successors<P: Spec<State = S>>(
+        &mut self,
+        spec: &P,
+        (level, branches): (usize, Range<usize>),
+        states: &[S],
+        masses: &[f64],
+        meter: &mut Meter,
+    ) -> Result<()> {
         let (weights, control) = (&spec.levels()[level].weights, meter.control());
         let mut run = std::mem::take(&mut self.run);
-        expand(spec, level, states, &mut run, meter, |branch, start, children| {
+        expand(spec, (level, branches), states, &mut run, meter, |branch, start, children| {
             self.add(children, &masses[start..], weights[branch]);
             control.reserve(self.bytes())
         })?;

@@ -3,8 +3,11 @@
 //! A [`spec::Spec`] gives a start state and a transition, [`builder`] turns one layer of states
 //! into the next, and each of the [`folds`] carries something along.
 //!
-//! Files depend one way: `spec`, `walk` and `widths`; `table`, `builder`, `pace` and `forecast`;
-//! `folds`; `specs`; `plan`.
+//! A route is a tree of legs, each of which is one sweep. A leg's last states are the branches of a
+//! level in the leg that takes it in.
+//!
+//! Files depend one way: `spec`, `steps`, `walk`, `widths`, `task` and `ways`; `table`, `builder`,
+//! `pace` and `forecast`; `folds`; `specs`; `plan`.
 
 mod builder;
 mod folds;
@@ -13,23 +16,16 @@ mod pace;
 mod plan;
 mod spec;
 mod specs;
+mod steps;
 mod table;
+mod task;
 mod walk;
+mod ways;
 mod widths;
 
-pub(crate) use folds::{Decision, Recorder};
+pub(crate) use folds::Recorder;
 pub(crate) use plan::{Plan, Program};
+pub(crate) use specs::too_many_claims;
+pub(crate) use steps::{Block, CLOSED, Cause, Decision, Join, Release, Seat, Step};
 pub(crate) use table::{DOWN, UP};
-
-use crate::Result;
-use crate::model::Chance;
-use crate::run::Meter;
-use crate::service::Problem;
-
-/// The exact answer for one reduced part. `budget` is the work that it may take, and is lowered by
-/// what it took.
-pub(crate) fn solve_part(part: &Problem, budget: &mut f64, meter: &mut Meter) -> Result<Chance> {
-    let plan = Plan::search(part, true, *budget, meter)?;
-    plan.refuse_beyond(*budget, meter.control())?;
-    plan.probability(budget, meter.control())
-}
+pub(crate) use task::Purpose;

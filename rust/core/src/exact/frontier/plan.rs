@@ -1,14 +1,14 @@
 //! A route through a problem, with its predicted cost.
 
 use super::folds::{Pruned, Record, Recorder, Sweep, Thinned};
-use super::forecast::Forecast;
-use super::spec::Fold;
-use super::specs::{Distances, Partitions};
-use super::widths::max_width;
+use super::forecast::{Forecast, Forecaster};
+use super::spec::{Fold, TreeFold};
+use super::specs::{Distances, Partitions, Reachability};
+use super::task::{Encoding, Purpose, Task};
 use crate::model::{Bounds, Chance, ComponentId};
 use crate::run::{Control, Meter};
 use crate::service::Problem;
-use crate::topology::ordering::{Goal, Route, find_route};
+use crate::topology::ordering::{Branching, Goal, Route, find_route};
 use crate::{Error, Result};
 
 /// With terminals sparser than this, where they lie matters, and the sweep tries to start at one.
@@ -17,55 +17,88 @@ const NODES_PER_TERMINAL: usize = 4;
 const LEAST_STATE_BYTES: f64 = 16.0;
 
 pub(crate) struct Plan<'a> {
-    problem: &'a Problem,
+    task: Task<'a>,
     route: Route,
     forecast: Forecast,
 }
 
 impl<'a> Plan<'a> {
-    /// Searches for a cheap route, harder the more the sweep will cost. `may_branch` allows a tree.
+    /// Searches for a cheap route, harder the more the sweep will cost.
     pub fn search(
         problem: &'a Problem,
+        purpose: Purpose,
+        budget: f64,
+        meter: &mut Meter,
+    ) -> Result<Self> {
+        Self::shaped(problem, purpose, true, budget, meter)
+    }
+
+    /// The same among the paths alone, unless `may_branch`.
+    pub fn shaped(
+        problem: &'a Problem,
+        purpose: Purpose,
         may_branch: bool,
         budget: f64,
         meter: &mut Meter,
     ) -> Result<Self> {
-        let criterion = &problem.criterion;
+        let (task, criterion) = (Task::new(problem, purpose), &problem.criterion);
         let starts = [criterion.sources[0], criterion.terminals[criterion.terminals.len() - 1]];
         let is_local = criterion.terminals.len() * NODES_PER_TERMINAL < problem.graph.node_count;
-        let node_chances = &problem.chances[problem.graph.edges.len()..];
+        let forecaster = Forecaster::new(task);
+        let is_directed = task.encoding == Encoding::Reachability;
         let goal = Goal {
-            starts: if is_local { &starts } else { &[] },
-            max_width: max_width(problem),
-            // Two legs would have to agree on the state of a failing node that they share.
-            branching: may_branch
-                && problem.is_plain_connectivity()
-                && node_chances.iter().all(|chance| chance.never_fails()),
+            starts: if is_local { &starts } else { &starts[..usize::from(is_directed)] },
+            kept: if let Purpose::Trace(ground) = purpose { ground } else { None },
+            max_width: task.max_width(),
+            branching: match purpose {
+                _ if !(may_branch && task.may_branch()) => Branching::Never,
+                Purpose::Probability => Branching::AtJunctions,
+                _ => Branching::Anywhere,
+            },
+            known: is_directed.then(|| Route::downstream(&problem.graph, &criterion.sources)),
             budget,
-            cost: &|route| Forecast::of(problem, route).work,
+            cost: &|route| forecaster.of(route).work,
         };
         meter.control().report("ordering", 0.0);
-        let (route, _) =
-            find_route(&problem.graph, &goal, meter)?.ok_or_else(|| too_wide(problem))?;
-        Self::along(problem, route)
+        match find_route(&problem.graph, goal, meter)? {
+            Some((route, _)) => Self::checked(task, forecaster.of(&route), route),
+            // Distances go wider, but only for one who will wait as long as it takes.
+            None if is_directed && purpose != Purpose::Probe && budget.is_infinite() => {
+                Self::search(problem, Purpose::Path, budget, meter)
+            }
+            None => Err(too_wide(&task)),
+        }
     }
 
+    /// The route is a path.
     pub fn along(problem: &'a Problem, route: Route) -> Result<Self> {
-        if problem.criterion.max_hops().is_some_and(|hops| hops > Distances::MAX_HOPS) {
+        Self::of_route(problem, Purpose::Path, route)
+    }
+
+    pub fn of_route(problem: &'a Problem, purpose: Purpose, route: Route) -> Result<Self> {
+        let task = Task::new(problem, purpose);
+        Self::checked(task, Forecaster::new(task).of(&route), route)
+    }
+
+    fn checked(task: Task<'a>, forecast: Forecast, route: Route) -> Result<Self> {
+        if task.problem.criterion.max_hops().is_some_and(|hops| hops > Distances::MAX_HOPS) {
             let limit = Distances::MAX_HOPS;
             return Err(Error::TooLarge(format!(
                 "the exact method takes a max_hops of {limit} at most"
             )));
         }
-        let forecast = Forecast::of(problem, &route);
-        if forecast.width > max_width(problem) {
-            return Err(too_wide(problem));
+        if forecast.width > task.max_width() {
+            return Err(too_wide(&task));
         }
-        Ok(Self { problem, route, forecast })
+        Ok(Self { task, route, forecast })
     }
 
     pub fn route(&self) -> &Route {
         &self.route
+    }
+
+    pub fn predicted_work(&self) -> f64 {
+        self.forecast.work
     }
 
     /// Fails if even the optimistic forecast is past the budget or the memory limit.
@@ -84,35 +117,49 @@ impl<'a> Plan<'a> {
         )))
     }
 
-    /// Sweeps leg by leg, and lowers `budget` by the work done.
-    pub fn probability(&self, budget: &mut f64, control: &Control) -> Result<Chance> {
-        let chance = if self.problem.is_plain_connectivity() {
-            Partitions::solve(self.problem, &self.route, &self.forecast, budget, control)?
-        } else {
-            self.program().fold(Sweep { budget, control })?
-        };
-        Ok(chance.normalized())
+    fn fold(&self, fold: &mut impl TreeFold) -> Result<()> {
+        let Self { task, route, forecast } = self;
+        match task.encoding {
+            Encoding::Partitions => Partitions::fold_tree(*task, route, forecast, fold),
+            Encoding::Reachability => Reachability::fold_tree(*task, route, forecast, fold),
+            Encoding::Distances => {
+                fold.over_leg(&Distances::new(task.problem, route, forecast)).map(drop)
+            }
+        }
     }
 
-    /// The transitions along a route that is a path.
+    /// Sweeps leg by leg, and lowers `budget` by the work done.
+    pub fn probability(&self, budget: &mut f64, control: &Control) -> Result<Chance> {
+        let mut sweep = Sweep { budget, control, decided: Chance::default() };
+        self.fold(&mut sweep)?;
+        Ok(sweep.decided.normalized())
+    }
+
+    /// Appends to `diagram`, renaming components by `origin`.
+    pub fn record(
+        &self,
+        diagram: &mut dyn Recorder,
+        origin: &[Option<ComponentId>],
+        budget: f64,
+        meter: &mut Meter,
+    ) -> Result<()> {
+        let (first_leg, legs_left) = (diagram.side_legs(), self.route.legs.len());
+        self.fold(&mut Record { diagram, origin, budget, meter, first_leg, legs_left })
+    }
+
+    /// The transitions of a plan for [`Purpose::Path`].
     pub fn program(&self) -> Program {
-        if self.problem.is_plain_connectivity() {
-            Program(Transitions::Partitions(Partitions::along_path(
-                self.problem,
-                &self.route,
-                &self.forecast,
-            )))
-        } else {
-            Program(Transitions::Distances(Distances::new(
-                self.problem,
-                &self.route,
-                &self.forecast,
-            )))
-        }
+        let Self { task, route, forecast } = self;
+        Program(match task.encoding {
+            Encoding::Partitions => {
+                Transitions::Partitions(Partitions::along_path(*task, route, forecast))
+            }
+            _ => Transitions::Distances(Distances::new(task.problem, route, forecast)),
+        })
     }
 }
 
-/// The transitions of a whole problem, ready for any fold.
+/// The transitions along a path, for the folds that drop states.
 pub(crate) struct Program(Transitions);
 
 enum Transitions {
@@ -126,17 +173,6 @@ impl Program {
             Transitions::Partitions(partitions) => partitions.fold(fold),
             Transitions::Distances(distances) => fold.over(distances),
         }
-    }
-
-    /// Appends to `diagram`, renaming components by `origin`.
-    pub fn record(
-        &self,
-        diagram: &mut dyn Recorder,
-        origin: &[Option<ComponentId>],
-        budget: f64,
-        meter: &mut Meter,
-    ) -> Result<()> {
-        self.fold(Record { diagram, origin, budget, meter })
     }
 
     /// Certain bounds, from a sweep that keeps `population` states.
@@ -156,7 +192,7 @@ impl Program {
     }
 }
 
-fn too_wide(problem: &Problem) -> Error {
-    let limit = max_width(problem);
+fn too_wide(task: &Task) -> Error {
+    let limit = task.max_width();
     Error::TooLarge(format!("every order found has a frontier of more than {limit} nodes"))
 }

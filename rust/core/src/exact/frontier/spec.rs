@@ -1,7 +1,9 @@
 //! What a problem tells the builder.
 
+use crate::Result;
 use crate::model::ComponentId;
 use crate::service::Problem;
+use crate::topology::NodeId;
 
 /// All that the rest of the sweep needs to know about the components decided so far.
 pub(super) trait State: Clone + Default + Eq + Send + Sync {
@@ -16,22 +18,64 @@ pub(super) trait State: Clone + Default + Eq + Send + Sync {
     }
 }
 
+/// What two legs must agree on to be joined: which of the nodes that they share have failed. The
+/// lowest bit is [`PROBED`].
+pub(super) type Key = u64;
+/// The state follows a node to see if it is reached, as one side of a join may at most.
+pub(super) const PROBED: Key = 1;
+
+/// What the branches of a level stand for.
+pub(super) enum Role {
+    /// There is one.
+    Certain,
+    /// The component is down, and it is up.
+    Decides(ComponentId),
+    /// The same for a node that a later leg decides. Until then both states have full weight.
+    Supposes,
+    /// The ways in which an earlier leg can end.
+    Joins(Box<Joining>),
+    /// There is one, on which a node leaves its slot.
+    Releases(NodeId, u8),
+}
+
+pub(super) struct Joining {
+    pub leg: usize,
+    /// By branch, the id of the leg's state.
+    pub ids: Vec<u32>,
+    /// By branch, in rising order. It is empty if every state meets every branch.
+    pub keys: Vec<Key>,
+    /// Each node of the leg's boundary: its slot there, and here.
+    pub seats: Vec<[u8; 2]>,
+}
+
 /// One decision of the sweep.
 pub(super) struct Level {
-    /// The component whose failure is branch 0 and whose survival is branch 1, if that is what
-    /// this level decides.
-    pub component: Option<ComponentId>,
+    pub role: Role,
     /// The probability of each branch.
     pub weights: Vec<f64>,
     /// The predicted work, and the predicted number of states going in.
     pub work: f64,
     pub states: f64,
+    /// The work of moving one state along one branch.
+    pub step_work: usize,
+    /// How many branches a state is predicted to take.
+    pub branches_met: f64,
 }
 
 impl Level {
-    /// The work of moving one state along one branch.
-    pub fn step_work(&self) -> usize {
-        (self.work / self.states) as usize / self.weights.len()
+    pub fn new(role: Role, weights: Vec<f64>, states: f64, step_work: f64) -> Self {
+        let (count, keys) = (weights.len(), role.keys());
+        // A state meets the branches of one key, and is likeliest to have the commonest.
+        let squares = keys.chunk_by(|a, b| a == b).map(|same| same.len().pow(2)).sum::<usize>();
+        let met = if keys.is_empty() { count as f64 } else { squares as f64 / count as f64 };
+        let work = states * step_work * met;
+        let step_work = (states * step_work * count as f64 / states) as usize / count.max(1);
+        Self { role, weights, work, states, step_work, branches_met: met }
+    }
+
+    /// Whether every state takes each of two branches.
+    pub fn is_binary(&self) -> bool {
+        self.weights.len() == 2 && self.role.keys().is_empty()
     }
 
     /// A component that never fails has the single branch of its survival.
@@ -42,15 +86,20 @@ impl Level {
         step_work: f64,
     ) -> Self {
         let chance = problem.chances[component];
-        let (component, weights) = if chance.never_fails() {
-            (None, vec![1.0])
-        } else {
-            (Some(component), vec![chance.down, chance.up])
-        };
-        Self { component, work: states * step_work * weights.len() as f64, weights, states }
+        if chance.never_fails() {
+            return Self::new(Role::Certain, vec![1.0], states, step_work);
+        }
+        Self::new(Role::Decides(component), vec![chance.down, chance.up], states, step_work)
     }
 }
 
+impl Role {
+    pub fn keys(&self) -> &[Key] {
+        if let Self::Joins(joining) = self { &joining.keys } else { &[] }
+    }
+}
+
+/// The transitions of one leg.
 pub(super) trait Spec: Sync {
     type State: State;
 
@@ -58,6 +107,16 @@ pub(super) trait Spec: Sync {
     fn levels(&self) -> &[Level];
     /// Moves each of `states` along one branch of a level.
     fn step(&self, level: usize, branch: usize, states: &mut [Self::State]);
+
+    /// For a level whose branches have keys.
+    fn key(&self, _level: usize, _state: &Self::State) -> Key {
+        0
+    }
+
+    /// Another slot whose node is joined to that of `slot`, for a level that releases it.
+    fn heir(&self, _slot: u8, _state: &Self::State) -> Option<u8> {
+        None
+    }
 
     /// Replaces each of `states` by one that is no better in any future, from a small family that is
     /// like `usual`. Being down is always one.
@@ -71,4 +130,12 @@ pub(super) trait Fold {
     type Output;
 
     fn over<P: Spec>(self, spec: &P) -> Self::Output;
+}
+
+/// The states in which a leg ends, by id, each with its weight. One of weight zero never occurs.
+pub(super) type Ending<S> = Vec<(S, f64)>;
+
+/// A computation that works on the legs of a tree in turn, the trunk last.
+pub(super) trait TreeFold {
+    fn over_leg<P: Spec>(&mut self, spec: &P) -> Result<Ending<P::State>>;
 }

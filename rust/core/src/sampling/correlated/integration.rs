@@ -6,7 +6,7 @@
 
 use rand::RngExt;
 
-use crate::exact::diagram::Diagram;
+use crate::exact::diagram::{Diagram, Shape};
 use crate::exact::pivot_among;
 use crate::model::{Chance, ComponentId, Gaussian, Orthant, normal_cdf};
 use crate::reduce::{Pruned, prune};
@@ -100,7 +100,7 @@ impl Integration {
             } else {
                 let diagram = match &mut diagram {
                     Some(diagram) => diagram,
-                    none => none.insert(Diagram::compile(&structure, 1e9, meter)?),
+                    none => none.insert(Diagram::compile(&structure, Shape::Path, 1e9, meter)?),
                 };
                 let weak: Vec<_> =
                     states.iter().filter(|state| !state.1).map(|state| state.0).collect();

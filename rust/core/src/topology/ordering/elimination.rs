@@ -15,6 +15,8 @@ pub(super) struct Elimination {
     adjacent: FxHashSet<(u32, u32)>,
     degree: Vec<usize>,
     is_gone: Vec<bool>,
+    /// It is never eliminated.
+    kept: Option<NodeId>,
 }
 
 /// What an [`Elimination`] left, numbered afresh.
@@ -26,7 +28,7 @@ pub(super) struct Core {
 }
 
 impl Elimination {
-    pub fn new(graph: &Graph, meter: &mut Meter) -> Result<Self> {
+    pub fn new(graph: &Graph, kept: Option<NodeId>, meter: &mut Meter) -> Result<Self> {
         let nodes = graph.node_count;
         let mut elimination = Self {
             order: Vec::new(),
@@ -34,6 +36,7 @@ impl Elimination {
             adjacent: FxHashSet::with_capacity_and_hasher(graph.edges.len(), Default::default()),
             degree: vec![0; nodes],
             is_gone: vec![false; nodes],
+            kept,
         };
         for edge in &graph.edges {
             meter.spend(40)?;
@@ -67,7 +70,7 @@ impl Elimination {
         }
         while let Some(degree) = by_degree.iter().position(|stack| !stack.is_empty()) {
             let Some(node) = by_degree[degree].pop() else { break };
-            if self.is_gone[node] || self.degree[node] != degree {
+            if self.is_gone[node] || self.degree[node] != degree || self.kept == Some(node) {
                 continue;
             }
             meter.spend(50 + 15 * degree * degree)?;

@@ -6,4 +6,4 @@ mod route;
 mod search;
 
 pub(crate) use route::{Item, Route};
-pub(crate) use search::{Goal, find_route};
+pub(crate) use search::{Branching, Goal, find_route};

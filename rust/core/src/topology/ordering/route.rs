@@ -1,6 +1,6 @@
 //! A tree decomposition, written as sweeps that feed each other. A path has a single sweep.
 
-use crate::topology::{EdgeId, Graph, NodeId};
+use crate::topology::{EdgeId, Graph, NodeId, hop_distances, strong_components};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Item {
@@ -16,7 +16,7 @@ pub(crate) struct Leg {
     pub boundary: Vec<NodeId>,
 }
 
-/// Each leg comes before the one that takes it in. The last is the trunk, with no boundary.
+/// Each leg comes before the one that takes it in. The last is the trunk.
 #[derive(Clone, Debug)]
 pub(crate) struct Route {
     pub legs: Vec<Leg>,
@@ -26,6 +26,22 @@ impl Route {
     pub fn path(edges: impl IntoIterator<Item = EdgeId>) -> Self {
         let items = edges.into_iter().map(Item::Edge).collect();
         Self { legs: vec![Leg { items, boundary: Vec::new() }] }
+    }
+
+    /// A path that finishes one strong component after another, each from where it is entered. Of
+    /// the nodes that it has finished, a state only has to say which are reached.
+    pub fn downstream(graph: &Graph, sources: &[NodeId]) -> Self {
+        let steps = graph.ways().map(|(from, to, _)| (from, to));
+        let steps = steps.filter(|(_, to)| sources.first() != Some(to));
+        let component = strong_components(graph.node_count, steps.clone());
+        let distance = hop_distances(graph.node_count, steps, sources.iter().copied()).0;
+        let mut edges = Vec::from_iter(0..graph.edges.len());
+        edges.sort_by_cached_key(|&edge| {
+            let [a, b] =
+                graph.edges[edge].ends().map(|node| (component[node], distance[node], node));
+            (a.max(b), a.min(b))
+        });
+        Self::path(edges)
     }
 
     /// The edges of a route that is a path.

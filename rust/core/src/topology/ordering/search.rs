@@ -40,12 +40,24 @@ const MOST_TRAIL_STEPS: usize = 4_000_000;
 const STARTS: usize = 4;
 const STRIDE: usize = 7919;
 
+/// Where a route may have side legs.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Branching {
+    Never,
+    /// For a graph that has hardly any chains left.
+    AtJunctions,
+    Anywhere,
+}
+
 pub(crate) struct Goal<'a> {
     /// Nodes at which a sweep may do well to start.
     pub starts: &'a [NodeId],
     pub max_width: usize,
-    /// Whether the route may be a tree rather than a path.
-    pub branching: bool,
+    /// A node that stays in the frontier to the end.
+    pub kept: Option<NodeId>,
+    pub branching: Branching,
+    /// A route to beat.
+    pub known: Option<Route>,
     /// The work that the sweep may take.
     pub budget: f64,
     /// The predicted work of a route.
@@ -64,17 +76,23 @@ struct Shape {
 /// The cheapest route found and its predicted work, unless all are wider than the goal allows.
 pub(crate) fn find_route(
     graph: &Graph,
-    goal: &Goal,
+    mut goal: Goal,
     meter: &mut Meter,
 ) -> Result<Option<(Route, f64)>> {
-    let mut search = Search { graph, goal, best: None, began: meter.spent() };
-    let mut elimination = Elimination::new(graph, meter)?;
-    elimination.advance(2, meter)?;
+    let known = goal.known.take().map(|route| ((goal.cost)(&route), route));
+    let best = known.filter(|own| own.0.is_finite()).map(|(cost, route)| (route, cost));
+    let goal = &goal;
+    let mut search = Search { graph, goal, best, began: meter.spent() };
+    let mut elimination = Elimination::new(graph, goal.kept, meter)?;
+    let has_chains = elimination.advance(2, meter)?;
     let mut shapes = vec![Shape::new(&elimination, goal, false)];
+    if has_chains && goal.branching == Branching::Anywhere {
+        shapes.insert(0, Shape::new(&elimination, goal, true));
+    }
     let mut stale_rounds = 0;
     for round in 0.. {
         let before = search.cost();
-        if round == 1 && goal.branching {
+        if round == 1 && goal.branching != Branching::Never {
             for max_degree in 3..=MAX_SIDE_BOUNDARY {
                 if !search.is_done(meter) && elimination.advance(max_degree, meter)? {
                     shapes.push(Shape::new(&elimination, goal, true));
@@ -152,7 +170,8 @@ impl Search<'_> {
     fn consider(&mut self, shape: &mut Shape, order: &[u32], meter: &mut Meter) -> Result<()> {
         meter.spend(150 * self.graph.edges.len())?;
         let trunk: Vec<_> = order.iter().map(|&node| shape.core.nodes[node as usize]).collect();
-        let route = Route::finishing(self.graph, &shape.side, &trunk, shape.branching);
+        let mut route = Route::finishing(self.graph, &shape.side, &trunk, shape.branching);
+        route.legs.last_mut().into_iter().for_each(|trunk| trunk.boundary.extend(self.goal.kept));
         let cost = (self.goal.cost)(&route);
         if cost < shape.best {
             shape.best = cost;

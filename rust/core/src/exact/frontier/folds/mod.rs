@@ -7,7 +7,7 @@ mod shards;
 mod thinned;
 
 pub(super) use diagram::Record;
-pub(crate) use diagram::{Decision, Recorder};
-pub(super) use probability::{Sweep, sweep};
+pub(crate) use diagram::Recorder;
+pub(super) use probability::Sweep;
 pub(super) use pruned::Pruned;
 pub(super) use thinned::Thinned;

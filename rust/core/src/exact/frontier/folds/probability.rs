@@ -4,7 +4,7 @@ use super::shards::Shards;
 use crate::Result;
 use crate::exact::frontier::builder::Layer;
 use crate::exact::frontier::pace::Pace;
-use crate::exact::frontier::spec::{Fold, Spec};
+use crate::exact::frontier::spec::{Ending, Spec, State, TreeFold};
 use crate::model::Chance;
 use crate::run::{Control, Meter};
 
@@ -17,26 +17,29 @@ const SURELY_LARGE_STATES: f64 = 2.0 * WHOLE_STATES as f64;
 /// With fewer states, looking for a branch that changes none costs more than it saves.
 const IN_PLACE_STATES: usize = 1000;
 /// A join of this many steps is shared out too.
-const WHOLE_STEPS: usize = 4_000_000;
+const WHOLE_STEPS: f64 = 4e6;
 
-/// The probabilities of the two verdicts. `budget` is lowered by the work done.
 pub(in crate::exact::frontier) struct Sweep<'a> {
+    /// It is lowered by the work done.
     pub budget: &'a mut f64,
     pub control: &'a Control,
+    /// The probabilities of the two verdicts in the last leg.
+    pub decided: Chance,
 }
 
-impl Fold for Sweep<'_> {
-    type Output = Result<Chance>;
-
-    fn over<P: Spec>(self, spec: &P) -> Result<Chance> {
-        Ok(sweep(spec, self.budget, self.control)?.0)
+impl TreeFold for Sweep<'_> {
+    fn over_leg<P: Spec>(&mut self, spec: &P) -> Result<Ending<P::State>> {
+        let (decided, open) = sweep(spec, self.budget, self.control)?;
+        self.decided = decided;
+        let verdicts = [(P::State::down(), decided.down), (P::State::up(), decided.up)];
+        Ok(verdicts.into_iter().chain(open).collect())
     }
 }
 
 type Undecided<S> = Vec<(S, f64)>;
 
 /// The mass of each verdict, and the states that are still undecided after the last level.
-pub(in crate::exact::frontier) fn sweep<P: Spec>(
+fn sweep<P: Spec>(
     spec: &P,
     budget: &mut f64,
     control: &Control,
@@ -53,7 +56,7 @@ pub(in crate::exact::frontier) fn sweep<P: Spec>(
         let entered = pace.enter(level, states);
         *budget = pace.budget_left();
         control.report("frontier", entered?);
-        let is_small = states <= most_whole && states * decision.weights.len() <= WHOLE_STEPS;
+        let is_small = states <= most_whole && states as f64 * decision.branches_met <= WHOLE_STEPS;
         if is_small {
             if let Some(shards) = shards.take() {
                 shards.gather_all(&mut layer);

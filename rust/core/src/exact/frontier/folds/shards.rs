@@ -142,7 +142,7 @@ impl<S: State> Workspace<S> {
         let Self { parents, merged, run, children, masses, sorter } = self;
         let weights = &spec.levels()[level].weights;
         let meter = &mut Meter::new(control);
-        if weights.len() > 2 {
+        if weights.len() > 2 || !spec.levels()[level].role.keys().is_empty() {
             // Many branches lead to few states, which are best merged before they are stored.
             merged.follow(spec, level, parents.states(), parents.masses(), meter)?;
             batch.fill(merged.states(), merged.masses(), shards, sorter);
@@ -152,27 +152,34 @@ impl<S: State> Workspace<S> {
         children.resize(children.len().max(most), S::default());
         masses.resize(masses.len().max(most), 0.0);
         let mut len = 0;
-        expand(spec, level, parents.states(), run, meter, |branch, start, run| {
-            let inherited = parents.masses()[start..].iter().map(|mass| mass * weights[branch]);
-            if branch == 0 {
-                children[len..len + run.len()].clone_from_slice(run);
-                masses[len..len + run.len()]
-                    .iter_mut()
-                    .zip(inherited)
-                    .for_each(|(to, mass)| *to = mass);
-                len += run.len();
-                return Ok(());
-            }
-            // Often the component makes no difference, and both branches are stored as one.
-            for ((child, mass), sibling) in run.iter().zip(inherited).zip(len - run.len()..) {
-                let is_same = *child == children[sibling];
-                masses[sibling] += if is_same { mass } else { 0.0 };
-                children[len].clone_from(child);
-                masses[len] = mass;
-                len += usize::from(!is_same);
-            }
-            Ok(())
-        })?;
+        expand(
+            spec,
+            (level, 0..weights.len()),
+            parents.states(),
+            run,
+            meter,
+            |branch, start, run| {
+                let inherited = parents.masses()[start..].iter().map(|mass| mass * weights[branch]);
+                if branch == 0 {
+                    children[len..len + run.len()].clone_from_slice(run);
+                    masses[len..len + run.len()]
+                        .iter_mut()
+                        .zip(inherited)
+                        .for_each(|(to, mass)| *to = mass);
+                    len += run.len();
+                    return Ok(());
+                }
+                // Often the component makes no difference, and both branches are stored as one.
+                for ((child, mass), sibling) in run.iter().zip(inherited).zip(len - run.len()..) {
+                    let is_same = *child == children[sibling];
+                    masses[sibling] += if is_same { mass } else { 0.0 };
+                    children[len].clone_from(child);
+                    masses[len] = mass;
+                    len += usize::from(!is_same);
+                }
+                Ok(())
+            },
+        )?;
         Ok(batch.fill(&children[..len], &masses[..len], shards, sorter))
     }
 }

@@ -19,6 +19,8 @@ pub(super) const MEMBER: u64 = 3;
 /// Codes of the verdict, which has a position of its own.
 pub(super) const IS_DOWN: u64 = 1;
 pub(super) const IS_UP: u64 = 2;
+/// Added to a verdict that holds only if some nodes are as supposed.
+pub(super) const SUPPOSING: u64 = 4;
 
 pub(super) trait Labels: State + Copy {
     const SLOTS: usize;
@@ -31,6 +33,8 @@ pub(super) trait Labels: State + Copy {
     /// The lowest member of the block led by `leader`, other than the leader.
     fn first_member(self, leader: u64) -> Option<u64>;
     fn has_one_marked(self) -> bool;
+    /// Only the failures that `other` has too. It has nothing but failures.
+    fn common_failures(self, other: Self) -> Self;
 }
 
 /// Up to 14 slots in a machine word. No operation branches, so loops over them vectorise.
@@ -106,6 +110,11 @@ impl Labels for Nibbles {
         let marked = self.holding(MARKED);
         (marked != 0) & (marked & marked.wrapping_sub(1) == 0)
     }
+
+    #[inline(always)]
+    fn common_failures(self, other: Self) -> Self {
+        Self((self.holding(DEAD) * DEAD) & other.0)
+    }
 }
 
 /// One byte per slot, for frontiers wider than a word. `N` is a multiple of eight.
@@ -169,9 +178,16 @@ impl<const N: usize> Labels for Bytes<N> {
     fn has_one_marked(self) -> bool {
         self.0[..N - 1].iter().map(|&code| u8::from(code == MARKED as u8)).sum::<u8>() == 1
     }
+
+    #[inline(always)]
+    fn common_failures(self, other: Self) -> Self {
+        Self(std::array::from_fn(
+            |slot| if self.0[slot] == other.0[slot] { other.0[slot] } else { 0 },
+        ))
+    }
 }
 
 #[inline(always)]
-fn mix(word: u64) -> u64 {
+pub(super) fn mix(word: u64) -> u64 {
     (word ^ word >> 27).wrapping_mul(0x9E37_79B9_7F4A_7C15)
 }

@@ -4,7 +4,11 @@ mod distances;
 mod labels;
 mod operations;
 mod partitions;
+mod reachability;
+mod rows;
 mod worsening;
 
 pub(super) use distances::Distances;
 pub(super) use partitions::Partitions;
+pub(super) use reachability::Reachability;
+pub(crate) use reachability::too_many_claims;

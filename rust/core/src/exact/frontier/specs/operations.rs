@@ -1,6 +1,6 @@
 //! The elementary changes to a partition of the frontier.
 
-use super::labels::{DEAD, IS_DOWN, IS_UP, Labels, MARKED, MEMBER, PLAIN};
+use super::labels::{DEAD, IS_DOWN, IS_UP, Labels, MARKED, MEMBER, PLAIN, SUPPOSING};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Operation {
@@ -18,9 +18,14 @@ pub(super) enum Operation {
     DecideUp,
 }
 
-/// Applies `operations` to each state. One loop per operation keeps each loop vectorisable.
+/// Applies `operations` to each state. One loop per operation keeps each loop vectorisable. In a leg
+/// that has `supposed` nodes, a verdict remembers which of their slots have failed.
 #[inline(always)]
-pub(super) fn apply<L: Labels>(operations: &[Operation], states: &mut [L]) {
+pub(super) fn apply<L: Labels>(
+    operations: &[Operation],
+    supposed: Option<&[u8]>,
+    states: &mut [L],
+) {
     let mut may_decide = false;
     for &operation in operations {
         match operation {
@@ -49,12 +54,33 @@ pub(super) fn apply<L: Labels>(operations: &[Operation], states: &mut [L]) {
                 #[inline(always)]
                 |s| decide(s, s.has_one_marked(), IS_UP),
             ),
+            Operation::DecideDown if supposed.is_some() => update(
+                states,
+                #[inline(always)]
+                |s| decide(s, true, IS_DOWN),
+            ),
+            Operation::DecideUp if supposed.is_some() => update(
+                states,
+                #[inline(always)]
+                |s| decide(s, true, IS_UP),
+            ),
             Operation::DecideDown => states.fill(L::down()),
             Operation::DecideUp => states.fill(L::up()),
         }
         may_decide |= matches!(operation, Operation::Leave(_) | Operation::Settle);
     }
-    if may_decide {
+    if let Some(supposed) = supposed {
+        let failed = supposed.iter().fold(L::default(), |all, &slot| all.with(slot.into(), DEAD));
+        update(
+            states,
+            #[inline(always)]
+            |state| {
+                let verdict = state.get(L::VERDICT);
+                let decided = state.common_failures(failed).with(L::VERDICT, verdict | SUPPOSING);
+                if verdict == 0 { state } else { decided }
+            },
+        );
+    } else if may_decide {
         update(
             states,
             #[inline(always)]

@@ -4,35 +4,52 @@ use std::marker::PhantomData;
 
 use fearless_simd::{Level as Vectors, dispatch};
 
-use super::labels::{Bytes, Labels, MARKED, Nibbles};
+use super::labels::{Bytes, DEAD, IS_DOWN, Labels, MARKED, MEMBER, Nibbles, SUPPOSING};
 use super::operations::{Operation, apply, leader};
 use super::worsening::Worsening;
 use crate::Result;
-use crate::exact::frontier::folds::sweep;
 use crate::exact::frontier::forecast::{Forecast, JOIN_EFFORT, hands_over};
-use crate::exact::frontier::spec::{Fold, Level, Spec};
+use crate::exact::frontier::spec::{Fold, Joining, Key, Level, Role, Spec, TreeFold};
+use crate::exact::frontier::task::Task;
 use crate::exact::frontier::walk::{End, Slots, Walker};
-use crate::model::{Chance, ComponentId};
-use crate::run::Control;
-use crate::service::Problem;
+use crate::model::ComponentId;
+use crate::topology::NodeId;
 use crate::topology::ordering::{Item, Route};
 
 /// The transitions of one leg.
 #[derive(Default)]
 pub(in crate::exact::frontier) struct Partitions {
     levels: Vec<Level>,
-    /// By level and branch.
-    operations: Vec<Vec<Vec<Operation>>>,
+    transitions: Vec<Transition>,
     slots: usize,
     boundary_slots: Vec<u8>,
+    /// The slots of the boundary's nodes that can fail, in its order.
+    supposed_slots: Vec<u8>,
     /// The sources and terminals that no later leg will see.
     named_inside: usize,
 }
 
-/// How a finished leg can leave its boundary, with slots standing for positions in the boundary.
-struct Outcomes {
-    branches: Vec<(Vec<Operation>, f64)>,
-    decided: Chance,
+struct Transition {
+    /// By branch.
+    operations: Vec<Vec<Operation>>,
+    /// The slots of the nodes that have been supposed, in a leg that has any such.
+    supposed: Option<Vec<u8>>,
+    /// The slots on whose failure a leg that is joined must agree.
+    shared: Vec<u8>,
+}
+
+/// One way in which a finished leg leaves its boundary.
+struct Outcome {
+    key: Key,
+    id: u32,
+    weight: f64,
+    /// Slots stand for positions in the boundary.
+    operations: Vec<Operation>,
+}
+
+struct Finished {
+    outcomes: Vec<Outcome>,
+    boundary_slots: Vec<u8>,
     named_inside: usize,
 }
 
@@ -53,35 +70,37 @@ macro_rules! with_packing {
 }
 
 impl Partitions {
-    pub fn along_path(problem: &Problem, route: &Route, forecast: &Forecast) -> Self {
-        Compiler::new(problem, route, forecast).compile(
-            0,
-            &mut Walker::new(&problem.graph, route),
-            &mut [],
-        )
+    pub fn along_path(task: Task, route: &Route, forecast: &Forecast) -> Self {
+        let walker = &mut Walker::new(&task.problem.graph, route);
+        Compiler::new(task, route, forecast).compile(0, walker, &mut [])
     }
 
     pub fn fold<F: Fold>(&self, fold: F) -> F::Output {
         with_packing!(self, spec => fold.over(spec))
     }
 
-    /// Sweeps each leg of a route, feeding its outcomes to the leg that takes it in.
-    pub fn solve(
-        problem: &Problem,
+    /// Folds each leg of a route, feeding its outcomes to the leg that takes it in.
+    pub fn fold_tree(
+        task: Task,
         route: &Route,
         forecast: &Forecast,
-        budget: &mut f64,
-        control: &Control,
-    ) -> Result<Chance> {
-        let mut compiler = Compiler::new(problem, route, forecast);
-        let mut walker = Walker::new(&problem.graph, route);
+        fold: &mut impl TreeFold,
+    ) -> Result<()> {
+        let mut compiler = Compiler::new(task, route, forecast);
+        let mut walker = Walker::new(&task.problem.graph, route);
         let mut finished = Vec::with_capacity(route.legs.len());
         for leg in 0..route.legs.len() {
             let partitions = compiler.compile(leg, &mut walker, &mut finished);
-            finished.push(with_packing!(&partitions, spec => spec.outcomes(budget, control))?);
+            let outcomes = with_packing!(&partitions, spec => spec.outcomes(fold))?;
+            let Self { boundary_slots, named_inside, .. } = partitions;
+            finished.push(Finished { outcomes, boundary_slots, named_inside });
         }
-        Ok(finished[finished.len() - 1].decided)
+        Ok(())
     }
+}
+
+fn key_of<L: Labels>(state: L, slots: &[u8]) -> Key {
+    slots.iter().fold(0, |key, &slot| (key | Key::from(state.get(slot.into()) == DEAD)) << 1)
 }
 
 struct Packed<'a, L> {
@@ -95,22 +114,32 @@ impl<'a, L: Labels> Packed<'a, L> {
         Self { partitions, vectors: Vectors::new(), packing: PhantomData }
     }
 
-    fn outcomes(&self, budget: &mut f64, control: &Control) -> Result<Outcomes> {
-        let Partitions { boundary_slots, named_inside, .. } = self.partitions;
-        let (decided, open) = sweep(self, budget, control)?;
-        let describe = |state: L| {
-            let positions = boundary_slots.iter().zip(0u8..);
-            let changes = positions.clone().filter_map(|(&slot, position)| {
-                let leading = leader(state, slot.into());
-                match positions.clone().find(|&(&other, _)| u64::from(other) == leading) {
-                    Some((_, first)) if first != position => Some(Operation::Join(first, position)),
-                    _ => (state.get(leading) == MARKED).then_some(Operation::Mark(position)),
-                }
-            });
-            changes.collect()
-        };
-        let branches = open.into_iter().map(|(state, mass)| (describe(state), mass)).collect();
-        Ok(Outcomes { branches, decided, named_inside: *named_inside })
+    /// In the order of their keys.
+    fn outcomes(&self, fold: &mut impl TreeFold) -> Result<Vec<Outcome>> {
+        let ending = fold.over_leg(self)?.into_iter().zip(0..).filter(|own| own.0.1 > 0.0);
+        let mut outcomes = Vec::from_iter(ending.map(|((state, weight), id)| {
+            let key = key_of(state, &self.partitions.supposed_slots);
+            Outcome { key, id, weight, operations: self.describe(state) }
+        }));
+        outcomes.sort_by_key(|own| own.key);
+        Ok(outcomes)
+    }
+
+    fn describe(&self, state: L) -> Vec<Operation> {
+        match state.get(L::VERDICT) & !SUPPOSING {
+            0 => {}
+            IS_DOWN => return vec![Operation::DecideDown],
+            _ => return vec![Operation::DecideUp],
+        }
+        let positions = self.partitions.boundary_slots.iter().zip(0u8..);
+        let changes = positions.clone().filter_map(|(&slot, position)| {
+            let leading = leader(state, slot.into());
+            match positions.clone().find(|&(&other, _)| u64::from(other) == leading) {
+                Some((_, first)) if first != position => Some(Operation::Join(first, position)),
+                _ => (state.get(leading) == MARKED).then_some(Operation::Mark(position)),
+            }
+        });
+        changes.collect()
     }
 }
 
@@ -126,8 +155,17 @@ impl<L: Labels> Spec for Packed<'_, L> {
     }
 
     fn step(&self, level: usize, branch: usize, states: &mut [L]) {
-        let operations = &self.partitions.operations[level][branch];
-        dispatch!(self.vectors, _ => apply(operations, states));
+        let Transition { operations, supposed, .. } = &self.partitions.transitions[level];
+        dispatch!(self.vectors, _ => apply(&operations[branch], supposed.as_deref(), states));
+    }
+
+    fn key(&self, level: usize, &state: &L) -> Key {
+        key_of(state, &self.partitions.transitions[level].shared)
+    }
+
+    fn heir(&self, slot: u8, state: &L) -> Option<u8> {
+        let own = state.get(slot.into()).checked_sub(MEMBER);
+        own.or_else(|| state.first_member(slot.into())).map(|heir| heir as u8)
     }
 
     fn worsen(&self, usual: &L, states: &mut [L]) {
@@ -137,89 +175,112 @@ impl<L: Labels> Spec for Packed<'_, L> {
 }
 
 struct Compiler<'a> {
-    problem: &'a Problem,
+    task: Task<'a>,
     route: &'a Route,
     forecast: &'a Forecast,
     is_named: Vec<bool>,
     named_count: usize,
     slots: Slots,
     leg: Partitions,
+    /// The nodes of its boundary that it supposes down and up, and the slots of those that have entered.
+    supposed: Vec<NodeId>,
+    supposed_so_far: Vec<u8>,
     named_seen: usize,
     states: f64,
     step_work: f64,
 }
 
 impl<'a> Compiler<'a> {
-    fn new(problem: &'a Problem, route: &'a Route, forecast: &'a Forecast) -> Self {
-        let is_named = problem.criterion.named_mask(problem.graph.node_count);
+    fn new(task: Task<'a>, route: &'a Route, forecast: &'a Forecast) -> Self {
+        let is_named = task.named();
         Self {
             named_count: is_named.iter().filter(|&&named| named).count(),
-            slots: Slots::new(problem.graph.node_count),
+            slots: Slots::new(task.problem.graph.node_count),
             leg: Partitions::default(),
+            supposed: Vec::new(),
+            supposed_so_far: Vec::new(),
             named_seen: 0,
             states: 1.0,
             step_work: 1.0,
-            problem,
+            task,
             route,
             forecast,
             is_named,
         }
     }
 
+    /// A terminal that fails ends the matter in the leg that decides it, so others take it to work.
+    fn must_agree_on(&self, node: NodeId) -> bool {
+        self.task.can_fail(node) && !self.is_named[node]
+    }
+
     fn compile(
         &mut self,
         leg: usize,
         walker: &mut Walker,
-        finished: &mut [Outcomes],
+        finished: &mut [Finished],
     ) -> Partitions {
         let (going_in, step_work) = &self.forecast.legs[leg];
-        let mut going_in = going_in.iter();
+        let (boundary, mut going_in) = (&self.route.legs[leg].boundary, going_in.iter());
         (self.named_seen, self.step_work) = (0, *step_work);
+        self.supposed = boundary.iter().copied().filter(|&node| self.must_agree_on(node)).collect();
+        self.supposed_so_far.clear();
         self.slots.clear();
         walker.walk(leg, |item, ends| {
             self.states = going_in.next().copied().unwrap_or(1.0);
-            match (item, hands_over(self.problem, item, ends)) {
-                (Item::Edge(edge), Some((old, new))) => self.hand_over(edge, old, new),
-                (Item::Edge(edge), None) => self.decide_edge(edge, ends),
-                (Item::Leg(other), _) => self.join(&mut finished[other], ends),
+            if let (Item::Edge(edge), Some((old, new))) = (item, hands_over(&self.task, item, ends))
+            {
+                return self.hand_over(edge, old, new);
+            }
+            let before = self.enter(ends, boundary);
+            match item {
+                Item::Edge(edge) => self.decide_edge(edge, ends, &before),
+                Item::Leg(other) => self.join((other, &mut finished[other]), ends, &before),
+            }
+            if self.task.is_traced() {
+                ends.iter().filter(|end| end.leaves).for_each(|end| self.release(end.node));
             }
         });
-        let boundary = &self.route.legs[leg].boundary;
+        let slots_of = |nodes: &[NodeId]| nodes.iter().map(|&node| self.slots.of(node)).collect();
         Partitions {
             slots: self.slots.count,
-            boundary_slots: boundary.iter().map(|&node| self.slots.of(node)).collect(),
+            boundary_slots: slots_of(boundary),
+            supposed_slots: slots_of(&self.supposed),
             named_inside: self.named_seen
                 - boundary.iter().filter(|&&node| self.is_named[node]).count(),
             ..std::mem::take(&mut self.leg)
         }
     }
 
-    fn decide(&mut self, component: ComponentId, if_down: Vec<Operation>, if_up: Vec<Operation>) {
-        let level = Level::deciding(self.problem, component, self.states, self.step_work);
-        self.leg.operations.push(if level.component.is_some() {
-            vec![if_down, if_up]
-        } else {
-            vec![if_up]
-        });
+    fn push(&mut self, level: Level, operations: Vec<Vec<Operation>>, shared: Vec<u8>) {
+        let supposed = (!self.supposed.is_empty()).then(|| self.supposed_so_far.clone());
         self.leg.levels.push(level);
+        self.leg.transitions.push(Transition { operations, supposed, shared });
+    }
+
+    fn decide(&mut self, component: ComponentId, if_down: Vec<Operation>, if_up: Vec<Operation>) {
+        let level = Level::deciding(self.task.problem, component, self.states, self.step_work);
+        let operations = if level.is_binary() { vec![if_down, if_up] } else { vec![if_up] };
+        self.push(level, operations, Vec::new());
     }
 
     /// Seats the entering nodes, deciding those that can fail, and returns their marks.
-    fn enter(&mut self, ends: &[End]) -> Vec<Operation> {
+    fn enter(&mut self, ends: &[End], boundary: &[NodeId]) -> Vec<Operation> {
         let mut marks = Vec::new();
-        for end in ends.iter().filter(|end| end.enters) {
-            let slot = self.slots.take(end.node);
-            if self.is_named[end.node] {
+        for &End { node, .. } in ends.iter().filter(|end| end.enters) {
+            let slot = self.slots.take(node);
+            if self.is_named[node] {
                 self.named_seen += 1;
                 marks.push(Operation::Mark(slot));
             }
-            if !self.problem.node_chance(end.node).never_fails() {
-                let if_down = if self.is_named[end.node] {
-                    Operation::DecideDown
-                } else {
-                    Operation::Kill(slot)
-                };
-                self.decide(self.problem.node_component(end.node), vec![if_down], Vec::new());
+            if self.supposed.contains(&node) {
+                self.supposed_so_far.push(slot);
+                let level = Level::new(Role::Supposes, vec![1.0; 2], self.states, self.step_work);
+                self.push(level, vec![vec![Operation::Kill(slot)], Vec::new()], Vec::new());
+            } else if self.task.can_fail(node) && !boundary.contains(&node) {
+                let if_down =
+                    if self.is_named[node] { Operation::DecideDown } else { Operation::Kill(slot) };
+                self.decide(self.task.problem.node_component(node), vec![if_down], Vec::new());
             }
         }
         marks
@@ -229,7 +290,11 @@ impl<'a> Compiler<'a> {
         (self.named_seen == self.named_count).then_some(Operation::Settle)
     }
 
+    /// Where nodes are traced, each leaves in a level of its own instead.
     fn leave(&mut self, ends: &[End]) -> Vec<Operation> {
+        if self.task.is_traced() {
+            return Vec::new();
+        }
         let settle = self.settle();
         let leaving = ends.iter().filter(|end| end.leaves);
         settle
@@ -238,11 +303,16 @@ impl<'a> Compiler<'a> {
             .collect()
     }
 
-    fn decide_edge(&mut self, edge: ComponentId, ends: &[End]) {
-        let before = self.enter(ends);
+    fn release(&mut self, node: NodeId) {
+        let slot = self.slots.release(node);
+        let level = Level::new(Role::Releases(node, slot), vec![1.0], self.states, self.step_work);
+        self.push(level, vec![vec![Operation::Leave(slot)]], Vec::new());
+    }
+
+    fn decide_edge(&mut self, edge: ComponentId, ends: &[End], before: &[Operation]) {
         let join = [Operation::Join(self.slots.of(ends[0].node), self.slots.of(ends[1].node))];
         let after = self.leave(ends);
-        self.decide(edge, [&before[..], &after].concat(), [&before[..], &join, &after].concat());
+        self.decide(edge, [before, &after].concat(), [before, &join, &after].concat());
     }
 
     /// If the edge works, the new node simply stands where the old one stood.
@@ -258,26 +328,34 @@ impl<'a> Compiler<'a> {
         self.decide(edge, [&[Operation::Leave(slot)], &arrival[..]].concat(), arrival);
     }
 
-    fn join(&mut self, outcomes: &mut Outcomes, ends: &[End]) {
-        let before = self.enter(ends);
-        let slots: Vec<_> = ends.iter().map(|end| self.slots.of(end.node)).collect();
-        self.named_seen += outcomes.named_inside;
+    fn join(&mut self, (leg, other): (usize, &mut Finished), ends: &[End], before: &[Operation]) {
+        let slots = Vec::from_iter(ends.iter().map(|end| self.slots.of(end.node)));
+        let agreed = ends.iter().filter(|end| self.must_agree_on(end.node));
+        let shared = Vec::from_iter(agreed.map(|end| self.slots.of(end.node)));
+        self.named_seen += other.named_inside;
         let after = self.leave(ends);
         let seated = |operation| match operation {
             Operation::Join(a, b) => Operation::Join(slots[usize::from(a)], slots[usize::from(b)]),
             Operation::Mark(position) => Operation::Mark(slots[usize::from(position)]),
             other => other,
         };
-        let open = std::mem::take(&mut outcomes.branches).into_iter().map(|(changes, mass)| {
-            let changes = changes.into_iter().map(seated);
-            (before.iter().copied().chain(changes).chain(after.iter().copied()).collect(), mass)
-        });
-        let Chance { down, up } = outcomes.decided;
-        let decided = [(vec![Operation::DecideDown], down), (vec![Operation::DecideUp], up)];
-        let (operations, weights): (Vec<_>, Vec<_>) =
-            open.chain(decided).filter(|&(_, mass)| mass > 0.0).unzip();
-        let work = self.states * self.step_work * JOIN_EFFORT * weights.len() as f64;
-        self.leg.levels.push(Level { component: None, weights, work, states: self.states });
-        self.leg.operations.push(operations);
+        let whole = |own: &Outcome| match own.operations[..] {
+            [verdict @ (Operation::DecideDown | Operation::DecideUp)] => vec![verdict],
+            _ => {
+                let own = own.operations.iter().copied().map(seated);
+                before.iter().copied().chain(own).chain(after.iter().copied()).collect()
+            }
+        };
+        let outcomes = std::mem::take(&mut other.outcomes);
+        let joining = Joining {
+            leg,
+            ids: outcomes.iter().map(|own| own.id).collect(),
+            keys: outcomes.iter().filter(|_| !shared.is_empty()).map(|own| own.key).collect(),
+            seats: other.boundary_slots.iter().zip(&slots).map(|(&a, &b)| [a, b]).collect(),
+        };
+        let (weights, work) =
+            (outcomes.iter().map(|own| own.weight).collect(), JOIN_EFFORT * self.step_work);
+        let level = Level::new(Role::Joins(Box::new(joining)), weights, self.states, work);
+        self.push(level, outcomes.iter().map(whole).collect(), shared);
     }
 }
