@@ -58,7 +58,6 @@ pub(super) struct Blurred {
 }
 
 /// The differences before one step, each as a sum over the pairs after it.
-#[derive(Default)]
 struct Sums {
     /// What is settled of each, and where its open terms end.
     sums: Vec<(Gap, usize)>,
@@ -83,7 +82,7 @@ impl Sums {
 struct Follower<'a> {
     later: &'a [Value],
     sums: Sums,
-    ids: FxHashMap<[u32; 2], u32>,
+    ids: FxHashMap<u64, u32>,
     open: Vec<Pair>,
 }
 
@@ -106,10 +105,12 @@ impl Follower<'_> {
                 known += weight * gap.size;
                 continue;
             }
-            let id = *self.ids.entry(pair).or_insert_with(|| {
-                self.open.push((pair, f64::INFINITY));
-                self.open.len() as u32 - 1
-            });
+            let id = *self.ids.entry(u64::from(pair[0]) << 32 | u64::from(pair[1])).or_insert_with(
+                || {
+                    self.open.push((pair, f64::INFINITY));
+                    self.open.len() as u32 - 1
+                },
+            );
             let allowed = &mut self.open[id as usize].1;
             *allowed = allowed.min(tolerance / weight);
             self.sums.terms.push((weight, id));
@@ -208,10 +209,11 @@ pub(super) fn sharpened(
         let (mut open, mut layers) = (Vec::<Pair>::new(), Vec::new());
         for (level, step) in leg.steps.iter().enumerate() {
             meter.control().reserve(bytes + 150 * open.len())?;
-            let sums = Sums { own: open.len(), ..Sums::default() };
+            let (own, terms) = (open.len(), Vec::with_capacity(2 * open.len()));
+            let sums = Sums { own, sums: Vec::with_capacity(own + 1), terms };
             let (later, here) = (&values[index][level + 1], masses.at(index, level));
-            let mut follower =
-                Follower { later, sums, ids: FxHashMap::default(), open: Vec::new() };
+            let ids = FxHashMap::with_capacity_and_hasher(open.len(), Default::default());
+            let mut follower = Follower { later, sums, ids, open: Vec::with_capacity(open.len()) };
             match step {
                 Step::Decision(decision) => {
                     let weights = masses.weights(decision);

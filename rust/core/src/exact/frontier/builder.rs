@@ -128,20 +128,23 @@ impl<S: State> Layer<S> {
         self.masses().clone_into(&mut before);
         self.masses[..FIRST_OPEN].fill(0.0);
         self.masses[FIRST_OPEN..][..count].iter_mut().for_each(|mass| *mass *= staying);
-        for (start, before) in (0..).step_by(RUN).zip(before.chunks_mut(RUN)) {
+        let mut movers: [S; RUN] = std::array::from_fn(|_| S::default());
+        let mut moving_masses = [0.0; RUN];
+        for (start, before) in (0..).step_by(RUN).zip(before.chunks(RUN)) {
             meter.spend(20 + decision.step_work * before.len())?;
             let parents = &self.table.open()[start..][..before.len()];
             parents.clone_into(&mut run);
             spec.step(level, 1 - idle, &mut run);
             let (masses, mut moved) = (&mut self.masses[FIRST_OPEN + start..], 0);
-            for (position, (parent, mass)) in parents.iter().zip(masses).enumerate() {
-                let is_same = run[position] == *parent;
-                *mass += before[position] * moving * f64::from(u8::from(is_same));
-                run.swap(moved, position);
-                before[moved] = before[position];
+            let own = parents.iter().zip(&run).zip(masses.iter_mut().zip(before));
+            for ((parent, child), (mass, &before)) in own {
+                let is_same = child == parent;
+                *mass += before * [0.0, moving][usize::from(is_same)];
+                movers[moved % RUN].clone_from(child);
+                moving_masses[moved % RUN] = before;
                 moved += usize::from(!is_same);
             }
-            self.add(&run[..moved], before, moving);
+            self.add(&movers[..moved], &moving_masses, moving);
             meter.control().reserve(self.bytes())?;
         }
         (self.run, self.before) = (run, before);
@@ -155,6 +158,10 @@ impl<S: State> Layer<S> {
         meter: &mut Meter,
     ) -> Result<Option<usize>> {
         let decision = &spec.levels()[level];
+        let known = (0..2).find(|&branch| decision.is_binary() && spec.is_idle(level, branch));
+        if known.is_some() {
+            return Ok(known);
+        }
         'branches: for branch in (0..2).filter(|_| decision.is_binary()) {
             for parents in self.table.open().chunks(RUN) {
                 meter.spend(decision.step_work * parents.len() / 4)?;

@@ -4,15 +4,17 @@
 //! optimistic for others: what it refuses is truly out of reach, and a `Pace` corrects it on
 //! the way.
 
+use std::array::from_fn;
+
 use super::task::{Encoding, Purpose, Task};
 use super::walk::{End, Walker};
 use super::ways::Ways;
 use super::widths::NIBBLE_SLOTS;
-use crate::topology::ordering::{Item, Route};
+use crate::topology::ordering::{Costs, Item, MOST_INSIDE, Route};
 use crate::topology::{Graph, strong_components};
 
-/// A step that joins a leg's result costs this many plain steps.
-pub(super) const JOIN_EFFORT: f64 = 2.0;
+/// A step that joins a leg's result costs one plain step, and this much more for each node past two.
+const JOIN_EFFORT: f64 = 0.15;
 /// Setting up a branch costs as much as moving this many states, and a side leg this much work.
 const LEVEL_OVERHEAD: f64 = 25.0;
 const LEG_WORK: f64 = 1000.0;
@@ -22,11 +24,15 @@ const BLOCKS_PER_NODE: f64 = 0.15;
 /// states agree on it this often.
 const GROWTH_PER_FALLIBLE: f64 = 1.25;
 const AGREEMENT: f64 = 0.68;
+/// Deciding a node that already has an edge adds fewer states than deciding a new one.
+const LATE_GROWTH: f64 = 1.35;
+/// Measured on water networks, for each node past three.
+const GROWTH_IN_TREES: f64 = 1.17;
 /// Where all edges of a mesh are arcs, each ordered pair of frontier nodes adds this many bits.
-const BITS_PER_PAIR: f64 = 0.2;
+const BITS_PER_PAIR: f64 = 0.26;
 /// Counts are cut here, where the forecast is long out of reach, to keep it cheap and finite.
 const MOST_NODES: i32 = 100;
-const MOST_TERMINALS: i32 = 8;
+const MOST_TERMINALS: i32 = MOST_INSIDE as i32;
 const MOST_PAIRS: i32 = 1000;
 /// The work of one step. A partition in one word takes the same at any width, a partition in bytes
 /// takes more for each slot, and a table of distances more for each cell.
@@ -47,13 +53,26 @@ pub(super) struct Forecast {
     pub legs: Vec<(Vec<f64>, f64)>,
 }
 
-/// A perfect node that enters as another leaves along their edge can take over its place.
-pub(super) fn hands_over(task: &Task, item: Item, ends: &[End]) -> Option<(End, End)> {
+/// A node that enters as another leaves along their edge can take over its place, unless a state has to
+/// say that one of them has failed.
+pub(super) fn hands_over(
+    task: &Task,
+    is_named: &[bool],
+    item: Item,
+    ends: &[End],
+) -> Option<(End, End)> {
     let (Item::Edge(_), &[a, b]) = (item, ends) else { return None };
     let (old, new) = if a.leaves { (a, b) } else { (b, a) };
     let fits = old.leaves && !old.enters && new.enters && !new.leaves;
     let may = task.encoding == Encoding::Partitions && !task.is_traced();
-    (may && fits && !task.can_fail(old.node) && !task.can_fail(new.node)).then_some((old, new))
+    let is_plain =
+        |end: End| !task.can_fail(end.node) || (task.decides_late() && !is_named[end.node]);
+    (may && fits && is_plain(old) && is_plain(new)).then_some((old, new))
+}
+
+/// The work of a step that joins a leg with this many nodes in its boundary, in plain steps.
+pub(super) fn join_effort(width: usize) -> f64 {
+    1.0 + JOIN_EFFORT * width.saturating_sub(2) as f64
 }
 
 /// Makes the forecasts for any routes of one task.
@@ -71,6 +90,28 @@ impl<'a> Forecaster<'a> {
         Self { task, is_named: task.named(), one_way }
     }
 
+    /// For the search among trees. Their boundaries seldom lie on one face, and so have more states.
+    pub fn costs(&self) -> Costs {
+        let (task, nodes) = (&self.task, 0..self.is_named.len());
+        let states = |count: usize| {
+            let counts =
+                FrontierCounts { mattering: [count as i32; 2], ..FrontierCounts::default() };
+            let extra = GROWTH_IN_TREES.powi(count.saturating_sub(3) as i32);
+            extra * counts.most_relations(self.one_way, task.purpose == Purpose::Probe)
+        };
+        let growth =
+            if task.decides_late() { GROWTH_PER_FALLIBLE.sqrt() } else { GROWTH_PER_FALLIBLE };
+        Costs {
+            is_named: self.is_named.clone(),
+            can_fail: nodes.map(|node| task.can_fail(node)).collect(),
+            states: from_fn(states),
+            failures: from_fn(|count| growth.powi(count as i32)),
+            markings: from_fn(|unnamed| from_fn(|gone| markings(unnamed as i32, gone as i32))),
+            agreement: from_fn(|count| AGREEMENT.powi(count as i32)),
+            effort: from_fn(|width| join_effort(width) * step_work(task.encoding, 0)),
+        }
+    }
+
     pub fn of(&self, route: &Route) -> Forecast {
         let (task, problem) = (&self.task, self.task.problem);
         let mut walker = Walker::new(&problem.graph, route);
@@ -84,16 +125,23 @@ impl<'a> Forecaster<'a> {
             walker.walk(index, |item, ends| {
                 let (mut branches, mut effort) = (2.0, 1.0);
                 if let Item::Leg(other) = item {
-                    let agreeing = AGREEMENT.powi(finished[other].fallible);
-                    (branches, effort) = (finished[other].states * agreeing + 1.0, JOIN_EFFORT);
+                    let FrontierCounts { states, fallible, terminals_gone, .. } = finished[other];
+                    branches = states * AGREEMENT.powi(fallible) + f64::from(terminals_gone > 0);
+                    effort = join_effort(ends.len());
                     counts.terminals_gone += finished[other].terminals_gone;
                 }
-                let kind = |end: &End| (self.is_named[end.node], task.can_fail(end.node));
-                for (is_named, can_fail) in ends.iter().filter(|end| end.enters).map(kind) {
-                    counts.count(is_named, can_fail, 1);
-                    counts.states *= if can_fail { 2.0 } else { 1.0 };
+                let is_late = |end: &End| task.decides_late() && !self.is_named[end.node];
+                let failing = ends.iter().filter(|end| task.can_fail(end.node));
+                ends.iter()
+                    .filter(|end| end.enters)
+                    .for_each(|end| counts.count(self.is_named[end.node], 1));
+                for _ in
+                    failing.clone().filter(|end| if is_late(end) { end.opens } else { end.enters })
+                {
+                    counts.fallible += 1;
+                    counts.states *= if task.decides_late() { LATE_GROWTH } else { 2.0 };
                 }
-                let shares_a_slot = hands_over(task, item, ends).is_some();
+                let shares_a_slot = hands_over(task, &self.is_named, item, ends).is_some();
                 width = width.max(counts.width as usize - usize::from(shares_a_slot));
                 let states = if problem.criterion.max_hops().is_some() {
                     counts.states.sqrt()
@@ -103,10 +151,15 @@ impl<'a> Forecaster<'a> {
                 going_in.push(states);
                 steps += (states + LEVEL_OVERHEAD) * branches * effort;
                 forecast.peak_states = forecast.peak_states.max(states);
-                for (is_named, can_fail) in ends.iter().filter(|end| end.leaves).map(kind) {
-                    counts.count(is_named, can_fail, -1);
+                for is_named in
+                    ends.iter().filter(|end| end.leaves).map(|end| self.is_named[end.node])
+                {
+                    counts.count(is_named, -1);
                     counts.terminals_gone += i32::from(is_named);
                 }
+                counts.fallible -= failing
+                    .filter(|end| if is_late(end) { end.closes } else { end.leaves })
+                    .count() as i32;
                 let most = match &mut ways {
                     Some(ways) => {
                         counts.follow(ways, item, ends);
@@ -116,6 +169,10 @@ impl<'a> Forecaster<'a> {
                 };
                 counts.states = (counts.states * branches).min(most);
             });
+            // What a leg has not had to suppose yet, it does at its end.
+            let fallible = leg.boundary.iter().filter(|&&node| task.can_fail(node)).count() as i32;
+            counts.states *= GROWTH_PER_FALLIBLE.powi(fallible - counts.fallible);
+            counts.fallible = fallible;
             ways.iter_mut().for_each(|ways| ways.finish_leg(route));
             let step_work = step_work(task.encoding, width);
             forecast.work += steps * step_work + if index > 0 { LEG_WORK } else { 0.0 };
@@ -128,6 +185,16 @@ impl<'a> Forecaster<'a> {
         }
         forecast
     }
+}
+
+/// Each terminal that has left marks one of the blocks that can still be reached.
+fn markings(unnamed: i32, terminals_gone: i32) -> f64 {
+    if unnamed == 0 || terminals_gone == 0 {
+        return 1.0;
+    }
+    let blocks = 1.0 + BLOCKS_PER_NODE * f64::from(unnamed);
+    let most = 1.0 + BLOCKS_PER_NODE * f64::from(unnamed.pow(2).min(MOST_PAIRS));
+    blocks.powi(terminals_gone.min(MOST_TERMINALS)).min(most)
 }
 
 fn share_of_arcs_on_cycles(graph: &Graph) -> f64 {
@@ -159,10 +226,9 @@ struct FrontierCounts {
 }
 
 impl FrontierCounts {
-    fn count(&mut self, is_named: bool, can_fail: bool, change: i32) {
+    fn count(&mut self, is_named: bool, change: i32) {
         self.width += change;
         self.unnamed += change * i32::from(!is_named);
-        self.fallible += change * i32::from(can_fail);
     }
 
     fn follow(&mut self, ways: &mut Ways, item: Item, ends: &[End]) {
@@ -178,12 +244,9 @@ impl FrontierCounts {
     fn most_partitions(&self, width: i32) -> f64 {
         let catalan = (1..=width.min(MOST_NODES))
             .fold(1.0, |c, n| c * f64::from(4 * n - 2) / f64::from(n + 1));
-        // Each terminal that has left marks one of the blocks that can still be reached.
-        let blocks = 1.0 + BLOCKS_PER_NODE * f64::from(self.unnamed);
-        let markings = blocks
-            .powi(self.terminals_gone.min(MOST_TERMINALS))
-            .min(1.0 + BLOCKS_PER_NODE * f64::from(self.unnamed.pow(2).min(MOST_PAIRS)));
-        catalan * markings * GROWTH_PER_FALLIBLE.powi(self.fallible.min(MOST_NODES))
+        catalan
+            * markings(self.unnamed, self.terminals_gone)
+            * GROWTH_PER_FALLIBLE.powi(self.fallible.min(MOST_NODES))
     }
 
     /// Nodes that are passed both ways count as in a partition, and the others as one bit.

@@ -13,6 +13,10 @@ use crate::{Error, Result};
 
 /// With terminals sparser than this, where they lie matters, and the sweep tries to start at one.
 const NODES_PER_TERMINAL: usize = 4;
+/// Recording a diagram and a few passes over it take this many times the work of a sweep.
+const RECORDED_WORTH: f64 = 5.0;
+/// With arcs the forecast is about this many times too low.
+const DIRECTED_WORTH: f64 = 5.0;
 /// One word for the state, and one for its mass.
 const LEAST_STATE_BYTES: f64 = 16.0;
 
@@ -46,6 +50,7 @@ impl<'a> Plan<'a> {
         let is_local = criterion.terminals.len() * NODES_PER_TERMINAL < problem.graph.node_count;
         let forecaster = Forecaster::new(task);
         let is_directed = task.encoding == Encoding::Reachability;
+        let is_recorded = !matches!(purpose, Purpose::Path | Purpose::Probability);
         let goal = Goal {
             starts: if is_local { &starts } else { &starts[..usize::from(is_directed)] },
             kept: if let Purpose::Trace(ground) = purpose { ground } else { None },
@@ -57,6 +62,9 @@ impl<'a> Plan<'a> {
             },
             known: is_directed.then(|| Route::downstream(&problem.graph, &criterion.sources)),
             budget,
+            worth: if is_recorded { RECORDED_WORTH } else { 1.0 }
+                * if is_directed { DIRECTED_WORTH } else { 1.0 },
+            costs: &|| forecaster.costs(),
             cost: &|route| forecaster.of(route).work,
         };
         meter.control().report("ordering", 0.0);

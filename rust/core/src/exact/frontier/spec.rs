@@ -108,6 +108,11 @@ pub(super) trait Spec: Sync {
     /// Moves each of `states` along one branch of a level.
     fn step(&self, level: usize, branch: usize, states: &mut [Self::State]);
 
+    /// Whether a branch is known to change no state.
+    fn is_idle(&self, _level: usize, _branch: usize) -> bool {
+        false
+    }
+
     /// For a level whose branches have keys.
     fn key(&self, _level: usize, _state: &Self::State) -> Key {
         0

@@ -54,6 +54,12 @@ impl<'a> Task<'a> {
         matches!(self.purpose, Purpose::Trace(_))
     }
 
+    /// Whether a node is decided only once a route could pass through it, and forgotten once none can.
+    pub fn decides_late(&self) -> bool {
+        self.encoding == Encoding::Partitions
+            && matches!(self.purpose, Purpose::Probability | Purpose::Record)
+    }
+
     /// The nodes that the states mark.
     pub fn named(&self) -> Vec<bool> {
         let Problem { graph, criterion, .. } = self.problem;

@@ -9,6 +9,10 @@ pub(super) struct End {
     pub node: NodeId,
     pub enters: bool,
     pub leaves: bool,
+    /// With this item routes can first pass through it, and after this item no new ones can. A single
+    /// edge before or after that is a dead end.
+    pub opens: bool,
+    pub closes: bool,
 }
 
 pub(super) struct Walker<'a> {
@@ -16,13 +20,26 @@ pub(super) struct Walker<'a> {
     route: &'a Route,
     items_left: Vec<u32>,
     is_inside: Vec<bool>,
+    is_open: Vec<bool>,
+    has_closed: Vec<bool>,
+    ends_with_edge: Vec<bool>,
     ends: Vec<End>,
 }
 
 impl<'a> Walker<'a> {
     pub fn new(graph: &'a Graph, route: &'a Route) -> Self {
         let (items_left, is_inside) = (vec![0; graph.node_count], vec![false; graph.node_count]);
-        Self { graph, route, items_left, is_inside, ends: Vec::new() }
+        let [is_open, has_closed, ends_with_edge] = std::array::from_fn(|_| is_inside.clone());
+        Self {
+            graph,
+            route,
+            items_left,
+            is_inside,
+            is_open,
+            has_closed,
+            ends_with_edge,
+            ends: Vec::new(),
+        }
     }
 
     /// Shows `visit` each item of a leg with its ends: tail and head, or a leg's boundary.
@@ -33,9 +50,14 @@ impl<'a> Walker<'a> {
             Item::Leg(other) => legs[other].boundary.iter().copied().for_each(each),
         };
         let leg = &legs[leg];
-        leg.boundary.iter().for_each(|&node| self.items_left[node] += 1);
         for &item in &leg.items {
-            for_each_end(item, &mut |node| self.items_left[node] += 1);
+            for_each_end(item, &mut |node| {
+                self.items_left[node] += 1;
+                self.ends_with_edge[node] = matches!(item, Item::Edge(_));
+            });
+        }
+        for &node in &leg.boundary {
+            (self.items_left[node], self.ends_with_edge[node]) = (self.items_left[node] + 1, false);
         }
         for &item in &leg.items {
             self.ends.clear();
@@ -43,12 +65,18 @@ impl<'a> Walker<'a> {
                 self.items_left[node] -= 1;
                 let leaves = self.items_left[node] == 0;
                 let enters = !std::mem::replace(&mut self.is_inside[node], !leaves);
-                self.ends.push(End { node, enters, leaves });
+                let (was_open, had_closed) = (self.is_open[node], self.has_closed[node]);
+                let opens = !was_open && !had_closed && (!enters || matches!(item, Item::Leg(_)));
+                let closes = (was_open || opens)
+                    && self.items_left[node] <= u32::from(self.ends_with_edge[node]);
+                self.is_open[node] = (was_open || opens) && !closes;
+                self.has_closed[node] = closes && !leaves;
+                self.ends.push(End { node, enters, leaves, opens, closes });
             });
             visit(item, &self.ends);
         }
         for &node in &leg.boundary {
-            (self.items_left[node], self.is_inside[node]) = (0, false);
+            (self.items_left[node], self.is_inside[node], self.is_open[node]) = (0, false, false);
         }
     }
 }

@@ -2,6 +2,7 @@
 //! it.
 
 use super::Route;
+use super::annealing::{Costs, JoinTree, MOVE_WORK};
 use super::beam::beam_order;
 use super::elimination::{Core, Elimination};
 use crate::Result;
@@ -40,6 +41,19 @@ const MOST_TRAIL_STEPS: usize = 4_000_000;
 const STARTS: usize = 4;
 const STRIDE: usize = 7919;
 
+/// The work of making a route and its forecast, for each edge.
+const ROUTE_WORK: usize = 150;
+/// A network is like a tree if no path comes within this factor. Annealing then gets this share of the
+/// sweep's work, and else only this.
+const TREE_LIKE: f64 = 3.0;
+const ANNEALING_TREES: f64 = 0.5;
+const ANNEALING_PATHS: f64 = 0.02;
+/// It gains this factor at best.
+const ANNEALING_GAIN: f64 = 100.0;
+/// Its first round has so many sweeps. Each goes from one coldness to the other.
+const FIRST_SWEEPS: usize = 24;
+const COLDNESS: [f64; 2] = [2.5, 10.0];
+
 /// Where a route may have side legs.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Branching {
@@ -60,6 +74,10 @@ pub(crate) struct Goal<'a> {
     pub known: Option<Route>,
     /// The work that the sweep may take.
     pub budget: f64,
+    /// How many times the sweep's work will be spent along the route.
+    pub worth: f64,
+    /// What guides the search among trees.
+    pub costs: &'a dyn Fn() -> Costs,
     /// The predicted work of a route.
     pub cost: &'a dyn Fn(&Route) -> f64,
 }
@@ -82,14 +100,13 @@ pub(crate) fn find_route(
     let known = goal.known.take().map(|route| ((goal.cost)(&route), route));
     let best = known.filter(|own| own.0.is_finite()).map(|(cost, route)| (route, cost));
     let goal = &goal;
-    let mut search = Search { graph, goal, best, began: meter.spent() };
+    let mut search = Search { graph, goal, best, began: meter.spent(), stale_rounds: 0 };
     let mut elimination = Elimination::new(graph, goal.kept, meter)?;
     let has_chains = elimination.advance(2, meter)?;
     let mut shapes = vec![Shape::new(&elimination, goal, false)];
     if has_chains && goal.branching == Branching::Anywhere {
         shapes.insert(0, Shape::new(&elimination, goal, true));
     }
-    let mut stale_rounds = 0;
     for round in 0.. {
         let before = search.cost();
         if round == 1 && goal.branching != Branching::Never {
@@ -106,12 +123,18 @@ pub(crate) fn find_route(
                 search.try_shape(shape, round, meter)?;
             }
         }
-        stale_rounds = if search.cost() < PROGRESS * before { 0 } else { stale_rounds + 1 };
+        search.stale_rounds =
+            if search.cost() < PROGRESS * before { 0 } else { search.stale_rounds + 1 };
         let patience = if search.cost() > goal.budget { FRUITLESS_PATIENCE } else { PATIENCE };
         let is_hopeless = search.cost() >= HOPELESS * goal.budget.min(MOST_BUDGET);
-        if search.is_done(meter) || stale_rounds >= patience || (round >= 1 && is_hopeless) {
+        if search.is_done(meter) || search.stale_rounds >= patience || (round >= 1 && is_hopeless) {
             break;
         }
+    }
+    if goal.branching != Branching::Never {
+        let paths = shapes.iter().filter(|own| !own.branching).map(|own| own.best);
+        let is_tree_like = paths.fold(f64::INFINITY, f64::min) > TREE_LIKE * search.cost();
+        search.anneal(is_tree_like, meter)?;
     }
     Ok(search.best)
 }
@@ -121,6 +144,8 @@ struct Search<'a> {
     goal: &'a Goal<'a>,
     best: Option<(Route, f64)>,
     began: f64,
+    /// The rounds in a row that have gained little.
+    stale_rounds: u32,
 }
 
 impl Search<'_> {
@@ -133,9 +158,56 @@ impl Search<'_> {
             MAX_FRUITLESS_EFFORT.min(EFFORT * self.goal.budget)
                 + EFFORT_PER_EDGE * self.graph.edges.len() as f64
         } else {
-            MAX_EFFORT.min(EFFORT * self.cost())
+            // Where annealing can follow, a beam that has stopped gaining is not pressed.
+            let doubt = if self.goal.branching == Branching::Never { 0 } else { self.stale_rounds };
+            MAX_EFFORT.min(EFFORT * self.cost() / f64::from(1 + 2 * doubt))
         };
         meter.spent() - self.began > allowed
+    }
+
+    /// Anneals for longer and longer, while the sweep would take longer still. Among trees it goes by
+    /// its own costs, which are nearer the truth than the forecast.
+    fn anneal(&mut self, is_tree_like: bool, meter: &mut Meter) -> Result<()> {
+        let (goal, began, edges) = (self.goal, meter.spent(), self.graph.edges.len());
+        let share = goal.worth * if is_tree_like { ANNEALING_TREES } else { ANNEALING_PATHS };
+        let allowed = |cost: f64, own_cost: f64| match cost <= goal.budget {
+            true => MAX_EFFORT.min(share * own_cost).min(EFFORT * goal.budget),
+            false if is_tree_like && cost <= ANNEALING_GAIN * goal.budget => {
+                MAX_FRUITLESS_EFFORT.min(EFFORT * goal.budget)
+            }
+            false => 0.0,
+        };
+        let work_of = |moves: usize| (moves * MOVE_WORK + ROUTE_WORK * edges) as f64;
+        let Some((route, cost)) = &mut self.best else { return Ok(()) };
+        if allowed(*cost, *cost) < work_of(FIRST_SWEEPS * edges / 4) {
+            return Ok(());
+        }
+        let costs = (goal.costs)();
+        let Some(mut best) = JoinTree::of(self.graph, route, &costs) else { return Ok(()) };
+        let (moves, mut sweeps, mut stale_rounds) = (best.moves_per_sweep(), FIRST_SWEEPS, 0);
+        while meter.spent() - began + work_of(sweeps * moves) <= allowed(*cost, best.cost()) {
+            let mut tree = best.clone();
+            tree.anneal((sweeps, sweeps as u64), COLDNESS, meter)?;
+            meter.spend(ROUTE_WORK * edges)?;
+            let own = tree.route();
+            let found = (goal.cost)(&own);
+            let is_affordable = found <= goal.budget;
+            let ratio = if is_tree_like && is_affordable {
+                tree.cost() / best.cost()
+            } else {
+                found / *cost
+            };
+            stale_rounds = if ratio < PROGRESS { 0 } else { stale_rounds + 1 };
+            if ratio < 1.0 {
+                (*route, *cost, best) = (own, found, tree);
+            }
+            let patience = if *cost <= goal.budget { PATIENCE } else { FRUITLESS_PATIENCE };
+            if stale_rounds >= if is_tree_like { patience } else { 1 } {
+                break;
+            }
+            sweeps += sweeps / 2;
+        }
+        Ok(())
     }
 
     fn try_shape(&mut self, shape: &mut Shape, round: u32, meter: &mut Meter) -> Result<()> {
@@ -168,7 +240,7 @@ impl Search<'_> {
     }
 
     fn consider(&mut self, shape: &mut Shape, order: &[u32], meter: &mut Meter) -> Result<()> {
-        meter.spend(150 * self.graph.edges.len())?;
+        meter.spend(ROUTE_WORK * self.graph.edges.len())?;
         let trunk: Vec<_> = order.iter().map(|&node| shape.core.nodes[node as usize]).collect();
         let mut route = Route::finishing(self.graph, &shape.side, &trunk, shape.branching);
         route.legs.last_mut().into_iter().for_each(|trunk| trunk.boundary.extend(self.goal.kept));

@@ -8,8 +8,10 @@ pub(super) enum Operation {
     Join(u8, u8),
     /// The block of this slot holds a terminal.
     Mark(u8),
-    /// The node that has just entered this slot has failed.
+    /// The node of this slot, which is joined to nothing, has failed.
     Kill(u8),
+    /// It has one edge left, and so may as well be alone as have failed.
+    Revive(u8),
     /// The slot's node has no edges left. A marked block that loses its last node is cut off.
     Leave(u8),
     /// Every terminal has been seen, so a single marked block holds them all.
@@ -43,6 +45,11 @@ pub(super) fn apply<L: Labels>(
                 states,
                 #[inline(always)]
                 |s| s.with(slot.into(), DEAD),
+            ),
+            Operation::Revive(slot) => update(
+                states,
+                #[inline(always)]
+                |s| if s.get(slot.into()) == DEAD { s.with(slot.into(), PLAIN) } else { s },
             ),
             Operation::Leave(slot) => update(
                 states,

@@ -8,7 +8,7 @@ use super::labels::{Bytes, DEAD, IS_DOWN, Labels, MARKED, MEMBER, Nibbles, SUPPO
 use super::operations::{Operation, apply, leader};
 use super::worsening::Worsening;
 use crate::Result;
-use crate::exact::frontier::forecast::{Forecast, JOIN_EFFORT, hands_over};
+use crate::exact::frontier::forecast::{Forecast, hands_over, join_effort};
 use crate::exact::frontier::spec::{Fold, Joining, Key, Level, Role, Spec, TreeFold};
 use crate::exact::frontier::task::Task;
 use crate::exact::frontier::walk::{End, Slots, Walker};
@@ -159,6 +159,11 @@ impl<L: Labels> Spec for Packed<'_, L> {
         dispatch!(self.vectors, _ => apply(&operations[branch], supposed.as_deref(), states));
     }
 
+    fn is_idle(&self, level: usize, branch: usize) -> bool {
+        let own = &self.partitions.transitions[level];
+        own.operations[branch].is_empty() && own.supposed.is_none()
+    }
+
     fn key(&self, level: usize, &state: &L) -> Key {
         key_of(state, &self.partitions.transitions[level].shared)
     }
@@ -228,11 +233,14 @@ impl<'a> Compiler<'a> {
         self.slots.clear();
         walker.walk(leg, |item, ends| {
             self.states = going_in.next().copied().unwrap_or(1.0);
-            if let (Item::Edge(edge), Some((old, new))) = (item, hands_over(&self.task, item, ends))
+            if let (Item::Edge(edge), Some((old, new))) =
+                (item, hands_over(&self.task, &self.is_named, item, ends))
             {
+                self.open(item, ends);
                 return self.hand_over(edge, old, new);
             }
             let before = self.enter(ends, boundary);
+            self.open(item, ends);
             match item {
                 Item::Edge(edge) => self.decide_edge(edge, ends, &before),
                 Item::Leg(other) => self.join((other, &mut finished[other]), ends, &before),
@@ -241,6 +249,12 @@ impl<'a> Compiler<'a> {
                 ends.iter().filter(|end| end.leaves).for_each(|end| self.release(end.node));
             }
         });
+        for node in self.supposed.clone() {
+            if !self.supposed_so_far.contains(&self.slots.of(node)) {
+                let slot = self.slots.of(node);
+                self.fail(node, vec![Operation::Leave(slot), Operation::Kill(slot)]);
+            }
+        }
         let slots_of = |nodes: &[NodeId]| nodes.iter().map(|&node| self.slots.of(node)).collect();
         Partitions {
             slots: self.slots.count,
@@ -273,17 +287,41 @@ impl<'a> Compiler<'a> {
                 self.named_seen += 1;
                 marks.push(Operation::Mark(slot));
             }
-            if self.supposed.contains(&node) {
-                self.supposed_so_far.push(slot);
-                let level = Level::new(Role::Supposes, vec![1.0; 2], self.states, self.step_work);
-                self.push(level, vec![vec![Operation::Kill(slot)], Vec::new()], Vec::new());
-            } else if self.task.can_fail(node) && !boundary.contains(&node) {
-                let if_down =
-                    if self.is_named[node] { Operation::DecideDown } else { Operation::Kill(slot) };
-                self.decide(self.task.problem.node_component(node), vec![if_down], Vec::new());
+            if self.must_agree_on(node) && !self.task.decides_late() {
+                self.fail(node, vec![Operation::Kill(slot)]);
+            } else if self.task.can_fail(node) && self.is_named[node] && !boundary.contains(&node) {
+                self.fail(node, vec![Operation::DecideDown]);
             }
         }
         marks
+    }
+
+    fn is_late(&self, end: &End) -> bool {
+        self.task.decides_late() && self.must_agree_on(end.node)
+    }
+
+    /// Decides the nodes through which routes can now pass. One that fails drops out of its block.
+    fn open(&mut self, item: Item, ends: &[End]) {
+        for end in ends {
+            if end.opens && self.is_late(end) {
+                let slot = self.slots.of(end.node);
+                let is_dead_end = end.leaves && matches!(item, Item::Edge(_));
+                let alone = (!end.enters).then_some(Operation::Leave(slot));
+                let if_down =
+                    alone.into_iter().chain((!is_dead_end).then_some(Operation::Kill(slot)));
+                self.fail(end.node, if_down.collect());
+            }
+        }
+    }
+
+    /// Decides a node, or supposes it both ways if a later leg decides it.
+    fn fail(&mut self, node: NodeId, if_down: Vec<Operation>) {
+        if !self.supposed.contains(&node) {
+            return self.decide(self.task.problem.node_component(node), if_down, Vec::new());
+        }
+        self.supposed_so_far.push(self.slots.of(node));
+        let level = Level::new(Role::Supposes, vec![1.0; 2], self.states, self.step_work);
+        self.push(level, vec![if_down, Vec::new()], Vec::new());
     }
 
     fn settle(&self) -> Option<Operation> {
@@ -295,9 +333,11 @@ impl<'a> Compiler<'a> {
         if self.task.is_traced() {
             return Vec::new();
         }
-        let settle = self.settle();
+        let closing = ends.iter().filter(|end| end.closes && !end.leaves && self.is_late(end));
+        let revived = closing.map(|end| Operation::Revive(self.slots.of(end.node)));
+        let first = Vec::from_iter(revived.chain(self.settle()));
         let leaving = ends.iter().filter(|end| end.leaves);
-        settle
+        first
             .into_iter()
             .chain(leaving.map(|end| Operation::Leave(self.slots.release(end.node))))
             .collect()
@@ -325,7 +365,10 @@ impl<'a> Compiler<'a> {
             arrival.push(Operation::Mark(slot));
             arrival.extend(self.settle());
         }
-        self.decide(edge, [&[Operation::Leave(slot)], &arrival[..]].concat(), arrival);
+        let if_down = [&[Operation::Leave(slot)], &arrival[..]].concat();
+        // The block of one terminal is marked for the next.
+        arrival.retain(|&own| !(self.is_named[old.node] && own == Operation::Mark(slot)));
+        self.decide(edge, if_down, arrival);
     }
 
     fn join(&mut self, (leg, other): (usize, &mut Finished), ends: &[End], before: &[Operation]) {
@@ -353,8 +396,10 @@ impl<'a> Compiler<'a> {
             keys: outcomes.iter().filter(|_| !shared.is_empty()).map(|own| own.key).collect(),
             seats: other.boundary_slots.iter().zip(&slots).map(|(&a, &b)| [a, b]).collect(),
         };
-        let (weights, work) =
-            (outcomes.iter().map(|own| own.weight).collect(), JOIN_EFFORT * self.step_work);
+        let (weights, work) = (
+            outcomes.iter().map(|own| own.weight).collect(),
+            join_effort(ends.len()) * self.step_work,
+        );
         let level = Level::new(Role::Joins(Box::new(joining)), weights, self.states, work);
         self.push(level, outcomes.iter().map(whole).collect(), shared);
     }

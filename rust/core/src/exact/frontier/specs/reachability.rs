@@ -8,7 +8,7 @@ use fearless_simd::{Level as Vectors, dispatch};
 use super::rows::{
     CLAIM, Change, IS_DOWN, IS_UP, Matrix, Outlook, REACHED, Row, Rows, SLOTS, STATUS, only,
 };
-use crate::exact::frontier::forecast::{Forecast, JOIN_EFFORT};
+use crate::exact::frontier::forecast::{Forecast, join_effort};
 use crate::exact::frontier::spec::{Ending, Joining, Key, Level, PROBED, Role, Spec, TreeFold};
 use crate::exact::frontier::task::{Purpose, Task};
 use crate::exact::frontier::walk::{End, Slots, Walker};
@@ -269,7 +269,7 @@ impl<'a, const CLAIMS: usize> Compiler<'a, CLAIMS> {
         let keys = branches.iter().filter(|_| has_keys).map(|own| own.0).collect();
         let joining = Joining { leg, ids: branches.iter().map(|own| own.1).collect(), keys, seats };
         let (weights, work) =
-            (branches.iter().map(|own| own.2).collect(), JOIN_EFFORT * self.step_work);
+            (branches.iter().map(|own| own.2).collect(), join_effort(ends.len()) * self.step_work);
         let level = Level::new(Role::Joins(Box::new(joining)), weights, self.states, work);
         (level, branches.iter().map(|own| changes_of(&own.3, &passed)).collect(), shared)
     }
