@@ -2,8 +2,9 @@
 
 use super::Diagram;
 use super::evaluate::part;
+use super::following::{ACCURACY, Gap, Value};
 use super::masses::Masses;
-use super::sharpen::{ACCURACY, Blurred, Gap, Value, sharpened};
+use super::sharpen::{Blurred, sharpened};
 use crate::Result;
 use crate::error::within_limits;
 use crate::exact::frontier::{Step, UP};

@@ -3,6 +3,7 @@
 mod compile;
 mod evaluate;
 mod events;
+mod following;
 mod impacts;
 mod masses;
 mod pairs;

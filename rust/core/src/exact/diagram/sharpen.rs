@@ -4,49 +4,17 @@
 //! less than others do. Where that would show, the difference is instead followed down both nodes
 //! at once, as a sum of positive terms, until it is large against the values or of no weight.
 
-use rustc_hash::FxHashMap;
-
+use super::following::{Gap, Pair, Sums, Value, Writer};
 use super::masses::Masses;
 use crate::Result;
 use crate::exact::frontier::{Block, Join, Step};
 use crate::model::EventId;
 use crate::run::Meter;
 
-/// The relative error of a node's value, and that which a slope may have.
-const NOISE: f64 = 1e-15;
-pub(super) const ACCURACY: f64 = 1e-10;
 /// The error that one term may leave, relative to its slope.
 const NEGLIGIBLE: f64 = 1e-14;
-/// The work of a term that is settled at once, and of one that is followed.
-const TERM_WORK: usize = 6;
-const PAIR_WORK: usize = 40;
-
-/// A node's probabilities of ending down and up.
-pub(super) type Value = [[f64; 1]; 2];
-/// A worse node and a better one, and the error that their difference may have.
-type Pair = ([u32; 2], f64);
-
-/// A difference and its rounding error.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Gap {
-    pub size: f64,
-    pub noise: f64,
-}
-
-impl Gap {
-    #[inline]
-    pub fn between([[worse_down], [worse_up]]: Value, [[better_down], [better_up]]: Value) -> Self {
-        let (large, small) =
-            if worse_down < better_up { (worse_down, better_down) } else { (better_up, worse_up) };
-        Self { size: (large - small).max(0.0), noise: NOISE * large }
-    }
-
-    #[inline]
-    pub fn add(&mut self, weight: f64, other: Self) {
-        self.size += weight * other.size;
-        self.noise += weight * other.noise;
-    }
-}
+/// What a term holds while its step is being followed.
+const TERM_BYTES: usize = 50;
 
 /// A slope that needs more digits.
 pub(super) struct Blurred {
@@ -57,138 +25,76 @@ pub(super) struct Blurred {
     pub at_least: f64,
 }
 
-/// The differences before one step, each as a sum over the pairs after it.
-struct Sums {
-    /// What is settled of each, and where its open terms end.
-    sums: Vec<(Gap, usize)>,
-    terms: Vec<(f64, u32)>,
-    /// The first so many are the pairs of the layer. Then comes a slope, or the pairs of a leg.
-    own: usize,
+/// One side of a join: the masses and the values of its nodes.
+type Side<'a> = (&'a [f64], &'a [Value]);
+
+/// Two nodes that meet different nodes of the other side share no history, and so keep their plain
+/// difference. That is so if one of them has a shared node or group down and the other has it up.
+struct Joined<'a> {
+    join: &'a Join,
+    rows: Side<'a>,
+    columns: Side<'a>,
+    /// By node: its block and its place there, and its place among the columns.
+    row_places: Vec<Option<(&'a Block, usize)>>,
+    column_places: Vec<usize>,
 }
 
-impl Sums {
-    fn given(&self, later: &[Gap]) -> Vec<Gap> {
-        let mut start = 0;
-        let total = |&(mut gap, end): &(Gap, usize)| {
-            let terms = &self.terms[std::mem::replace(&mut start, end)..end];
-            terms.iter().for_each(|&(weight, pair)| gap.add(weight, later[pair as usize]));
-            gap
-        };
-        self.sums.iter().map(total).collect()
-    }
-}
-
-/// Writes the sums of one step, and finds the pairs after it that they leave open.
-struct Follower<'a> {
-    later: &'a [Value],
-    sums: Sums,
-    ids: FxHashMap<u64, u32>,
-    open: Vec<Pair>,
-}
-
-impl Follower<'_> {
-    /// Starts a sum, of which each term may have an error of `tolerance`.
-    #[inline]
-    fn sum(
-        &mut self,
-        terms: impl Iterator<Item = (f64, [u32; 2])>,
-        tolerance: f64,
-        meter: &mut Meter,
-    ) -> Result<()> {
-        let (mut known, mut count, before) = (0.0, 0, self.sums.terms.len());
-        for (weight, pair) in terms.inspect(|_| count += 1) {
-            if pair[0] == pair[1] || weight == 0.0 {
-                continue;
-            }
-            let gap = Gap::between(self.later[pair[0] as usize], self.later[pair[1] as usize]);
-            if weight * gap.noise <= tolerance || gap.noise <= ACCURACY * gap.size {
-                known += weight * gap.size;
-                continue;
-            }
-            let id = *self.ids.entry(u64::from(pair[0]) << 32 | u64::from(pair[1])).or_insert_with(
-                || {
-                    self.open.push((pair, f64::INFINITY));
-                    self.open.len() as u32 - 1
-                },
-            );
-            let allowed = &mut self.open[id as usize].1;
-            *allowed = allowed.min(tolerance / weight);
-            self.sums.terms.push((weight, id));
-        }
-        self.settle(Gap { size: known, noise: 0.0 });
-        meter.spend(TERM_WORK * count + PAIR_WORK * (self.sums.terms.len() - before))
-    }
-
-    fn settle(&mut self, gap: Gap) {
-        self.sums.sums.push((gap, self.sums.terms.len()));
-    }
-
-    /// Two nodes that meet different columns share no history, and so keep their plain difference.
-    fn rows(
-        &mut self,
-        (join, ending): (&Join, &[f64]),
-        (pairs, values): (&[Pair], &[Value]),
-        meter: &mut Meter,
-    ) -> Result<()> {
-        let mut places = vec![None; if pairs.is_empty() { 0 } else { join.width }];
-        for block in join.blocks.iter().filter(|_| !pairs.is_empty()) {
+impl<'a> Joined<'a> {
+    fn new(join: &'a Join, rows: Side<'a>, columns: Side<'a>) -> Self {
+        let (mut row_places, mut column_places) =
+            (vec![None; join.width], vec![usize::MAX; columns.0.len()]);
+        for block in &join.blocks {
             block
                 .rows
                 .iter()
                 .zip(0..)
-                .for_each(|(&row, at)| places[row as usize] = Some((block, at)));
+                .for_each(|(&row, at)| row_places[row as usize] = Some((block, at)));
         }
-        for &(pair, tolerance) in pairs {
-            let plain = Gap::between(values[pair[0] as usize], values[pair[1] as usize]);
-            let [Some(a), Some(b)] = pair.map(|row| places[row as usize]) else {
-                self.settle(plain);
-                continue;
-            };
-            // A verdict has one child, and so goes with any columns.
-            let Some(columns) = [(a, b), (b, a)].into_iter().find_map(|(own, other)| {
-                let fits = own.0.columns == other.0.columns || is_constant(other);
-                fits.then(|| own.0.columns.clone())
-            }) else {
-                self.settle(plain);
-                continue;
-            };
-            let child = |(block, at): (&Block, usize), offset: usize| {
-                let offset = if offset < block.columns.len() { offset } else { 0 };
-                block.children[offset * block.rows.len() + at]
-            };
-            let term = |(offset, &column): (usize, &u32)| {
-                (ending[column as usize], [child(a, offset), child(b, offset)])
-            };
-            self.sum(join.columns[columns].iter().enumerate().map(term), tolerance, meter)?;
-        }
-        Ok(())
+        join.columns
+            .iter()
+            .enumerate()
+            .for_each(|(at, &column)| column_places[column as usize] = at);
+        Self { join, rows, columns, row_places, column_places }
     }
 
-    fn columns(
-        &mut self,
-        (join, masses): (&Join, &[f64]),
-        (pairs, values): (&[Pair], &[Value]),
-        meter: &mut Meter,
-    ) -> Result<()> {
-        let mut places = vec![usize::MAX; values.len()];
-        join.columns.iter().enumerate().for_each(|(at, &column)| places[column as usize] = at);
-        for &(pair, tolerance) in pairs {
-            let at = pair.map(|column| places[column as usize]);
-            let holds = |block: &Block| at.map(|own| block.columns.contains(&own));
-            if join.blocks.iter().map(holds).any(|[a, b]| a != b) {
-                self.settle(Gap::between(values[pair[0] as usize], values[pair[1] as usize]));
-                continue;
-            }
-            let terms = join.blocks.iter().filter(|block| holds(block)[0]).flat_map(|block| {
-                let [a, b] =
-                    at.map(|own| &block.children[(own - block.columns.start) * block.rows.len()..]);
-                let children = a.iter().zip(b).map(|(&a, &b)| [a, b]);
-                block.rows.iter().map(|&row| masses[row as usize]).zip(children)
-            });
-            self.sum(terms, tolerance, meter)?;
-        }
-        Ok(())
+    fn follow_rows(&self, (pair, tolerance): Pair, writer: &mut Writer) {
+        let places = pair.map(|row| self.row_places[row as usize]);
+        let shared = places[0].zip(places[1]).and_then(|(a, b)| {
+            // A verdict has one child, and so goes with any columns.
+            let fits = |(own, other): &((&Block, usize), (&Block, usize))| {
+                own.0.columns == other.0.columns || is_constant(*other)
+            };
+            Some((a, b, [(a, b), (b, a)].into_iter().find(fits)?.0.0.columns.clone()))
+        });
+        let Some((a, b, columns)) = shared else { return writer.settle(plain(pair, self.rows.1)) };
+        let child = |(block, at): (&Block, usize), offset: usize| {
+            let offset = if offset < block.columns.len() { offset } else { 0 };
+            block.children[offset * block.rows.len() + at]
+        };
+        let term = |(offset, &column): (usize, &u32)| {
+            (self.columns.0[column as usize], [child(a, offset), child(b, offset)])
+        };
+        writer.sum(self.join.columns[columns].iter().enumerate().map(term), tolerance);
     }
+
+    fn follow_columns(&self, (pair, tolerance): Pair, writer: &mut Writer) {
+        let at = pair.map(|column| self.column_places[column as usize]);
+        let holds = |block: &Block| at.map(|own| block.columns.contains(&own));
+        if self.join.blocks.iter().map(holds).any(|[a, b]| a != b) {
+            return writer.settle(plain(pair, self.columns.1));
+        }
+        let terms = self.join.blocks.iter().filter(|block| holds(block)[0]).flat_map(|block| {
+            let [a, b] =
+                at.map(|own| &block.children[(own - block.columns.start) * block.rows.len()..]);
+            let children = a.iter().zip(b).map(|(&a, &b)| [a, b]);
+            block.rows.iter().map(|&row| self.rows.0[row as usize]).zip(children)
+        });
+        writer.sum(terms, tolerance);
+    }
+}
+
+fn plain(pair: [u32; 2], values: &[Value]) -> Gap {
+    Gap::between(values[pair[0] as usize], values[pair[1] as usize])
 }
 
 fn is_constant((block, at): (&Block, usize)) -> bool {
@@ -202,57 +108,73 @@ pub(super) fn sharpened(
     blurred: &[Blurred],
     meter: &mut Meter,
 ) -> Result<Vec<Gap>> {
-    let (diagram, mut waiting) = (masses.diagram, blurred.iter().peekable());
-    let (mut legs, mut endings) = (Vec::new(), Vec::<Vec<Pair>>::new());
+    let (diagram, control, mut waiting) =
+        (masses.diagram, meter.control(), blurred.iter().peekable());
+    // Each step's sums are those of its layer's pairs, and then a slope or those of a leg's pairs.
+    let (mut steps, mut endings) = (Vec::new(), Vec::<Vec<Pair>>::new());
     let mut bytes = masses.bytes() + 16 * diagram.nodes;
     for (index, leg) in diagram.legs().enumerate() {
-        let (mut open, mut layers) = (Vec::<Pair>::new(), Vec::new());
+        let mut open = Vec::<Pair>::new();
         for (level, step) in leg.steps.iter().enumerate() {
-            meter.control().reserve(bytes + 150 * open.len())?;
-            let (own, terms) = (open.len(), Vec::with_capacity(2 * open.len()));
-            let sums = Sums { own, sums: Vec::with_capacity(own + 1), terms };
             let (later, here) = (&values[index][level + 1], masses.at(index, level));
-            let ids = FxHashMap::with_capacity_and_hasher(open.len(), Default::default());
-            let mut follower = Follower { later, sums, ids, open: Vec::with_capacity(open.len()) };
-            match step {
+            let slope = waiting.next_if(|own| (own.leg, own.level) == (index, level));
+            let (theirs, branches) = match step {
+                Step::Join(join) => (std::mem::take(&mut endings[join.leg]), join.columns.len()),
+                Step::Decision(_) => (Vec::new(), 2),
+            };
+            let sizes =
+                [(open.len(), branches), (theirs.len() + usize::from(slope.is_some()), here.len())];
+            if sizes[0].0 + sizes[1].0 == 0 {
+                continue;
+            }
+            control.reserve(
+                bytes + TERM_BYTES * sizes.iter().map(|own| own.0 * own.1).sum::<usize>(),
+            )?;
+            let (sums, next) = match step {
                 Step::Decision(decision) => {
                     let weights = masses.weights(decision);
-                    for &(pair, tolerance) in &open {
-                        let [worse, better] = pair.map(|node| decision.children[node as usize]);
-                        let terms = (0..2).map(|side| (weights[side], [worse[side], better[side]]));
-                        follower.sum(terms, tolerance, meter)?;
-                    }
-                    if let Some(slope) = waiting.next_if(|s| (s.leg, s.level) == (index, level)) {
-                        let terms = here.iter().copied().zip(decision.children.iter().copied());
-                        follower.sum(terms, NEGLIGIBLE * slope.at_least, meter)?;
-                    }
+                    let write = |sum: usize, writer: &mut Writer| match open.get(sum) {
+                        Some(&(pair, tolerance)) => {
+                            let [worse, better] = pair.map(|node| decision.children[node as usize]);
+                            writer.sum(
+                                (0..2).map(|side| (weights[side], [worse[side], better[side]])),
+                                tolerance,
+                            );
+                        }
+                        None => {
+                            let terms = here.iter().copied().zip(decision.children.iter().copied());
+                            writer.sum(terms, slope.map_or(0.0, |own| NEGLIGIBLE * own.at_least));
+                        }
+                    };
+                    Sums::follow(&sizes, later, write, meter)?
                 }
                 Step::Join(join) => {
-                    let (ending, theirs) = (masses.ending(join.leg), &values[join.leg]);
-                    follower.rows((join, ending), (&open, &values[index][level]), meter)?;
-                    let pairs = std::mem::take(&mut endings[join.leg]);
-                    follower.columns((join, here), (&pairs, &theirs[theirs.len() - 1]), meter)?;
+                    let columns = (
+                        masses.ending(join.leg),
+                        &values[join.leg][values[join.leg].len() - 1][..],
+                    );
+                    let joined = Joined::new(join, (here, &values[index][level]), columns);
+                    let write = |sum: usize, writer: &mut Writer| match open.get(sum) {
+                        Some(&pair) => joined.follow_rows(pair, writer),
+                        None => joined.follow_columns(theirs[sum - open.len()], writer),
+                    };
+                    Sums::follow(&sizes, later, write, meter)?
                 }
-            }
-            bytes += 24 * (follower.sums.sums.len() + follower.sums.terms.len());
-            layers.push(follower.sums);
-            open = follower.open;
+            };
+            bytes += sums.bytes();
+            steps.push((index, step, std::mem::replace(&mut open, next).len(), sums));
         }
-        legs.push(layers);
         endings.push(open);
     }
 
-    let (mut outside, mut slopes) = (vec![Vec::new(); legs.len()], Vec::new());
-    for (index, layers) in legs.into_iter().enumerate().rev() {
-        let mut gaps = std::mem::take(&mut outside[index]);
-        for (sums, step) in layers.into_iter().zip(&diagram.leg(index).steps).rev() {
-            meter.spend(20 + 3 * sums.terms.len())?;
-            gaps = sums.given(&gaps);
-            let others = gaps.split_off(sums.own);
-            match step {
-                Step::Decision(_) => slopes.extend(others),
-                Step::Join(join) => outside[join.leg] = others,
-            }
+    // By leg, the differences of the pairs after the step that is at hand.
+    let (mut gaps, mut slopes) = (vec![Vec::new(); endings.len()], Vec::new());
+    for (leg, step, own, sums) in steps.into_iter().rev() {
+        gaps[leg] = sums.given(&gaps[leg], control)?;
+        let others = gaps[leg].split_off(own);
+        match step {
+            Step::Decision(_) => slopes.extend(others),
+            Step::Join(join) => gaps[join.leg] = others,
         }
     }
     slopes.reverse();
