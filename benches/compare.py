@@ -23,7 +23,7 @@ SUITES = (
     "open_problem",
 )
 # These need `make baseline`, so they run only by name.
-AGAINST_RELEASE = ("release", "proofs")
+AGAINST_RELEASE = ("release", "proofs", "every_node")
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -178,6 +178,14 @@ def ask_pairwise(model, method):
     )
 
 
+def ask_partners(model, method):
+    result = netrel.partners(model.network(), method=method, **RUN)
+    missed = {u: sum(model.mean(is_cut(u, v)) for v in GRAPH if v != u) for u in GRAPH}
+    return result.converged and all(
+        agrees(result.missed[node], result.std_error[node], missed[node]) for node in GRAPH
+    )
+
+
 def ask_minimal_cuts(model, method):
     """The sets of events that take the network down with all else up, and have none to spare."""
     groups = model.scenarios[0][1].groups

@@ -10,8 +10,15 @@ import pytest
 from netrel._analyses.display import Tabulated
 from netrel._analyses.result_base import Result
 from release.results import results_of_every_kind
+from support import BRIDGE
 
-results = functools.cache(results_of_every_kind)
+
+@functools.cache
+def results(method):
+    run = {"method": method, "rng": 1} | ({} if method == "auto" else {"samples": 2000})
+    net = netrel.Network(BRIDGE, edge_failure=0.2)
+    return results_of_every_kind(method) | {"partners": netrel.partners(net, **run)}
+
 
 MAIN_FIGURES = {
     "reliability": lambda result: result.unreliability,
@@ -24,6 +31,7 @@ MAIN_FIGURES = {
     "path": lambda result: result.unreliability,
     "reach": lambda result: result.unreliability,
     "pairwise": lambda result: result.unreliability,
+    "partners": lambda result: result.missed,
     "importance": lambda result: result.birnbaum,
     "joint": lambda result: result.value,
     "spectra": lambda result: [own.probabilities for own in result.edges.values()],
@@ -114,6 +122,7 @@ def test_the_interval_holds_the_main_figure(kind, method):
         "reliability",
         "reach",
         "pairwise",
+        "partners",
         "importance",
         "joint",
         "spectra",

@@ -1,19 +1,16 @@
 """Every Topology Zoo and SNDlib graph of topohub, where the fixed cost of a call decides."""
 
 import math
-import os
 from functools import partial
-from pathlib import Path
 
 import netrel
 
-from .graphs import backbones
+from .graphs import KDL, backbones
 from .measure import duration, heading, measure, ratio, row
 from .peers import by_graphillion, by_netrel
 
 Q = 0.01
 # The largest Zoo network, which topohub leaves out.
-KDL = Path(os.environ.get("KDL_GML", "../shared/files/zoo/Kdl.gml"))
 
 
 def main() -> None:

@@ -1,6 +1,8 @@
 """The networks of the benchmarks, as simple graphs on 0..n-1."""
 
 import itertools
+import os
+import warnings
 from pathlib import Path
 
 import netrel
@@ -8,6 +10,8 @@ import networkx as nx
 import numpy as np
 import topohub
 from scipy.spatial import Delaunay, KDTree
+
+KDL = Path(os.environ.get("KDL_GML", "../shared/files/zoo/Kdl.gml")).resolve()
 
 
 def numbered(graph: nx.Graph) -> nx.Graph:
@@ -35,6 +39,31 @@ def triangulated(nodes: int, seed: int = 1, *, gabriel: bool = False) -> nx.Grap
 
 def published(name: str) -> nx.Graph:
     return numbered(netrel.read(f"topohub:{name}"))
+
+
+def infrastructure(name: str, *, directed: bool = False) -> tuple[nx.MultiGraph, list]:
+    """A water network of wntr or a power grid of pandapower, and its sources.
+
+    If `directed`, pumps and valves carry one way only.
+    """
+    graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
+    # Both libraries are slow to import, and warn of much that does not bear on the topology.
+    with warnings.catch_warnings(action="ignore"):
+        if name.startswith("case"):
+            import pandapower.networks
+
+            net = getattr(pandapower.networks, name)()
+            for table in (net.line[["from_bus", "to_bus"]], net.trafo[["hv_bus", "lv_bus"]]):
+                graph.add_edges_from(table.to_numpy().tolist())
+            return graph, sorted({*net.gen.bus.tolist(), *net.ext_grid.bus.tolist()})
+        import wntr
+
+        path = Path(wntr.__file__).parent / "library" / "networks" / f"{name}.inp"
+        model = wntr.network.WaterNetworkModel(str(path))
+    for _, link in model.links():
+        is_pipe = link.link_type == "Pipe" and not link.check_valve
+        graph.add_edge(link.start_node_name, link.end_node_name, bidirectional=is_pipe)
+    return graph, model.reservoir_name_list + model.tank_name_list
 
 
 def backbones() -> list[nx.Graph]:

@@ -22,18 +22,24 @@ MOST_RATIO = 1.1
 ROUNDS, MOST_ROUNDS = 2, 6
 
 
+def environment_of(folder: Path | None) -> dict[str, str]:
+    """For a process that imports the netrel in `folder`, or else the one imported here."""
+    return (
+        os.environ | {"OPENBLAS_NUM_THREADS": "1"} | ({"PYTHONPATH": str(folder)} if folder else {})
+    )
+
+
 class Build(subprocess.Popen):
     """A process that times cases on the netrel in `folder`, or else on the one imported here."""
 
     def __init__(self, folder: Path | None = None, cases: str = "release_cases") -> None:
-        environment = os.environ | ({"PYTHONPATH": str(folder)} if folder else {})
         super().__init__(
             [sys.executable, "-m", f"suites.{cases}"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
             cwd=BENCHES,
-            env=environment | {"OPENBLAS_NUM_THREADS": "1"},
+            env=environment_of(folder),
         )
         self.package = Path(self._answer())
 

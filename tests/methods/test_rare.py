@@ -172,10 +172,10 @@ def test_such_cuts_are_listed_or_owned_up_to_under_a_group(rungs, converges):
 def test_a_wide_poor_network():
     # Nearly every connected state is one of Cayley's spanning trees.
     result = netrel.reliability(
-        netrel.Network(nx.complete_graph(18), edge_reliability=1e-6), rng=1, rel_error=0.05
+        netrel.Network(nx.complete_graph(30), edge_reliability=1e-6), rng=1, rel_error=0.05
     )
     assert result.converged
-    assert abs(result.reliability - 18**16 * 1e-6**17) < 4 * result.std_error
+    assert abs(result.reliability - 30**28 * 1e-6**29) < 4 * result.std_error
 
 
 def test_the_turnip_is_not_believed_below_a_certain_bound():

@@ -16,7 +16,9 @@ sample = partial(netrel.reliability, NET, method="bitstream", rel_error=0.002)
 
 # None of these would end for minutes.
 ENDLESS = {
-    "frontier": (nx.complete_graph(18), {"memory_limit": 10**10}),
+    "frontier": (grid(17), {"memory_limit": 10**11}),
+    "exact, over subsets": (nx.complete_graph(25), {}),
+    "exact, acyclic": (nx.DiGraph(grid(25).edges), {"terminals": [0, 624]}),
     "enumeration": (grid(5), {}),
     "factoring": (grid(7), {}),
     "disjoint-products": (grid(8), {}),
@@ -43,13 +45,13 @@ def test_the_reported_seed_repeats_the_run(rng):
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("method", ENDLESS)
 def test_ctrl_c_stops_the_method(method, threads):
-    graph, options = ENDLESS[method]
+    (graph, options), name = ENDLESS[method], method.partition(",")[0]
     net = netrel.Network(graph, edge_failure=0.1)
     # The timer is a Python thread, so it fires only if the call has released the GIL.
     timer = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
     timer.start()
     with pytest.raises(KeyboardInterrupt) as caught:
-        netrel.reliability(net, method=method, threads=threads, time_limit=None, **options)
+        netrel.reliability(net, method=name, threads=threads, time_limit=None, **options)
     timer.join()
     if method == "bitstream":
         assert caught.value.partial_result.samples > 0

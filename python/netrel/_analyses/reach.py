@@ -169,7 +169,7 @@ def reach(
     net, sources, max_hops
         As for `reliability`.
     method : {"auto", "exact", "frontier", "sampling", "bitstream", "cuts"}
-        One compiled diagram serves all nodes, or else one bitstream does. An entry that is too
+        One exact sweep serves all nodes, or else one bitstream does. An entry that is too
         rare for the bitstream gets a run of its own, as does every entry with ``"cuts"``.
     rel_error, samples, time_limit, memory_limit, rng, threads, progress
         As for `reliability`. `rel_error` applies to every entry.

@@ -29,6 +29,8 @@ const FIRST_WORK: f64 = 1e4;
 /// A task sums for this many sets of high nodes, and there must be so many tasks to share them.
 const TASK_SETS: usize = 64;
 const SHARED_TASKS: usize = 16;
+/// Preparing a set is far quicker, so such a task takes this many.
+const DEALT_SETS: usize = 8192;
 
 type Set = usize;
 
@@ -212,24 +214,43 @@ impl Splits {
         }
     }
 
+    /// For each set of high nodes among `count` sets, a `value` for each way to deal the low nodes.
+    fn dealt(
+        &self,
+        count: usize,
+        value: impl Fn(Set, Set, Set) -> f64 + Sync,
+        control: &Control,
+    ) -> Result<Vec<Lanes>> {
+        let mut table = vec![[0.0; _]; count.div_ceil(1 << LOW_NODES)];
+        let ways =
+            || self.ways.iter().enumerate().filter(|(_, [part, rest])| (part | rest) < count);
+        let fill = |(first, sets): (Set, &mut [Lanes])| {
+            for (high, lanes) in (first..).zip(sets) {
+                ways().for_each(|(lane, &[part, rest])| lanes[lane] = value(high, part, rest));
+            }
+        };
+        match table.len() > DEALT_SETS {
+            true => {
+                control.each((0..).step_by(DEALT_SETS).zip(table.chunks_mut(DEALT_SETS)), fill)?
+            }
+            false => fill((0, &mut table)),
+        }
+        Ok(table)
+    }
+
     /// For each set, the sum over its splits into a part and the rest, with no edge from one to the other.
     fn sums(&self, parts: &[f64], rests: &[f64], control: &Control) -> Result<Vec<f64>> {
         let (sets, ways) = (parts.len().div_ceil(1 << LOW_NODES), self.ways);
-        let spread = |value: &dyn Fn(Set, Set, Set) -> f64| -> Vec<Lanes> {
-            let fits = |&&[part, rest]: &&[Set; 2]| (part | rest) < parts.len();
-            let lane =
-                |high, lane| ways.get(lane).filter(fits).map_or(0.0, |&[a, b]| value(high, a, b));
-            (0..sets).map(|high| from_fn(|own| lane(high, own))).collect()
-        };
         let (low, high_bits) = (self.low, self.halves[0] + self.halves[1]);
-        let parts = spread(&|high, part, rest| {
-            parts[high << LOW_NODES | part]
-                * self.to_low[high << low | rest]
-                * self.among_low[part << low | rest]
-        });
-        let rests = spread(&|high, part, rest| {
+        let of_part = |high: Set, part, rest| {
+            let missed = self.to_low[high << low | rest] * self.among_low[part << low | rest];
+            parts[high << LOW_NODES | part] * missed
+        };
+        let of_rest = |high: Set, part: Set, rest| {
             rests[high << LOW_NODES | rest] * self.from_low[part << high_bits | high]
-        });
+        };
+        let parts = self.dealt(parts.len(), of_part, control)?;
+        let rests = self.dealt(rests.len(), of_rest, control)?;
         let (tasks, level) = (sets.div_ceil(TASK_SETS), Vectors::new());
         let threads = if tasks >= SHARED_TASKS { control.threads() } else { 1 };
         // The largest sets go first, since they take longest.

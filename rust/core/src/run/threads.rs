@@ -68,6 +68,20 @@ impl Control {
         done.into_iter().map(|(_, result)| result).collect()
     }
 
+    /// Does each of `tasks`, which share nothing that they change, on all threads.
+    pub(crate) fn each<T: Send>(
+        &self,
+        tasks: impl Iterator<Item = T>,
+        run: impl Fn(T) + Sync,
+    ) -> Result<()> {
+        let tasks = Vec::from_iter(tasks.map(|task| Mutex::new(Some(task))));
+        let run = |(): &mut (), index: usize| {
+            lock(&tasks[index]).take().into_iter().for_each(&run);
+            Ok(())
+        };
+        self.map(&mut vec![(); self.threads()], tasks.len(), run).map(drop)
+    }
+
     /// How many workers fit when each holds `bytes`.
     pub(crate) fn workers_holding(&self, bytes: usize) -> Result<usize> {
         self.reserve(bytes)?;

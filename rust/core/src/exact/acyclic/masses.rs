@@ -1,13 +1,12 @@
 //! The probability of each set of open nodes being the reached ones, in one array.
 
 use std::array::from_fn;
-use std::sync::Mutex;
 
 use fearless_simd::{Level as Vectors, dispatch};
 
 use crate::Result;
 use crate::model::Chance;
-use crate::run::{Control, lock};
+use crate::run::Control;
 use crate::topology::NodeId;
 
 /// The lowest bits of a state choose its lane in a vector.
@@ -148,22 +147,18 @@ impl Masses {
         let size = PIECE.max(2 * stride);
         for (start, piece) in (0..).step_by(size).zip(self.vectors.chunks_mut(size)) {
             if stride < PIECE {
-                pieces.push(Mutex::new((start, piece, None)));
+                pieces.push((start, piece, None));
                 continue;
             }
             let (low, high) = piece.split_at_mut(stride);
             let pairs =
                 (start..).step_by(PIECE).zip(low.chunks_mut(PIECE).zip(high.chunks_mut(PIECE)));
-            pieces.extend(pairs.map(|(start, (low, high))| Mutex::new((start, low, Some(high)))));
+            pieces.extend(pairs.map(|(start, (low, high))| (start, low, Some(high))));
         }
-        let run = |(): &mut (), piece: usize| {
-            match &mut *lock(&pieces[piece]) {
-                (start, low, Some(high)) => dispatch!(level, _ => pass.between(*start, low, high)),
-                (start, piece, None) => dispatch!(level, _ => pass.over(*start, piece)),
-            }
-            Ok(())
-        };
-        control.map(&mut vec![(); control.threads()], pieces.len(), run).map(drop)
+        control.each(pieces.into_iter(), |(start, low, high)| match high {
+            Some(high) => dispatch!(level, _ => pass.between(start, low, high)),
+            None => dispatch!(level, _ => pass.over(start, low)),
+        })
     }
 }
 

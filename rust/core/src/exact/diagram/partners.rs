@@ -76,7 +76,12 @@ impl<'a> Partners<'a> {
                 match step {
                     Step::Decision(decision) => {
                         meter.spend(20 + step.width() * (2 + later.stride / 2))?;
-                        layer.precede(decision, self.masses.weights(decision), &later);
+                        layer.precede(
+                            decision,
+                            self.masses.weights(decision),
+                            &later,
+                            meter.control(),
+                        )?;
                         if let Cause::Release(release) = &decision.cause {
                             *meeting = reseat(&mut layer, count, release);
                         }
@@ -118,11 +123,12 @@ impl<'a> Partners<'a> {
     /// For each pair of `nodes`. That of a node and itself is left at zero.
     pub fn table(&self, nodes: usize, control: &Control) -> Result<Vec<f64>> {
         let batches = Vec::from_iter(self.order.chunks(ROWS));
-        let workers = control.workers_holding(self.working_bytes(ROWS))?;
+        let (workers, alone) =
+            (control.workers_holding(self.working_bytes(ROWS))?, &control.alone());
         let rows = control.map(&mut vec![(); workers], batches.len(), |(), batch| {
             control.report("pairs", batch as f64 / batches.len() as f64);
             let weights = |node| from_fn(|lane| f64::from(batches[batch].get(lane) == Some(&node)));
-            let meter = &mut Meter::new(control);
+            let meter = &mut Meter::new(alone);
             dispatch!(VectorPath::best().level, _ => self.sums::<ROWS>(nodes, weights, false, meter))
         })?;
         let mut table = vec![0.0; nodes * nodes];

@@ -8,15 +8,20 @@ use fearless_simd::dispatch;
 use super::Diagram;
 use super::masses::Masses;
 use crate::Result;
-use crate::exact::frontier::{CLOSED, Cause, Decision, Join, Seat, Step};
+use crate::exact::frontier::{Block, CLOSED, Cause, Decision, Join, Seat, Step};
 use crate::model::Chance;
-use crate::run::{Meter, VectorPath};
+use crate::run::{Control, Meter, VectorPath};
 use crate::topology::NodeId;
 
 /// Rows are a whole number of these.
 pub(super) const VECTOR: usize = 4;
 /// One side of a chance is its complement while the other is below this.
 pub(crate) const NOT_NEARLY_CERTAIN: f64 = 0.9;
+
+/// A step over this many values is shared among threads, in tasks of this many or of some blocks.
+const SHARED_VALUES: usize = 1 << 20;
+const TASK_VALUES: usize = 1 << 16;
+const BLOCKS_AT_ONCE: usize = 64;
 
 /// The rows of one layer.
 #[derive(Clone, Default)]
@@ -50,12 +55,32 @@ impl Layer {
 
     /// Becomes the layer before a decision, in which each row mixes those of its children.
     #[inline(always)]
-    pub fn precede(&mut self, decision: &Decision, [down, up]: [f64; 2], later: &Self) {
+    pub fn precede(
+        &mut self,
+        decision: &Decision,
+        weights: [f64; 2],
+        later: &Self,
+        control: &Control,
+    ) -> Result<()> {
         self.stride = later.stride;
         self.values.resize(decision.children.len() * later.stride, 0.0);
-        for (row, children) in self.values.chunks_exact_mut(later.stride).zip(&decision.children) {
-            let [worse, better] = children.map(|child| vectors(later.row(child as usize)));
-            for ((own, a), b) in row.as_chunks_mut::<VECTOR>().0.iter_mut().zip(worse).zip(better) {
+        if self.values.len() < SHARED_VALUES {
+            later.mix_into(&mut self.values, &decision.children, weights);
+            return Ok(());
+        }
+        let (rows, level) = (TASK_VALUES.div_ceil(later.stride), VectorPath::best().level);
+        let tasks = self.values.chunks_mut(rows * later.stride).zip(decision.children.chunks(rows));
+        control.each(tasks, |(values, children)| {
+            dispatch!(level, _ => later.mix_into(values, children, weights));
+        })
+    }
+
+    #[inline(always)]
+    fn mix_into(&self, values: &mut [f64], children: &[[u32; 2]], [down, up]: [f64; 2]) {
+        for (row, children) in values.chunks_exact_mut(self.stride).zip(children) {
+            let (worse, better) = (self.row(children[0] as usize), self.row(children[1] as usize));
+            let both = vectors(worse).iter().zip(vectors(better));
+            for (own, (a, b)) in row.as_chunks_mut::<VECTOR>().0.iter_mut().zip(both) {
                 *own = std::array::from_fn(|lane| down * a[lane] + up * b[lane]);
             }
         }
@@ -71,15 +96,39 @@ impl Layer {
         meter: &mut Meter,
     ) -> Result<Self> {
         self.reset(join.width, later.stride);
-        let mut outside = Self::new(ending.len(), later.stride);
-        for block in &join.blocks {
-            meter.spend(20 + block.children.len() * (2 + later.stride / 2))?;
-            for (column, children) in join.columns_of(block) {
-                let (weight, sum) = (ending[column], outside.row_mut(column));
-                for (&row, &child) in block.rows.iter().zip(children) {
-                    let child = later.row(child as usize);
-                    add_scaled(self.row_mut(row as usize), weight, child);
-                    add_scaled(sum, masses[row as usize], child);
+        let (mut outside, level) =
+            (Self::new(ending.len(), later.stride), VectorPath::best().level);
+        let arcs: usize = join.blocks.iter().map(|block| block.children.len()).sum();
+        let (control, is_large) = (meter.control(), arcs * later.stride >= SHARED_VALUES);
+        // Each block has rows of its own, and sums of its own for the columns.
+        let mut rows = Vec::from_iter(self.values.chunks_exact_mut(later.stride).map(Some));
+        let mut own_rows = |block: &Block| {
+            Vec::from_iter(block.rows.iter().filter_map(|&row| rows[row as usize].take()))
+        };
+        for blocks in join.blocks.chunks(BLOCKS_AT_ONCE) {
+            let mut sums =
+                Vec::from_iter(blocks.iter().map(|own| Self::new(own.columns.len(), later.stride)));
+            let tasks =
+                blocks.iter().zip(&mut sums).map(|(block, sums)| (block, own_rows(block), sums));
+            let run = |(block, mut rows, sums): (&Block, Vec<&mut [f64]>, &mut Self)| {
+                dispatch!(level, _ => for (place, (column, children)) in join.columns_of(block).enumerate() {
+                    let (weight, sum) = (ending[column], sums.row_mut(place));
+                    for ((own, &row), &child) in rows.iter_mut().zip(&block.rows).zip(children) {
+                        let child = later.row(child as usize);
+                        add_scaled(own, weight, child);
+                        add_scaled(sum, masses[row as usize], child);
+                    }
+                });
+            };
+            if is_large {
+                control.each(tasks, run)?
+            } else {
+                tasks.for_each(run)
+            }
+            for (block, sums) in blocks.iter().zip(&sums) {
+                meter.spend(20 + block.children.len() * (2 + later.stride / 2))?;
+                for (place, (column, _)) in join.columns_of(block).enumerate() {
+                    add_scaled(outside.row_mut(column), 1.0, sums.row(place));
                 }
             }
         }
@@ -179,7 +228,7 @@ pub(super) fn descend<const N: usize>(
             match step {
                 Step::Decision(decision) => {
                     meter.spend(20 + decision.children.len() * (2 + later.stride / 2))?;
-                    layer.precede(decision, masses.weights(decision), &later);
+                    layer.precede(decision, masses.weights(decision), &later, meter.control())?;
                     if let Cause::Release(release) = &decision.cause {
                         let mut mean = [0.0; N];
                         let rows = layer.values.chunks_exact_mut(later.stride);

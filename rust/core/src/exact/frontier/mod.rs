@@ -7,11 +7,12 @@
 //! level in the leg that takes it in.
 //!
 //! Files depend one way: `spec`, `steps`, `walk`, `widths`, `task` and `ways`; `table`, `builder`,
-//! `pace` and `forecast`; `folds`; `specs`; `plan`.
+//! `numbering`, `pace` and `forecast`; `folds`; `specs`; `plan`.
 
 mod builder;
 mod folds;
 mod forecast;
+mod numbering;
 mod pace;
 mod plan;
 mod spec;

@@ -152,7 +152,8 @@ impl<'a> Plan<'a> {
         meter: &mut Meter,
     ) -> Result<()> {
         let (first_leg, legs_left) = (diagram.side_legs(), self.route.legs.len());
-        self.fold(&mut Record { diagram, origin, budget, meter, first_leg, legs_left })
+        let may_share = self.task.purpose != Purpose::Path;
+        self.fold(&mut Record { diagram, origin, budget, meter, first_leg, legs_left, may_share })
     }
 
     /// The transitions of a plan for [`Purpose::Path`].

@@ -1,9 +1,11 @@
 //! Records every layer, so that other probabilities can be put through later.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::Result;
 use crate::exact::frontier::builder::{RUN, expand, meetings};
+use crate::exact::frontier::numbering::number;
 use crate::exact::frontier::pace::Pace;
 use crate::exact::frontier::spec::{Ending, Joining, PROBED, Role, Spec, State, TreeFold};
 use crate::exact::frontier::steps::{Block, CLOSED, Cause, Decision, Join, Release, Step};
@@ -11,12 +13,9 @@ use crate::exact::frontier::table::{DOWN, FIRST_OPEN, Table, UP};
 use crate::model::ComponentId;
 use crate::run::Meter;
 
-/// A join of this many steps is shared among threads, if each state meets so many branches that
-/// merging what the threads found is the lesser part.
-const SHARED_STEPS: usize = 1_000_000;
-const SHARED_BRANCHES: usize = 24;
-/// Each thread gets this many blocks at a time, which bounds the states that wait to be merged.
-const BLOCKS_AT_ONCE: usize = 8;
+/// A level of this many steps is numbered in shards, by tasks of about this many.
+const SHARED_STEPS: usize = 400_000;
+const TASK_STEPS: usize = 32_768;
 
 /// What holds the layers.
 pub(crate) trait Recorder {
@@ -36,29 +35,28 @@ pub(in crate::exact::frontier) struct Record<'a, 'b> {
     /// The diagram's number for the plan's first leg.
     pub first_leg: usize,
     pub legs_left: usize,
+    /// Stored covers rest on the counted work of their paths, which shards would change.
+    pub may_share: bool,
 }
 
 impl TreeFold for Record<'_, '_> {
     fn over_leg<P: Spec>(&mut self, spec: &P) -> Result<Ending<P::State>> {
         let control = self.meter.control();
         let mut pace = Pace::new(spec.levels(), self.budget);
-        let (mut table, mut next, mut run) = (Table::default(), Table::default(), Vec::new());
+        let mut next = Next { table: Table::default(), run: Vec::new(), states: Vec::new() };
+        let (mut states, mut is_reached) = (vec![spec.start()], [false; 2]);
         let (mut steps, mut bytes) = (Vec::new(), self.diagram.recorded_bytes());
-        let mut is_reached = [false; 2];
-        table.reset(1);
-        table.insert(&[spec.start()], |_, _| {});
         for (level, own) in spec.levels().iter().enumerate() {
-            control.report("compiling", pace.enter(level, table.open().len())?);
-            let state_bytes = table.open().first().map_or(0, State::bytes);
-            let held = bytes + 3 * table.len() * (2 * state_bytes + 40);
+            control.report("compiling", pace.enter(level, states.len())?);
+            let state_bytes = states.first().map_or(0, State::bytes);
+            let held = bytes + 3 * (FIRST_OPEN + states.len()) * (2 * state_bytes + 40);
             control.reserve(held)?;
-            next.reset(table.len());
             // In a leg's first layer, the start takes the place of "up so far".
             let first = if level == 0 { UP } else { FIRST_OPEN };
-            let layers = Layers { spec, level, states: table.open(), first };
+            let layer = Layer { spec, level, states: &states, first, held };
             let step = match &own.role {
-                Role::Joins(joining) => Step::Join(self.join(&layers, joining, &mut next, held)?),
-                _ => Step::Decision(self.decision(&layers, &mut next, &mut run)?),
+                Role::Joins(joining) => Step::Join(self.join(&layer, joining, &mut next)?),
+                _ => Step::Decision(self.decision(&layer, &mut next)?),
             };
             // A verdict that a side leg never reaches need not be joined.
             for verdict in [DOWN, UP].into_iter().filter(|_| self.legs_left > 1) {
@@ -66,12 +64,12 @@ impl TreeFold for Record<'_, '_> {
             }
             bytes += step.bytes();
             steps.push(step);
-            std::mem::swap(&mut table, &mut next);
+            std::mem::swap(&mut states, &mut next.states);
         }
         (self.budget, self.legs_left) = (pace.budget_left(), self.legs_left - 1);
-        self.diagram.record(steps, table.len(), self.legs_left == 0);
+        self.diagram.record(steps, FIRST_OPEN + states.len(), self.legs_left == 0);
         let decided = [P::State::down(), P::State::up()].into_iter().zip(is_reached.map(f64::from));
-        Ok(decided.chain(table.open().iter().map(|state| (state.clone(), 1.0))).collect())
+        Ok(decided.chain(states.into_iter().map(|state| (state, 1.0))).collect())
     }
 }
 
@@ -86,67 +84,86 @@ fn leads_to(step: &Step, first: usize, child: u32) -> bool {
     }
 }
 
-/// The undecided states that go into a level, and the id of the first.
-struct Layers<'a, P: Spec> {
+/// The undecided states that go into a level, the id of the first, and the memory in use.
+struct Layer<'a, P: Spec> {
     spec: &'a P,
     level: usize,
     states: &'a [P::State],
     first: usize,
+    held: usize,
 }
 
-impl<P: Spec> Layers<'_, P> {
-    /// The children of some states on some branches, by their ids in `next`.
+/// The undecided states that come out, and what finds them.
+struct Next<S> {
+    states: Vec<S>,
+    table: Table<S>,
+    run: Vec<S>,
+}
+
+impl<P: Spec> Layer<'_, P> {
+    /// The children of some states, branch by branch, by their ids in `table`.
     fn children(
         &self,
-        (rows, branches): (&[u32], &Range<usize>),
-        next: &mut Table<P::State>,
+        (states, branches): (&[P::State], Range<usize>),
+        (table, run): (&mut Table<P::State>, &mut Vec<P::State>),
         meter: &mut Meter,
     ) -> Result<Vec<u32>> {
-        let state = |&id: &u32| self.states[id as usize - self.first].clone();
-        let (states, run) = (Vec::from_iter(rows.iter().map(state)), &mut Vec::new());
-        let mut children = vec![0; rows.len() * branches.len()];
-        expand(
-            self.spec,
-            (self.level, branches.clone()),
-            &states,
-            run,
-            meter,
-            |branch, _, run| {
-                let column = &mut children[(branch - branches.start) * rows.len()..][..run.len()];
-                next.insert(run, |position, id| column[position] = id as u32);
-                Ok(())
-            },
-        )?;
+        let (first, mut children) = (branches.start, vec![0; states.len() * branches.len()]);
+        expand(self.spec, (self.level, branches), states, run, meter, |branch, start, run| {
+            let column = &mut children[(branch - first) * states.len() + start..][..run.len()];
+            table.insert(run, |position, id| column[position] = id as u32);
+            Ok(())
+        })?;
         Ok(children)
     }
 }
 
 impl Record<'_, '_> {
+    /// The children in each of `tasks`, which `part` gives as states and branches.
+    fn successors<'s, P: Spec<State: 's>>(
+        &mut self,
+        (layer, next): (&Layer<P>, &mut Next<P::State>),
+        (tasks, steps): (usize, usize),
+        part: impl Fn(usize) -> (Cow<'s, [P::State]>, Range<usize>) + Sync,
+    ) -> Result<Vec<Vec<u32>>> {
+        let (control, held) =
+            (self.meter.control(), layer.held.saturating_add(steps.saturating_mul(4)));
+        let find = |task, table: &mut _, run: &mut _, meter: &mut Meter| {
+            let (states, branches) = part(task);
+            layer.children((&states, branches), (table, run), meter)
+        };
+        if self.may_share && steps >= SHARED_STEPS {
+            control.reserve(held)?;
+            let find =
+                |task, table: &mut _, meter: &mut Meter| find(task, table, &mut Vec::new(), meter);
+            let children;
+            (children, next.states) = number((tasks, layer.states.len()), find, held, self.meter)?;
+            return Ok(children);
+        }
+        next.table.reset(FIRST_OPEN + layer.states.len());
+        let children =
+            (0..tasks).map(|task| find(task, &mut next.table, &mut next.run, self.meter));
+        let children = children.collect::<Result<_>>()?;
+        next.table.open().clone_into(&mut next.states);
+        Ok(children)
+    }
+
     fn decision<P: Spec>(
         &mut self,
-        &Layers { spec, level, states, first }: &Layers<P>,
-        next: &mut Table<P::State>,
-        run: &mut Vec<P::State>,
+        layer: &Layer<P>,
+        next: &mut Next<P::State>,
     ) -> Result<Decision> {
-        let own = &spec.levels()[level];
-        let mut children = vec![[DOWN as u32; 2]; first + states.len()];
-        children[UP] = [UP as u32; 2];
-        expand(
-            spec,
-            (level, 0..own.weights.len()),
-            states,
-            run,
-            self.meter,
-            |branch, start, run| {
-                let children = &mut children[first + start..][..run.len()];
-                // The first branch fills both, for it may be the only one.
-                next.insert(run, |position, id| {
-                    children[position][1] = id as u32;
-                    children[position][branch] = id as u32;
-                });
-                Ok(())
-            },
-        )?;
+        let Layer { spec, level, states, first, .. } = *layer;
+        let (own, branches) = (&spec.levels()[level], spec.levels()[level].weights.len());
+        let parts = Vec::from_iter(states.chunks(TASK_STEPS / 2));
+        let part = |task: usize| (Cow::Borrowed(parts[task]), 0..branches);
+        let mut children = Vec::with_capacity(first + states.len());
+        children.extend((0..first as u32).map(|verdict| [verdict; 2]));
+        for found in self.successors((layer, next), (parts.len(), branches * states.len()), part)? {
+            // The last branch may be the only one.
+            let if_up = &found[found.len() - found.len() / branches..];
+            children.extend(found.iter().zip(if_up).map(|(&down, &up)| [down, up]));
+        }
         let cause = match own.role {
             Role::Decides(component) => self.origin[component].map_or(Cause::None, Cause::Event),
             Role::Supposes => Cause::Supposed,
@@ -160,77 +177,41 @@ impl Record<'_, '_> {
         Ok(Decision { cause, children })
     }
 
-    /// `held` is the memory in use.
     fn join<P: Spec>(
         &mut self,
-        layers: &Layers<P>,
+        layer: &Layer<P>,
         joining: &Joining,
-        next: &mut Table<P::State>,
-        held: usize,
+        next: &mut Next<P::State>,
     ) -> Result<Join> {
-        let (control, mut blocks) = (self.meter.control(), Vec::new());
-        for (positions, columns) in meetings(layers.spec, layers.level, layers.states) {
-            blocks.extend(positions.chunks(RUN).map(|positions| Block {
-                rows: positions.iter().map(|&own| own + layers.first as u32).collect(),
+        let mut blocks = Vec::new();
+        for (positions, columns) in meetings(layer.spec, layer.level, layer.states) {
+            let rows = (TASK_STEPS / columns.len().max(1)).max(RUN);
+            blocks.extend(positions.chunks(rows).map(|positions| Block {
+                rows: positions.iter().map(|&own| own + layer.first as u32).collect(),
                 columns: columns.clone(),
                 children: Vec::new(),
             }));
         }
-        let steps: usize = blocks.iter().map(|own| own.rows.len() * own.columns.len()).sum();
-        control.reserve(held.saturating_add(steps.saturating_mul(size_of::<u32>())))?;
-        let is_large = steps >= SHARED_STEPS.max(SHARED_BRANCHES * layers.states.len());
-        if is_large && control.threads() > 1 {
-            self.join_on_threads(layers, &mut blocks, next)?;
-        } else {
-            for own in &mut blocks {
-                own.children = layers.children((&own.rows, &own.columns), next, self.meter)?;
-                control
-                    .reserve(held + 4 * steps + next.len() * (2 * size_of::<P::State>() + 40))?;
-            }
-        }
+        let steps = blocks.iter().map(|own| own.rows.len() * own.columns.len()).sum();
+        let part = |task: usize| {
+            let state = |&row: &u32| layer.states[row as usize - layer.first].clone();
+            (blocks[task].rows.iter().map(state).collect(), blocks[task].columns.clone())
+        };
+        let children = self.successors((layer, next), (blocks.len(), steps), part)?;
+        blocks.iter_mut().zip(children).for_each(|(block, children)| block.children = children);
         // A verdict stands whatever the leg does. Its branches of any one key have a total weight of 1.
         let columns = 0..match joining.keys.is_empty() {
             true => joining.ids.len(),
             false => joining.keys.partition_point(|&key| key <= PROBED),
         };
-        let rows = Vec::from_iter(0..layers.first as u32);
+        let rows = Vec::from_iter(0..layer.first as u32);
         blocks.push(Block { children: rows.repeat(columns.len()), rows, columns });
         Ok(Join {
             leg: self.first_leg + joining.leg,
-            width: layers.first + layers.states.len(),
+            width: layer.first + layer.states.len(),
             columns: joining.ids.clone(),
             blocks,
             seats: joining.seats.iter().map(|seats| seats.map(|slot| slot + 1)).collect(),
         })
-    }
-
-    /// Each block numbers its own states, which are then merged in order. So the ids are the same as
-    /// on one thread.
-    fn join_on_threads<P: Spec>(
-        &mut self,
-        layers: &Layers<P>,
-        blocks: &mut [Block],
-        next: &mut Table<P::State>,
-    ) -> Result<()> {
-        let control = self.meter.control();
-        let mut tables = Vec::from_iter((0..control.threads()).map(|_| Table::default()));
-        for blocks in blocks.chunks_mut(BLOCKS_AT_ONCE * tables.len()) {
-            let found = control.map(&mut tables, blocks.len(), |table, index| {
-                let (own, meter) = (&blocks[index], &mut Meter::new(control));
-                table.reset(table.len());
-                let children = layers.children((&own.rows, &own.columns), table, meter)?;
-                Ok((children, table.open().to_vec(), meter.spent()))
-            })?;
-            for (own, (mut children, states, work)) in blocks.iter_mut().zip(found) {
-                self.meter.spend(work as usize)?;
-                let mut ids = vec![DOWN as u32, UP as u32];
-                for run in states.chunks(RUN) {
-                    next.insert(run, |_, id| ids.push(id as u32));
-                }
-                children.iter_mut().for_each(|child| *child = ids[*child as usize]);
-                own.children = children;
-            }
-        }
-        Ok(())
     }
 }

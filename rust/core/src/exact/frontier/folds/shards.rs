@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::Result;
 use crate::exact::frontier::builder::{Layer, RUN, expand};
+use crate::exact::frontier::numbering::shard_of;
 use crate::exact::frontier::spec::{Spec, State};
 use crate::model::Chance;
 use crate::run::{Control, Meter, lock};
@@ -22,6 +23,8 @@ const MIN_SHARDS: usize = 8;
 /// A buffer grows by one part in this many more than it needs, since the next layer is often a
 /// little larger and doubling would waste memory.
 const HEADROOM: usize = 6;
+/// States that do not change stay in their shard, and would all wait for one counter.
+const COUNTERS: usize = 4;
 
 /// The successors from one task, sorted by shard. A state may occur many times.
 #[derive(Default)]
@@ -44,6 +47,7 @@ struct Workspace<S> {
 #[derive(Default)]
 struct Sorter {
     targets: Vec<u16>,
+    nexts: Vec<u32>,
     order: Vec<u32>,
 }
 
@@ -193,23 +197,25 @@ impl<S: State> Batch<S> {
     /// Sorts `states` by shard, and returns the mass of those that are decided.
     fn fill(&mut self, states: &[S], masses: &[f64], shards: usize, sorter: &mut Sorter) -> Chance {
         let (down, up) = (S::down(), S::up());
-        let Sorter { targets, order } = sorter;
+        let Sorter { targets, nexts, order } = sorter;
         targets.clear();
-        targets.extend(states.iter().map(|state| {
-            // The table uses the top bits of the hash.
-            let shard = ((state.hash() >> 24 & 0xFFFF) as usize * shards) >> 16;
+        targets.extend(states.iter().enumerate().map(|(position, state)| {
             let verdict = if *state == down { shards } else { shards + 1 };
-            (if (*state == down) | (*state == up) { verdict } else { shard }) as u16
+            let shard =
+                if (*state == down) | (*state == up) { verdict } else { shard_of(state, shards) };
+            (shard * COUNTERS + position % COUNTERS) as u16
         }));
+        nexts.clear();
+        nexts.resize((shards + 2) * COUNTERS + 1, 0);
+        targets.iter().for_each(|&target| nexts[usize::from(target) + 1] += 1);
+        (1..nexts.len()).for_each(|index| nexts[index] += nexts[index - 1]);
         let starts = &mut self.starts;
         starts.clear();
-        starts.resize(shards + 4, 0);
-        targets.iter().for_each(|&target| starts[usize::from(target) + 2] += 1);
-        (2..starts.len()).for_each(|index| starts[index] += starts[index - 1]);
+        starts.extend(nexts.iter().step_by(COUNTERS));
         // Positions are sorted rather than states, so that the cold batch is written in one stream.
         order.resize(states.len(), 0);
         for (&target, position) in targets.iter().zip(0..) {
-            let next = &mut starts[usize::from(target) + 1];
+            let next = &mut nexts[usize::from(target)];
             order[*next as usize] = position;
             *next += 1;
         }
