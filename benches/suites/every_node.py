@@ -103,9 +103,12 @@ def by_numpy(side: int, q: float = 0.1) -> float:
 
 def figures(call, threads: int):
     try:
-        return np.asarray(call(threads=threads, **EXACT).unreliability)
+        result = call(threads=threads, **EXACT)
     except netrel.LimitError:
         sys.exit()
+    return np.asarray(
+        result.birnbaum.edges if hasattr(result, "birnbaum") else result.unreliability
+    )
 
 
 def timed(case: partial, threads: int = 1) -> Measurement:

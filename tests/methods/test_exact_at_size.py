@@ -107,7 +107,7 @@ def test_both_sides_of_every_pair_keep_their_digits():
 @every_kind
 def test_importance_agrees_with_conditioning(kind):
     net, question = network(4, kind), {"terminals": [200, 90], "sources": [0, 17], **EXACT}
-    found = netrel.importance(net, **question)
+    found = netrel.importance(net, memory_limit=10**8, **question)
     function = netrel.reliability_function(net, question["terminals"], sources=[0, 17])
     slopes = np.asarray(found.birnbaum.edges)
     assert found.exact
@@ -119,14 +119,13 @@ def test_importance_agrees_with_conditioning(kind):
         assert slopes[edge] == pytest.approx(down - up, rel=1e-9, abs=1e-14 * down)
 
 
-def test_the_tiniest_slopes_on_a_tree_are_those_of_a_ladder_of_cuts():
-    """A far edge decides only if a long cut fails, which conditioning on it must confirm."""
+def test_the_tiniest_slope_on_a_tree_counts_its_smallest_cuts():
     graph = mains(5, 120)
     found = netrel.importance(netrel.Network(graph, edge_failure=1e-6), [0, 1], **EXACT)
     slopes = {edge: own for edge, own in found.birnbaum.edges.items() if own}
     edge = min(slopes, key=slopes.get)
     assert not found.warnings
-    assert slopes[edge] < 1e-15 * found.unreliability
+    assert slopes[edge] < 1e-15 * found.network.unreliability
     # A slope is a polynomial in q whose lowest term counts the smallest cuts through the edge.
     rarer = netrel.importance(netrel.Network(graph, edge_failure=1e-7), [0, 1], **EXACT)
     order = math.log10(slopes[edge] / rarer.birnbaum.edges[edge])
@@ -141,7 +140,7 @@ def test_upgrades_and_availability_reach_as_far_as_reliability():
     assert netrel.availability(net, **EXACT).unavailability == close(before)
     upgrades = [netrel.Upgrade(edge=edge, failure=0, cost=1) for edge in net.edges[::40]]
     plan = netrel.reinforce(net, upgrades=upgrades, budget=1, **EXACT)
-    after = net.given(working_edges=[plan.upgrades[0].edge])
+    after = net.given(working_edges=[plan.steps[0].upgrade.edge])
     assert plan.after == close(netrel.reliability(after, **EXACT).unreliability)
 
 
@@ -156,7 +155,7 @@ def test_failing_nodes_that_are_decided_late(seed):
     low, high = netrel.bounds(net, terminals, method="frontier").interval()
     assert low == close(high, 1e-9)
     assert netrel.reliability(net, terminals, **EXACT).unreliability == close(low, 1e-9)
-    assert netrel.importance(net, terminals, **EXACT).unreliability == close(low, 1e-9)
+    assert netrel.importance(net, terminals, **EXACT).network.unreliability == close(low, 1e-9)
 
 
 def directed_grid_by_rows(side, q):

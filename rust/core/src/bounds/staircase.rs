@@ -31,9 +31,8 @@ const THRESHOLDS: [f64; 2] = [-30.0, 5.0];
 const LIGHT_STEP: f64 = 1e-4;
 /// Allows for correlations that differ from the factor's by rounding, where they are nearly one.
 const SLACK: f64 = 1e-3;
-/// The work of one signal's chance, and of one decision of a chain.
+/// The work of one signal's chance.
 const SIGNAL_WORK: usize = 40;
-const DECISION_WORK: usize = 4;
 
 pub(crate) struct Step {
     /// On one side of zero.
@@ -107,7 +106,7 @@ impl Staircase {
         let ceilings = self.factor.events(|signal| signal.ceiling(span));
         let (mut stages, mut any_stage, sums) = (0.0, Chance::UP, &mut Vec::new());
         for (_, chain) in self.cover_of(span).stages() {
-            meter.spend(DECISION_WORK * chain.decision_count())?;
+            meter.spend(chain.weighing_work())?;
             let down = chain.failing_weight(|event| ceilings[event], sums).min(1.0);
             (stages, any_stage) = (stages + down, any_stage.and(Chance::failing(down)));
         }

@@ -101,7 +101,7 @@ impl Subsets {
     }
 
     /// For each set of `tails`, the chance that one of them has a working edge to `head`.
-    fn into_node(&self, first: Chance, tails: Range<usize>, head: usize) -> Vec<Chance> {
+    fn attaching(&self, first: Chance, tails: Range<usize>, head: usize) -> Vec<Chance> {
         let mut table = vec![first];
         for tail in tails {
             table.extend_from_within(..);
@@ -132,28 +132,19 @@ impl Subsets {
         control.reserve(self.bytes())?;
         let (top, meter) = (self.nodes.len(), &mut Meter::new(control));
         let whole = self.wholly_reached(control)?;
-        let (half, rests) = (top / 2, 0..top);
-        let halves = Vec::from_iter(rests.map(|node| {
-            let low = self.into_node(self.arcs[top][node], 0..half, node);
-            (low, self.into_node(Chance::DOWN, half..top, node))
+        let half = top / 2;
+        let halves = Vec::from_iter((0..top).map(|node| {
+            let low = self.attaching(self.arcs[top][node], 0..half, node);
+            (low, self.attaching(Chance::DOWN, half..top, node))
         }));
         for (set, &inside) in whole[1 << top..].iter().enumerate().filter(|own| *own.1 > 0.0) {
             meter.spend(2 * top)?;
-            let of_node =
-                |(node, ((low, high), own)): (usize, (&(Vec<Chance>, Vec<Chance>), &Chance))| {
-                    let missed = low[set % (1 << half)].down * high[set >> half].down;
-                    [own.down + own.up * missed, own.up][set >> node & 1]
-                };
-            visit(
-                set,
-                inside
-                    * halves
-                        .iter()
-                        .zip(&self.node_chances)
-                        .enumerate()
-                        .map(of_node)
-                        .product::<f64>(),
-            );
+            let of_node = |node: usize| {
+                let ((low, high), own) = (&halves[node], self.node_chances[node]);
+                let missed = low[set % (1 << half)].down * high[set >> half].down;
+                [own.down + own.up * missed, own.up][set >> node & 1]
+            };
+            visit(set, inside * (0..top).map(of_node).product::<f64>());
         }
         Ok(())
     }
@@ -165,7 +156,7 @@ impl Subsets {
         for root in 0..=top {
             for second in 0..root {
                 control.report("subsets", 3f64.powi((root + second) as i32 - 2 * top as i32 + 1));
-                let attached = self.into_node(self.arcs[root][second], 0..second, second);
+                let attached = self.attaching(self.arcs[root][second], 0..second, second);
                 let parts = attached.iter().zip(&whole[1 << root..]).map(|(own, all)| own.up * all);
                 let missed = self.missing(root..root + 1, 0..second).split_off(1 << second);
                 let rests = missed.iter().zip(&whole[1 << second..]).map(|(own, all)| own * all);

@@ -9,6 +9,7 @@ use crate::run::Stream;
 pub(super) type Link = u32;
 pub(super) const FAILS: Link = 0;
 pub(super) const HOLDS: Link = 1;
+const DECISION_WORK: usize = 4;
 
 #[derive(Clone, Copy, Default)]
 struct Decision {
@@ -85,8 +86,9 @@ impl Chain {
         builder.finish(later[1])
     }
 
-    pub fn decision_count(&self) -> usize {
-        self.decisions.len()
+    /// The work of [`Self::failing_weight`].
+    pub fn weighing_work(&self) -> usize {
+        DECISION_WORK * self.decisions.len()
     }
 
     pub fn bytes(&self) -> usize {

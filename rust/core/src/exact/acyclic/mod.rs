@@ -28,7 +28,7 @@ pub(crate) struct Acyclic {
 }
 
 impl Acyclic {
-    /// `None` if the network has a cycle that a route could use. If `reaches_all`, the terminals are
+    /// `None` if the network has a cycle that a route could use, or is too wide. If `reaches_all`, the terminals are
     /// not used.
     pub fn new(
         problem: Connectivity,
@@ -62,10 +62,10 @@ impl Acyclic {
         let arcs: Lists<(NodeId, Chance)> =
             Lists::group(graph.node_count, arcs.iter().map(|&(from, to, own)| (from, (to, own))));
         let plans = [Ties::Oldest, Ties::Newest].map(|ties| {
-            let operations = schedule(&problem, &arcs, (&is_source, &is_terminal), ties);
-            Self::of(operations, graph.node_count)
+            let operations = schedule(&problem, &arcs, (&is_source, &is_terminal), ties)?;
+            Some(Self::of(operations, graph.node_count))
         });
-        Ok(plans.into_iter().min_by(|a, b| a.work.total_cmp(&b.work)))
+        Ok(plans.into_iter().flatten().min_by(|a, b| a.work.total_cmp(&b.work)))
     }
 
     fn of(operations: Vec<Operation>, nodes: usize) -> Self {

@@ -11,6 +11,8 @@ use crate::topology::{Lists, NodeId};
 
 /// The next node to open is chosen among this many.
 const CANDIDATES: usize = 48;
+/// No memory holds the states of more.
+const MOST_OPEN: usize = 36;
 
 #[derive(Clone, Copy)]
 pub(super) enum Operation {
@@ -62,6 +64,7 @@ struct Scheduler<'a> {
     nodes: Vec<Progress>,
     /// Whether each has been opened, now or before.
     was_opened: Vec<bool>,
+    open_count: usize,
     operations: Vec<Operation>,
     /// Nodes all of whose parents are finished: those that are open, and the others.
     finishing: Vec<NodeId>,
@@ -70,12 +73,13 @@ struct Scheduler<'a> {
     handing: Vec<NodeId>,
 }
 
+/// `None` if too many nodes would be open at once.
 pub(super) fn schedule(
     problem: &Problem,
     arcs: &Lists<(NodeId, Chance)>,
     (is_source, is_terminal): (&[bool], &[bool]),
     ties: Ties,
-) -> Vec<Operation> {
+) -> Option<Vec<Operation>> {
     let mut nodes = vec![Progress::default(); arcs.len()];
     for node in 0..arcs.len() {
         nodes[node].undecided = arcs[node].len();
@@ -89,11 +93,12 @@ pub(super) fn schedule(
         ready: (0..arcs.len()).filter(|&node| nodes[node].unfinished == 0).collect(),
         was_opened: vec![false; arcs.len()],
         nodes,
+        open_count: 0,
         operations: Vec::new(),
         finishing: Vec::new(),
         handing: Vec::new(),
     };
-    loop {
+    while own.open_count <= MOST_OPEN {
         if let Some(node) = own.finishing.pop() {
             own.finish(node);
         } else if let Some(node) = own.handing.pop() {
@@ -102,9 +107,10 @@ pub(super) fn schedule(
         } else if let Some(node) = own.best(ties) {
             own.open(node);
         } else {
-            return own.operations;
+            return Some(own.operations);
         }
     }
+    None
 }
 
 impl Scheduler<'_> {
@@ -141,6 +147,7 @@ impl Scheduler<'_> {
             self.operations
                 .extend([Operation::HandOver { from, to: node }, Operation::Thin(node, chance)]);
         } else {
+            self.open_count += 1;
             self.operations.push(Operation::Enter(node));
         }
         (self.nodes[node].is_open, self.was_opened[node]) = (true, true);
@@ -164,7 +171,7 @@ impl Scheduler<'_> {
     fn look_at(&mut self, node: NodeId) {
         let own = &mut self.nodes[node];
         if own.is_open && (own.undecided == 0 || own.is_sure) {
-            own.is_open = false;
+            (own.is_open, self.open_count) = (false, self.open_count - 1);
             self.operations.push(Operation::Leave(node));
         }
         self.handing.extend((own.is_open && own.undecided == 1).then_some(node));

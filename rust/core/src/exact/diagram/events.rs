@@ -17,6 +17,9 @@ const UNSEEN: u32 = u32::MAX;
 /// A memory with a node of the plain diagram.
 type Node = (u32, u32);
 
+/// A leg's last nodes: the groups that they suppose to have struck, and their plain node.
+type Ending = Vec<(u64, u32)>;
+
 /// The nodes of one layer of the diagram of events.
 struct Numbering {
     nodes: Vec<Node>,
@@ -185,12 +188,11 @@ impl Diagram {
     }
 }
 
-/// The step from the `earlier` nodes. `endings` has each earlier leg's last nodes: the groups that
-/// they suppose to have struck, and their plain node. `held` is the memory in use.
+/// The step from the `earlier` nodes. `endings` is by leg, and `held` is the memory in use.
 fn step_of(
     leg: &Leg,
     strike: Strike,
-    (earlier, endings): (&[Node], &[Vec<(u64, u32)>]),
+    (earlier, endings): (&[Node], &[Ending]),
     numbering: &mut Numbering,
     (held, meter): (usize, &mut Meter),
 ) -> Result<Step> {

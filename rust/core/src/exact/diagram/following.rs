@@ -24,6 +24,9 @@ pub(super) type Value = [[f64; 1]; 2];
 /// A worse node and a better one, and the error that their difference may have.
 pub(super) type Pair = ([u32; 2], f64);
 
+/// Each one's sum, and its weight there.
+type Terms = Vec<(u32, f64)>;
+
 /// A difference and its rounding error.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Gap {
@@ -50,8 +53,8 @@ impl Gap {
 pub(super) struct Writer<'a> {
     later: &'a [Value],
     settled: Vec<Gap>,
-    /// By shard: each open term's sum and weight, and its pair.
-    terms: Vec<Vec<(u32, f64)>>,
+    /// By shard: the open terms, and their pairs.
+    terms: Vec<Terms>,
     pairs: Vec<Vec<Pair>>,
     work: usize,
 }
@@ -88,8 +91,8 @@ impl Writer<'_> {
 
 /// The differences before one step, each as a sum over the pairs after it.
 pub(super) struct Sums {
-    /// By task: what is settled of each sum, and by shard, each open term's sum and weight.
-    tasks: Vec<(Vec<Gap>, Vec<Vec<(u32, f64)>>)>,
+    /// By task: what is settled of each sum, and by shard, the open terms.
+    tasks: Vec<(Vec<Gap>, Vec<Terms>)>,
     /// By shard: its first pair, and by task, the pair of each term.
     shards: Vec<(usize, Vec<Vec<u32>>)>,
 }

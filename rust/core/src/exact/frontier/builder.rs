@@ -12,6 +12,8 @@ use crate::run::Meter;
 
 /// States move in runs this long, which stay in the first-level cache.
 pub(super) const RUN: usize = 512;
+/// While at most one state in so many is new, a run is first looked up among the known ones.
+const NEW_AMONG: usize = 10;
 
 /// Shows `visit` the successors of `states`, a run at a time, with the branch that was taken and
 /// the position at which the run starts.
@@ -125,12 +127,14 @@ impl<S: State> Layer<S> {
         let (staying, moving) = (decision.weights[idle], decision.weights[1 - idle]);
         let (mut run, mut before) =
             (std::mem::take(&mut self.run), std::mem::take(&mut self.before));
-        self.masses().clone_into(&mut before);
+        std::mem::swap(&mut before, &mut self.masses);
+        self.masses.clear();
+        self.masses.extend(before.iter().map(|mass| mass * staying));
         self.masses[..FIRST_OPEN].fill(0.0);
-        self.masses[FIRST_OPEN..][..count].iter_mut().for_each(|mass| *mass *= staying);
+        let mut most_are_known = true;
         let mut movers: [S; RUN] = std::array::from_fn(|_| S::default());
         let mut moving_masses = [0.0; RUN];
-        for (start, before) in (0..).step_by(RUN).zip(before.chunks(RUN)) {
+        for (start, before) in (0..).step_by(RUN).zip(before[FIRST_OPEN..][..count].chunks(RUN)) {
             meter.spend(20 + decision.step_work * before.len())?;
             let parents = &self.table.open()[start..][..before.len()];
             parents.clone_into(&mut run);
@@ -141,10 +145,19 @@ impl<S: State> Layer<S> {
                 let is_same = child == parent;
                 *mass += before * [0.0, moving][usize::from(is_same)];
                 movers[moved % RUN].clone_from(child);
-                moving_masses[moved % RUN] = before;
+                moving_masses[moved % RUN] = before * moving;
                 moved += usize::from(!is_same);
             }
-            self.add(&movers[..moved], &moving_masses, moving);
+            let (known, mut left) = (self.table.len(), moved);
+            if most_are_known {
+                left = self.table.add_known(
+                    &mut movers[..moved],
+                    &mut moving_masses,
+                    &mut self.masses,
+                );
+            }
+            self.add(&movers[..left], &moving_masses, 1.0);
+            most_are_known = NEW_AMONG * (self.table.len() - known) <= moved;
             meter.control().reserve(self.bytes())?;
         }
         (self.run, self.before) = (run, before);

@@ -70,8 +70,8 @@ impl<'a> Plan<'a> {
         meter.control().report("ordering", 0.0);
         match find_route(&problem.graph, goal, meter)? {
             Some((route, _)) => Self::checked(task, forecaster.of(&route), route),
-            // Distances go wider, but only for one who will wait as long as it takes.
-            None if is_directed && purpose != Purpose::Probe && budget.is_infinite() => {
+            // Distances go wider, which serves where few states occur.
+            None if is_directed && purpose != Purpose::Probe => {
                 Self::search(problem, Purpose::Path, budget, meter)
             }
             None => Err(too_wide(&task)),

@@ -66,6 +66,28 @@ impl<S: State> Table<S> {
         self.len = len;
     }
 
+    /// Adds each of `masses` to the total of its state, if the first slot that is tried holds that. The
+    /// others move to the front, and their number is returned. Since it writes no slot and no step waits
+    /// for the last, this is quicker than [`Self::insert`] where most states are known.
+    #[inline(always)]
+    pub fn add_known(&self, candidates: &mut [S], masses: &mut [f64], totals: &mut [f64]) -> usize {
+        let (shift, mut missed) = (64 - self.slots.len().ilog2(), 0);
+        let (states, totals) = (&self.states[..self.len], &mut totals[..self.len]);
+        let masses = &mut masses[..candidates.len()];
+        for position in 0..candidates.len() {
+            let slot = (candidates[position].hash() >> shift) as usize & (self.slots.len() - 1);
+            let id = (self.slots[slot] as usize).min(states.len() - 1);
+            if states[id] == candidates[position] {
+                totals[id] += masses[position];
+            } else {
+                candidates.swap(missed, position);
+                masses[missed] = masses[position];
+                missed += 1;
+            }
+        }
+        missed
+    }
+
     #[inline(never)]
     fn resize(&mut self, states: usize) {
         let size = (states * SPARSENESS * 3 / 2).next_power_of_two();

@@ -177,9 +177,12 @@ impl Recipe {
                 return Self::prepare_cut_tree(*expansions, job, meter);
             }
             Self::Covered { rounds } => return proof::prepare_cover(*rounds, job),
-            Self::Designs { .. }
-            | Self::Integration { .. }
-            | Self::Splitting { kind: Move::HitAndRun, .. } => {
+            Self::Designs { .. } | Self::Integration { .. } => {
+                return Err(Error::Input(
+                    "that sampler is for components that fail together".into(),
+                ));
+            }
+            Self::Splitting { kind: Move::HitAndRun, .. } => {
                 return Err(Error::Input(
                     "the hit-and-run move is for correlated models: leave move out".into(),
                 ));

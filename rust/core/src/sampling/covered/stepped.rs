@@ -20,9 +20,8 @@ use crate::sampling::{BLOCK_WORK, Estimate, Lottery, Sampler, Tally, Worker};
 use crate::service::Problem;
 use crate::topology::NodeId;
 
-/// The work of one signal's chance at a value of the factor, and of one decision of a chain.
+/// The work of one signal's chance at a value of the factor.
 const SIGNAL_WORK: usize = 60;
-const DECISION_WORK: usize = 4;
 /// A signal with this hazard is weak for all purposes.
 const MOST_HAZARD: f64 = 50.0;
 /// Stands for the stage of a sample that is drawn by its own law, and counts whenever it fails.
@@ -95,8 +94,8 @@ impl Stepped {
         let began = meter.spent();
         self.impose(draw, (&picks, weighed), rng, meter)?;
         picks.dedup();
-        let size = |&pick: &Pick| self.chain(pick).map_or(0, Chain::decision_count);
-        let weighing = DECISION_WORK * picks.iter().map(size).sum::<usize>();
+        let size = |&pick: &Pick| self.chain(pick).map_or(0, Chain::weighing_work);
+        let weighing = picks.iter().map(size).sum::<usize>();
         let row =
             ((meter.spent() - began) as usize).saturating_sub(weighing) + self.simulation.work();
         Ok((BLOCK_WORK / row.max(1)).max((weighing / row.max(1)).min(MOST_ROWS)).max(1))
@@ -137,7 +136,7 @@ impl Stepped {
             meter.spend(LANE_WORK + SIGNAL_WORK * (1 + weak))?;
             let Some(chain) = self.chain(pick) else { continue };
             if weighed.pick.replace(pick) != Some(pick) {
-                meter.spend(DECISION_WORK * chain.decision_count())?;
+                meter.spend(chain.weighing_work())?;
                 chain.failing_weight(|own| Chance::failing(table.down[own]), &mut weighed.sums);
             }
             let set = |event: EventId, is_up: bool, rng: &mut Stream| {
@@ -216,8 +215,7 @@ impl StepTable {
         }
         let chains: Arc<[_]> =
             staircase.cover_of(span).stages().map(|own| Arc::clone(own.1)).collect();
-        meter
-            .spend(DECISION_WORK * chains.iter().map(|own| own.decision_count()).sum::<usize>())?;
+        meter.spend(chains.iter().map(|own| own.weighing_work()).sum::<usize>())?;
         let sums = &mut Vec::new();
         let weigh = |own: &Arc<Chain>| own.failing_weight(|own| Chance::failing(down[own]), sums);
         let lottery = Lottery::new(chains.iter().map(weigh));

@@ -113,6 +113,8 @@ pub(super) struct JoinTree<'a> {
 }
 
 impl<'a> JoinTree<'a> {
+    pub const BYTES_PER_EDGE: usize = 2 * size_of::<Subtree>();
+
     /// `None` if the route is too wide.
     pub fn of(graph: &Graph, route: &Route, costs: &'a Costs) -> Option<Self> {
         let kind = |node: NodeId| Census::of(costs.is_named[node], costs.can_fail[node]);

@@ -27,6 +27,8 @@ const PROGRESS: f64 = 0.8;
 /// The stale rounds in a row that end the search, and fewer while no route is affordable.
 const PATIENCE: u32 = 5;
 const FRUITLESS_PATIENCE: u32 = 3;
+/// Where annealing can follow, each stale round adds this much to the divisor of the effort.
+const DOUBT_PER_ROUND: u32 = 3;
 /// Hours of work. It stands in for an unlimited budget, which nothing would exceed.
 const MOST_BUDGET: f64 = 1e13;
 /// Added to the work allowed while no route is affordable, so that a large graph gets a few passes.
@@ -158,9 +160,8 @@ impl Search<'_> {
             MAX_FRUITLESS_EFFORT.min(EFFORT * self.goal.budget)
                 + EFFORT_PER_EDGE * self.graph.edges.len() as f64
         } else {
-            // Where annealing can follow, a beam that has stopped gaining is not pressed.
             let doubt = if self.goal.branching == Branching::Never { 0 } else { self.stale_rounds };
-            MAX_EFFORT.min(EFFORT * self.cost() / f64::from(1 + 2 * doubt))
+            MAX_EFFORT.min(EFFORT * self.cost() / f64::from(1 + DOUBT_PER_ROUND * doubt))
         };
         meter.spent() - self.began > allowed
     }
@@ -180,6 +181,9 @@ impl Search<'_> {
         let work_of = |moves: usize| (moves * MOVE_WORK + ROUTE_WORK * edges) as f64;
         let Some((route, cost)) = &mut self.best else { return Ok(()) };
         if allowed(*cost, *cost) < work_of(FIRST_SWEEPS * edges / 4) {
+            return Ok(());
+        }
+        if meter.control().reserve(2 * JoinTree::BYTES_PER_EDGE * edges).is_err() {
             return Ok(());
         }
         let costs = (goal.costs)();
