@@ -3,18 +3,19 @@
 use super::acyclic::Acyclic;
 use super::frontier::{Plan, Purpose, too_many_claims};
 use super::subsets::Subsets;
-use crate::Result;
 use crate::error::within_limits;
 use crate::model::Chance;
 use crate::reduce::undirect_outer_arcs;
 use crate::run::{Control, Meter};
 use crate::service::Problem;
+use crate::{Error, Result};
 
 /// The frontier's forecast is optimistic, and finding its route takes time too. So it is tried only
 /// if it promises to be this many times quicker than an engine whose work is known.
 const DOUBT: f64 = 4.0;
-/// Finding a route takes this much work for each edge, at the least.
-const ROUTE_WORK: f64 = 1500.0;
+/// An engine that takes no more than this for each edge is done before a route would pay.
+const ROUTE_WORK: f64 = 4000.0;
+const DIRECTED_ROUTE_WORK: f64 = 40_000.0;
 
 /// An engine whose states index an array, so that its work is known beforehand.
 pub(crate) enum Dense {
@@ -79,9 +80,10 @@ pub(crate) fn unless_beaten<T>(
     (rival, budget): (Option<f64>, f64),
     by_frontier: impl FnOnce(f64) -> Result<T>,
 ) -> Result<Option<T>> {
+    let per_edge = if problem.graph.has_arcs() { DIRECTED_ROUTE_WORK } else { ROUTE_WORK };
     match rival {
         None => by_frontier(budget).map(Some),
-        Some(work) if work <= ROUTE_WORK * problem.graph.edges.len() as f64 => Ok(None),
+        Some(work) if work <= per_edge * problem.graph.edges.len() as f64 => Ok(None),
         Some(work) => within_limits(by_frontier(work / DOUBT)),
     }
 }
@@ -99,7 +101,7 @@ pub(super) fn solve_part(part: &Problem, budget: &mut f64, meter: &mut Meter) ->
     match (swept, dense) {
         (Some(chance), _) => Ok(chance),
         (None, dense) => {
-            let dense = dense.ok_or_else(crate::Error::over_budget)?;
+            let dense = dense.ok_or_else(Error::over_budget)?;
             *budget -= dense.work();
             dense.probability(meter.control())
         }

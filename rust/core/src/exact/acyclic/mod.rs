@@ -19,6 +19,8 @@ const STATE_WORK: f64 = 0.4;
 const OPERATION_WORK: f64 = 30.0;
 /// The work of scheduling one component.
 const SCHEDULE_WORK: usize = 150;
+/// A schedule of this much work for each edge is not worth looking for a second.
+const QUICK_WORK: f64 = 2000.0;
 
 pub(crate) struct Acyclic {
     operations: Vec<Operation>,
@@ -61,11 +63,14 @@ impl Acyclic {
         });
         let arcs: Lists<(NodeId, Chance)> =
             Lists::group(graph.node_count, arcs.iter().map(|&(from, to, own)| (from, (to, own))));
-        let plans = [Ties::Oldest, Ties::Newest].map(|ties| {
+        let plan = |ties| {
             let operations = schedule(&problem, &arcs, (&is_source, &is_terminal), ties)?;
             Some(Self::of(operations, graph.node_count))
-        });
-        Ok(plans.into_iter().flatten().min_by(|a, b| a.work.total_cmp(&b.work)))
+        };
+        let first = plan(Ties::Oldest);
+        let is_quick = |own: &Self| own.work < QUICK_WORK * graph.edges.len() as f64;
+        let second = if first.as_ref().is_some_and(is_quick) { None } else { plan(Ties::Newest) };
+        Ok(first.into_iter().chain(second).min_by(|a, b| a.work.total_cmp(&b.work)))
     }
 
     fn of(operations: Vec<Operation>, nodes: usize) -> Self {

@@ -12,7 +12,7 @@ use crate::run::Meter;
 use crate::topology::{Graph, NodeId};
 
 /// No wider boundary is ever affordable.
-const WIDEST: usize = 22;
+pub(super) const WIDEST: usize = 22;
 /// More terminals behind a boundary add no states.
 pub(crate) const MOST_INSIDE: usize = 8;
 /// A subtree that never has more nodes than this in a boundary, and ends with two, is left as it is.

@@ -220,7 +220,7 @@ impl Partial {
     }
 }
 
-fn scatter(node: u32, salt: u64) -> u64 {
+pub(super) fn scatter(node: u32, salt: u64) -> u64 {
     let mixed = (u64::from(node) + 1 + (salt << 32)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     let mixed = (mixed ^ mixed >> 31).wrapping_mul(0xBF58_476D_1CE4_E5B9);
     mixed ^ mixed >> 29

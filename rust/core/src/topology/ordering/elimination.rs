@@ -1,12 +1,20 @@
 //! Eliminates nodes of low degree, leaving the core that is hard to order.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use rustc_hash::FxHashSet;
 
+use super::beam::scatter;
 use crate::Result;
 use crate::run::Meter;
 use crate::topology::{Graph, Lists, NodeId};
 
+/// A node's rank is multiplied by a factor between one and two, in so many steps.
+const NOISE_STEPS: u64 = 64;
+
 /// A simple graph from which nodes are removed one by one, their neighbours becoming a clique.
+#[derive(Clone)]
 pub(super) struct Elimination {
     /// The nodes that are gone, in order.
     pub order: Vec<NodeId>,
@@ -73,23 +81,76 @@ impl Elimination {
             if self.is_gone[node] || self.degree[node] != degree || self.kept == Some(node) {
                 continue;
             }
-            meter.spend(50 + 15 * degree * degree)?;
-            self.is_gone[node] = true;
-            self.order.push(node);
-            let mut clique = std::mem::take(&mut self.neighbours[node]);
-            clique.retain(|&other| !self.is_gone[other as usize]);
-            for (index, &a) in clique.iter().enumerate() {
-                self.degree[a as usize] -= 1;
-                clique[..index].iter().for_each(|&b| self.connect(a, b));
-            }
-            for &other in &clique {
+            self.eliminate(node, meter)?;
+            for &other in &self.neighbours[node] {
                 if let Some(stack) = by_degree.get_mut(self.degree[other as usize]) {
                     stack.push(other as usize);
                 }
             }
-            self.neighbours[node] = clique;
         }
         Ok(self.order.len() > before)
+    }
+
+    fn eliminate(&mut self, node: NodeId, meter: &mut Meter) -> Result<()> {
+        meter.spend(50 + 15 * self.degree[node].pow(2))?;
+        self.is_gone[node] = true;
+        self.order.push(node);
+        let mut clique = std::mem::take(&mut self.neighbours[node]);
+        clique.retain(|&other| !self.is_gone[other as usize]);
+        for (index, &a) in clique.iter().enumerate() {
+            self.degree[a as usize] -= 1;
+            clique[..index].iter().for_each(|&b| self.connect(a, b));
+        }
+        self.neighbours[node] = clique;
+        Ok(())
+    }
+
+    /// Eliminates the node that adds the fewest edges, again and again, and returns the nodes that are
+    /// left with more than `max_degree` neighbours. `salt` varies how close calls go.
+    pub fn advance_by_fill(
+        &mut self,
+        max_degree: usize,
+        salt: u64,
+        meter: &mut Meter,
+    ) -> Result<Vec<NodeId>> {
+        let mut waiting = BinaryHeap::new();
+        for node in 0..self.degree.len() {
+            waiting.extend(self.rank(node, max_degree, salt, meter)?);
+        }
+        while let Some(known @ Reverse((_, node))) = waiting.pop() {
+            let now = self.rank(node, max_degree, salt, meter)?;
+            if now.is_none_or(|now| now < known) {
+                waiting.extend(now);
+                continue;
+            }
+            self.eliminate(node, meter)?;
+            for other in self.neighbours[node].clone() {
+                waiting.extend(self.rank(other as NodeId, max_degree, salt, meter)?);
+            }
+        }
+        Ok((0..self.degree.len()).filter(|&node| !self.is_gone[node]).collect())
+    }
+
+    fn rank(
+        &mut self,
+        node: NodeId,
+        max_degree: usize,
+        salt: u64,
+        meter: &mut Meter,
+    ) -> Result<Option<Reverse<(u64, NodeId)>>> {
+        if self.is_gone[node] || self.degree[node] > max_degree || self.kept == Some(node) {
+            return Ok(None);
+        }
+        meter.spend(20 + 3 * self.degree[node].pow(2))?;
+        self.neighbours[node].retain(|&other| !self.is_gone[other as usize]);
+        let own = &self.neighbours[node];
+        let pairs = own
+            .iter()
+            .enumerate()
+            .flat_map(|(index, &a)| own[..index].iter().map(move |&b| (a.min(b), a.max(b))));
+        let added = pairs.filter(|pair| !self.adjacent.contains(pair)).count();
+        let noise = NOISE_STEPS + scatter(node as u32, salt) % NOISE_STEPS;
+        Ok(Some(Reverse(((2 * added + own.len()) as u64 * noise, node))))
     }
 
     pub fn core(&self) -> Core {

@@ -5,6 +5,7 @@ mod beam;
 mod elimination;
 mod route;
 mod search;
+mod trees;
 
 pub(crate) use annealing::{Costs, MOST_INSIDE};
 pub(crate) use route::{Item, Route};

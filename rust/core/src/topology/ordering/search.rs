@@ -2,18 +2,19 @@
 //! it.
 
 use super::Route;
-use super::annealing::{Costs, JoinTree, MOVE_WORK};
+use super::annealing::Costs;
 use super::beam::beam_order;
 use super::elimination::{Core, Elimination};
+use super::trees::improve;
 use crate::Result;
 use crate::run::Meter;
 use crate::topology::{Graph, NodeId, hop_distances};
 
 /// The share of the sweep's predicted work that may go into ordering.
-const EFFORT: f64 = 0.25;
-const MAX_EFFORT: f64 = 2e9;
+pub(super) const EFFORT: f64 = 0.25;
+pub(super) const MAX_EFFORT: f64 = 2e9;
 /// The most that is spent while no route is affordable.
-const MAX_FRUITLESS_EFFORT: f64 = 3e8;
+pub(super) const MAX_FRUITLESS_EFFORT: f64 = 3e8;
 /// Searching harder does not close a gap of more than this factor.
 const HOPELESS: f64 = 1e6;
 /// Side legs are tried with boundaries of up to this many nodes.
@@ -23,7 +24,7 @@ const MAX_SIDE_BOUNDARY: usize = 7;
 const MOST_BEHIND_TREE: f64 = 4.0;
 const MOST_BEHIND_PATH: f64 = 30.0;
 /// A round that leaves more than this share of the cost is stale.
-const PROGRESS: f64 = 0.8;
+pub(super) const PROGRESS: f64 = 0.8;
 /// The stale rounds in a row that end the search, and fewer while no route is affordable.
 const PATIENCE: u32 = 5;
 const FRUITLESS_PATIENCE: u32 = 3;
@@ -44,17 +45,9 @@ const STARTS: usize = 4;
 const STRIDE: usize = 7919;
 
 /// The work of making a route and its forecast, for each edge.
-const ROUTE_WORK: usize = 150;
-/// A network is like a tree if no path comes within this factor. Annealing then gets this share of the
-/// sweep's work, and else only this.
+pub(super) const ROUTE_WORK: usize = 150;
+/// A network is like a tree if no path comes within this factor.
 const TREE_LIKE: f64 = 3.0;
-const ANNEALING_TREES: f64 = 0.5;
-const ANNEALING_PATHS: f64 = 0.02;
-/// It gains this factor at best.
-const ANNEALING_GAIN: f64 = 100.0;
-/// Its first round has so many sweeps. Each goes from one coldness to the other.
-const FIRST_SWEEPS: usize = 24;
-const COLDNESS: [f64; 2] = [2.5, 10.0];
 
 /// Where a route may have side legs.
 #[derive(Clone, Copy, PartialEq)]
@@ -105,6 +98,7 @@ pub(crate) fn find_route(
     let mut search = Search { graph, goal, best, began: meter.spent(), stale_rounds: 0 };
     let mut elimination = Elimination::new(graph, goal.kept, meter)?;
     let has_chains = elimination.advance(2, meter)?;
+    let without_chains = (goal.branching != Branching::Never).then(|| elimination.clone());
     let mut shapes = vec![Shape::new(&elimination, goal, false)];
     if has_chains && goal.branching == Branching::Anywhere {
         shapes.insert(0, Shape::new(&elimination, goal, true));
@@ -133,10 +127,10 @@ pub(crate) fn find_route(
             break;
         }
     }
-    if goal.branching != Branching::Never {
+    if let (Some(elimination), Some(best)) = (without_chains, &mut search.best) {
         let paths = shapes.iter().filter(|own| !own.branching).map(|own| own.best);
-        let is_tree_like = paths.fold(f64::INFINITY, f64::min) > TREE_LIKE * search.cost();
-        search.anneal(is_tree_like, meter)?;
+        let is_tree_like = paths.fold(f64::INFINITY, f64::min) > TREE_LIKE * best.1;
+        improve((graph, goal), &elimination, is_tree_like, best, meter)?;
     }
     Ok(search.best)
 }
@@ -164,54 +158,6 @@ impl Search<'_> {
             MAX_EFFORT.min(EFFORT * self.cost() / f64::from(1 + DOUBT_PER_ROUND * doubt))
         };
         meter.spent() - self.began > allowed
-    }
-
-    /// Anneals for longer and longer, while the sweep would take longer still. Among trees it goes by
-    /// its own costs, which are nearer the truth than the forecast.
-    fn anneal(&mut self, is_tree_like: bool, meter: &mut Meter) -> Result<()> {
-        let (goal, began, edges) = (self.goal, meter.spent(), self.graph.edges.len());
-        let share = goal.worth * if is_tree_like { ANNEALING_TREES } else { ANNEALING_PATHS };
-        let allowed = |cost: f64, own_cost: f64| match cost <= goal.budget {
-            true => MAX_EFFORT.min(share * own_cost).min(EFFORT * goal.budget),
-            false if is_tree_like && cost <= ANNEALING_GAIN * goal.budget => {
-                MAX_FRUITLESS_EFFORT.min(EFFORT * goal.budget)
-            }
-            false => 0.0,
-        };
-        let work_of = |moves: usize| (moves * MOVE_WORK + ROUTE_WORK * edges) as f64;
-        let Some((route, cost)) = &mut self.best else { return Ok(()) };
-        if allowed(*cost, *cost) < work_of(FIRST_SWEEPS * edges / 4) {
-            return Ok(());
-        }
-        if meter.control().reserve(2 * JoinTree::BYTES_PER_EDGE * edges).is_err() {
-            return Ok(());
-        }
-        let costs = (goal.costs)();
-        let Some(mut best) = JoinTree::of(self.graph, route, &costs) else { return Ok(()) };
-        let (moves, mut sweeps, mut stale_rounds) = (best.moves_per_sweep(), FIRST_SWEEPS, 0);
-        while meter.spent() - began + work_of(sweeps * moves) <= allowed(*cost, best.cost()) {
-            let mut tree = best.clone();
-            tree.anneal((sweeps, sweeps as u64), COLDNESS, meter)?;
-            meter.spend(ROUTE_WORK * edges)?;
-            let own = tree.route();
-            let found = (goal.cost)(&own);
-            let is_affordable = found <= goal.budget;
-            let ratio = if is_tree_like && is_affordable {
-                tree.cost() / best.cost()
-            } else {
-                found / *cost
-            };
-            stale_rounds = if ratio < PROGRESS { 0 } else { stale_rounds + 1 };
-            if ratio < 1.0 {
-                (*route, *cost, best) = (own, found, tree);
-            }
-            let patience = if *cost <= goal.budget { PATIENCE } else { FRUITLESS_PATIENCE };
-            if stale_rounds >= if is_tree_like { patience } else { 1 } {
-                break;
-            }
-            sweeps += sweeps / 2;
-        }
-        Ok(())
     }
 
     fn try_shape(&mut self, shape: &mut Shape, round: u32, meter: &mut Meter) -> Result<()> {
