@@ -119,18 +119,15 @@ def test_importance_agrees_with_conditioning(kind):
         assert slopes[edge] == pytest.approx(down - up, rel=1e-9, abs=1e-14 * down)
 
 
-def test_the_tiniest_slope_on_a_tree_counts_its_smallest_cuts():
+def test_the_tiniest_slopes_on_a_tree_fall_with_whole_powers_of_q():
+    """Each is a polynomial in q. Rounding noise would instead follow the unreliability."""
     graph = mains(5, 120)
-    found = netrel.importance(netrel.Network(graph, edge_failure=1e-6), [0, 1], **EXACT)
-    slopes = {edge: own for edge, own in found.birnbaum.edges.items() if own}
-    edge = min(slopes, key=slopes.get)
-    assert not found.warnings
-    assert slopes[edge] < 1e-15 * found.network.unreliability
-    # A slope is a polynomial in q whose lowest term counts the smallest cuts through the edge.
-    rarer = netrel.importance(netrel.Network(graph, edge_failure=1e-7), [0, 1], **EXACT)
-    order = math.log10(slopes[edge] / rarer.birnbaum.edges[edge])
-    count = rarer.birnbaum.edges[edge] * 1e7 ** round(order)
-    assert (order, count) == pytest.approx((round(order), round(count)), rel=1e-4)
+    found = [netrel.importance(netrel.Network(graph, edge_failure=q), [0, 1]) for q in (1e-5, 1e-6)]
+    common, rare = (np.asarray(own.birnbaum.edges) for own in found)
+    orders = np.log10(common[rare > 0] / rare[rare > 0])
+    assert not found[1].warnings
+    assert rare[rare > 0].min() < 1e-60 * found[1].network.unreliability
+    assert orders == pytest.approx(orders.round(), abs=1e-3)
 
 
 def test_upgrades_and_availability_reach_as_far_as_reliability():
