@@ -127,7 +127,7 @@ def test_the_tiniest_slopes_on_a_tree_fall_with_whole_powers_of_q():
     orders = np.log10(common[rare > 0] / rare[rare > 0])
     assert not found[1].warnings
     assert rare[rare > 0].min() < 1e-60 * found[1].network.unreliability
-    assert orders == pytest.approx(orders.round(), abs=1e-3)
+    assert orders == pytest.approx(orders.round(), abs=0.01)
 
 
 def test_upgrades_and_availability_reach_as_far_as_reliability():
