@@ -32,6 +32,8 @@ const SLACK: f64 = 3.0;
 const AUTO_SHARE: f64 = 0.25;
 /// and within this much, however long the time limit is.
 const MOST_AUTO_WORK: f64 = 6e10;
+/// Failing nodes make layers that far outgrow the cache, so such a part gets this share of that work.
+const SHARE_WITH_FAILING_NODES: f64 = 0.2;
 /// On a slow machine it still leaves the sampler some time.
 pub(crate) const AUTO_TIME_SHARE: f64 = 0.75;
 
@@ -79,7 +81,11 @@ pub(crate) fn solve_what_fits(
         let began = meter.spent();
         let is_worth_trying = budget > 0.0 && control.has_time()?;
         let solved = if is_worth_trying {
-            within_limits(solve_part(&part, &mut budget, meter))?
+            let share = if part.has_failing_nodes() { SHARE_WITH_FAILING_NODES } else { 1.0 };
+            let mut left = share * budget;
+            let solved = within_limits(solve_part(&part, &mut left, meter))?;
+            budget = if budget.is_finite() { budget - (share * budget - left) } else { budget };
+            solved
         } else {
             None
         };

@@ -78,6 +78,10 @@ impl Problem {
         self.chances[self.node_component(node)]
     }
 
+    pub(crate) fn has_failing_nodes(&self) -> bool {
+        self.chances[self.graph.edges.len()..].iter().any(|chance| !chance.never_fails())
+    }
+
     /// The components that may be up or down.
     pub(crate) fn uncertain(&self) -> impl Iterator<Item = ComponentId> + Clone {
         (0..self.chances.len()).filter(|&component| self.chances[component].is_uncertain())

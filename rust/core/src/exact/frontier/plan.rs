@@ -17,6 +17,9 @@ const NODES_PER_TERMINAL: usize = 4;
 const RECORDED_WORTH: f64 = 5.0;
 /// With arcs the forecast is about this many times too low.
 const DIRECTED_WORTH: f64 = 5.0;
+/// The share of the budget for a search that finds nothing affordable. It is less for a tree with failing
+/// nodes, which a longer search seldom brings within reach.
+const FRUITLESS_SHARES: [f64; 2] = [0.25, 0.02];
 /// One word for the state, and one for its mass.
 const LEAST_STATE_BYTES: f64 = 16.0;
 
@@ -64,6 +67,8 @@ impl<'a> Plan<'a> {
             budget,
             worth: if is_recorded { RECORDED_WORTH } else { 1.0 }
                 * if is_directed { DIRECTED_WORTH } else { 1.0 },
+            fruitless_share: FRUITLESS_SHARES
+                [usize::from(task.may_branch() && problem.has_failing_nodes())],
             costs: &|| forecaster.costs(),
             cost: &|route| forecaster.of(route).work,
         };

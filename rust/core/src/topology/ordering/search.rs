@@ -14,7 +14,7 @@ use crate::topology::{Graph, NodeId, hop_distances};
 pub(super) const EFFORT: f64 = 0.25;
 pub(super) const MAX_EFFORT: f64 = 2e9;
 /// The most that is spent while no route is affordable.
-pub(super) const MAX_FRUITLESS_EFFORT: f64 = 3e8;
+const MAX_FRUITLESS_EFFORT: f64 = 3e8;
 /// Searching harder does not close a gap of more than this factor.
 const HOPELESS: f64 = 1e6;
 /// Side legs are tried with boundaries of up to this many nodes.
@@ -69,12 +69,20 @@ pub(crate) struct Goal<'a> {
     pub known: Option<Route>,
     /// The work that the sweep may take.
     pub budget: f64,
+    /// The share of the budget that the search may take while no route is affordable.
+    pub fruitless_share: f64,
     /// How many times the sweep's work will be spent along the route.
     pub worth: f64,
     /// What guides the search among trees.
     pub costs: &'a dyn Fn() -> Costs,
     /// The predicted work of a route.
     pub cost: &'a dyn Fn(&Route) -> f64,
+}
+
+impl Goal<'_> {
+    pub(super) fn fruitless_effort(&self) -> f64 {
+        MAX_FRUITLESS_EFFORT.min(self.fruitless_share * self.budget)
+    }
 }
 
 /// One way to divide the nodes between side legs and the trunk.
@@ -151,8 +159,7 @@ impl Search<'_> {
 
     fn is_done(&self, meter: &Meter) -> bool {
         let allowed = if self.cost() > self.goal.budget || self.best.is_none() {
-            MAX_FRUITLESS_EFFORT.min(EFFORT * self.goal.budget)
-                + EFFORT_PER_EDGE * self.graph.edges.len() as f64
+            self.goal.fruitless_effort() + EFFORT_PER_EDGE * self.graph.edges.len() as f64
         } else {
             let doubt = if self.goal.branching == Branching::Never { 0 } else { self.stale_rounds };
             MAX_EFFORT.min(EFFORT * self.cost() / f64::from(1 + DOUBT_PER_ROUND * doubt))

@@ -6,7 +6,7 @@
 use super::Route;
 use super::annealing::{JoinTree, MOVE_WORK, WIDEST};
 use super::elimination::Elimination;
-use super::search::{EFFORT, Goal, MAX_EFFORT, MAX_FRUITLESS_EFFORT, PROGRESS, ROUTE_WORK};
+use super::search::{EFFORT, Goal, MAX_EFFORT, PROGRESS, ROUTE_WORK};
 use crate::Result;
 use crate::run::Meter;
 use crate::topology::Graph;
@@ -47,9 +47,7 @@ pub(super) fn improve(
         true => MAX_EFFORT
             .min(share * cost * if is_tree_like { excess(cost) } else { 1.0 })
             .min(EFFORT * goal.budget),
-        false if is_tree_like && forecast <= MOST_GAIN * goal.budget => {
-            MAX_FRUITLESS_EFFORT.min(EFFORT * goal.budget)
-        }
+        false if is_tree_like && forecast <= MOST_GAIN * goal.budget => goal.fruitless_effort(),
         false => 0.0,
     };
     let work_of = |moves: usize| (moves * MOVE_WORK + ROUTE_WORK * edges) as f64;
