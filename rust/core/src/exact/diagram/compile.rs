@@ -54,16 +54,18 @@ impl Diagram {
         Ok(diagram)
     }
 
+    /// Appends a decision that leads from "up so far" to these verdicts.
+    fn decide(&mut self, component: Option<ComponentId>, verdicts: [usize; 2]) {
+        let children = vec![[DOWN as u32; 2], verdicts.map(|verdict| verdict as u32)];
+        self.record(vec![Step::Decision(Decision::of(component, children))], 2, true);
+    }
+
     fn by_blocks(problem: &Problem, shape: Shape, budget: f64, meter: &mut Meter) -> Result<Self> {
         let mut diagram = Self::default();
-        let mut require = |component, children| {
-            let decision = Decision::of(component, vec![[DOWN as u32; 2], children]);
-            diagram.record(vec![Step::Decision(decision)], 2, true);
-        };
         let mut whole = match prune(problem) {
             Pruned::Open(part) => with_one_source(part),
             Pruned::Certain(chance) => {
-                require(None, [if chance.never_fails() { UP } else { DOWN } as u32; 2]);
+                diagram.decide(None, [if chance.never_fails() { UP } else { DOWN }; 2]);
                 return Ok(diagram);
             }
         };
@@ -72,7 +74,7 @@ impl Diagram {
         }
         let pieces = split(&whole.problem);
         for component in pieces.required {
-            require(whole.origin[component], [DOWN as u32, UP as u32]);
+            diagram.decide(whole.origin[component], [DOWN, UP]);
         }
         for Part { mut problem, origin } in pieces.parts {
             let origin: Vec<_> = origin.iter().map(|own| whole.origin[(*own)?]).collect();
@@ -80,9 +82,9 @@ impl Diagram {
             if shape != Shape::Path {
                 undirect_outer_arcs(&mut problem);
                 if is_bridge && !problem.graph.has_arcs() {
-                    let if_down = if problem.chances[0].never_fails() { UP } else { DOWN } as u32;
-                    let decision = Decision::of(origin[0], vec![[0, 0], [if_down, UP as u32]]);
-                    diagram.record(vec![Step::Decision(decision)], 2, true);
+                    if !problem.chances[0].never_fails() {
+                        diagram.decide(origin[0], [DOWN, UP]);
+                    }
                     continue;
                 }
             }
